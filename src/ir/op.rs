@@ -1,0 +1,229 @@
+//! The IR's primitive operations. Booleans are the tagged integers 0 and 1.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use ustr::Ustr;
+
+use super::{Rep, Symbol};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Op {
+    /// `(a, b)`. Division needs a divisor that is not zero; a shift count is tagged and below the width.
+    Integer(Width, IntOp),
+    /// `(a, b)`, giving a boolean. `Eq` and `Ne` at `Width::Tagged` compare any uniform words.
+    Compare(Width, Cond),
+    /// One or two reals of one precision.
+    Real(RealOp),
+    /// `(a, b)`, giving a boolean. Only `Eq`, `Ne`, `Lt` and `Le`; with a NaN only `Ne` holds.
+    CompareReal(Cond),
+    Convert(Conversion),
+    /// `(holds)`: raises the exception unless the boolean holds.
+    Check(Fault),
+    /// `(a, b)`: structural equality of uniform words.
+    Equal,
+
+    /// `(raw)`: the uniform form of `Bits`, an `F64` or an `F32`.
+    Box,
+    /// `(boxed)`: the reverse, to the representation of the result.
+    Unbox,
+    /// `(field, ..)`: a new immutable object. A field is raw if its atom is.
+    Record(Layout),
+    /// `(object)`: an immutable field, in the representation of the result.
+    Field(u32, Holder),
+    /// `(value)`: whether it is a tagged integer.
+    IsTagged,
+    /// `(object)`: its constructor tag or class number, tagged.
+    Tag,
+    /// `(object)`: whether its class is this one or below.
+    IsInstance(Symbol),
+
+    /// `(value)`
+    NewRef,
+    /// `(ref)`
+    GetRef,
+    /// `(ref, value)`. A `Tagged` value needs no write barrier.
+    SetRef,
+    GetGlobal(Symbol),
+    /// `(value)`: only in an `Init` item, outside any loop or local function, and once for each global.
+    SetGlobal(Symbol),
+
+    /// `(sequence)`: the tagged length of a string, byte array, vector or array.
+    Length,
+    /// `(sequence, index)`, unchecked.
+    Get(Element),
+    /// `(sequence, index, value)`, unchecked.
+    Set(Element),
+    /// `(array)`: the same object, from now on a vector or a string.
+    Freeze,
+
+    /// `(base, offset)`: reads memory at a byte offset (`Bits`) from `Bits`, a static or an object.
+    Load(CType),
+    /// `(base, offset, value)`
+    Store(CType),
+    /// `(argument, ..)`: a C function that does not call back.
+    CCall(Arc<CSignature>),
+
+    /// `(capture, ..)`: a closure of a `Closure` definition. Only closure conversion makes these three.
+    Closure(Symbol),
+    /// The closure through which the enclosing definition was called.
+    OwnClosure,
+    /// `(closure, value)`: fills in a capture of a closure made just before, to tie a recursive knot.
+    Patch(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Width {
+    /// 63 bits, tagged.
+    Tagged,
+    /// 64 raw bits.
+    Bits,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum IntOp {
+    /// These three raise `Overflow`.
+    AddChecked,
+    SubChecked,
+    MulChecked,
+    Add,
+    Sub,
+    Mul,
+    /// Signed, rounding towards zero or down. The least integer must not be divided by -1.
+    Quot,
+    Rem,
+    Div,
+    Mod,
+    DivUnsigned,
+    ModUnsigned,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+    ShiftRightSigned,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Cond {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    /// Unsigned `<` and `<=`.
+    Below,
+    BelowEq,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum RealOp {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Neg,
+    Abs,
+    Sqrt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Conversion {
+    /// `Tagged` to `Bits`, extending the sign or with zero.
+    Untag,
+    UntagUnsigned,
+    /// `Bits` to `Tagged`, dropping the top bit.
+    Tag,
+    /// Signed `Bits` to the nearest real of the result's precision.
+    IntToReal,
+    /// A real to signed `Bits`, towards zero. Out of range the result is unspecified.
+    RealToInt,
+    /// `F32` to `F64`, or back.
+    Resize,
+    /// A real to its `Bits`, or back.
+    Reinterpret,
+}
+
+/// The exceptions that compiled code raises by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Fault {
+    Overflow,
+    Div,
+    Subscript,
+    Size,
+    Match,
+    Bind,
+}
+
+impl Fault {
+    /// The runtime's exception value.
+    pub fn packet(self) -> Symbol {
+        Symbol::foreign(&format!("eml_packet_{self:?}"))
+    }
+}
+
+/// What an object's header says besides its size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Layout {
+    /// A constructor's tag; 0 for a record or an exception value.
+    Tag(u32),
+    /// An instance of the class with this symbol.
+    Class(Symbol),
+}
+
+/// What a field is read from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Holder {
+    /// A record of this many uniform fields. Its type promises them, so the read may be moved earlier.
+    Record(u32),
+    /// A constructed value, an instance or a closure: the field exists only after a test.
+    Variant,
+}
+
+/// What is known of a sequence's elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Element {
+    /// Uniform words that may be boxed reals, which are stored flat: the header says.
+    Unknown,
+    /// Uniform words that are not reals.
+    Uniform,
+    /// `F64`.
+    Real,
+    /// Bytes, as tagged integers.
+    Byte,
+}
+
+/// A C scalar. Integers of every size are `Rep::Bits` in the IR, extended as their sign asks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum CType {
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    U32,
+    I64,
+    F32,
+    F64,
+    /// A uniform word as it is. For a string or a flat array that is the address of its first element.
+    Value,
+}
+
+impl CType {
+    pub fn rep(self) -> Rep {
+        match self {
+            CType::F32 => Rep::F32,
+            CType::F64 => Rep::F64,
+            CType::Value => Rep::Value,
+            _ => Rep::Bits,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct CSignature {
+    pub name: Ustr,
+    pub params: Vec<CType>,
+    pub result: Option<CType>,
+    /// Whether it may call `eml_alloc`, which never collects.
+    pub allocates: bool,
+}

@@ -1,0 +1,280 @@
+//! The IR's structure: functions of nested blocks, in which every intermediate value has a name and control
+//! meets at join points.
+//!
+//! Within one top-level function each variable and each label is bound once. A label is not visible inside
+//! a nested function.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+use ustr::Ustr;
+
+use super::{CSignature, Layout, ModuleName, Op, Rep, Symbol};
+use crate::diagnostic::FileName;
+
+#[derive(Clone, Debug, Default)]
+pub struct Module {
+    pub name: ModuleName,
+    /// The files that locations refer to.
+    pub files: Vec<FileName>,
+    pub globals: Vec<Global>,
+    pub data: Vec<Data>,
+    /// In source order: an item refers only to itself, to earlier items and to other modules.
+    pub items: Vec<Item>,
+    pub exports: Vec<CExport>,
+    /// Further names for functions, which may be in other objects: `(name, function)`.
+    pub aliases: Vec<(Symbol, Symbol)>,
+}
+
+impl Module {
+    /// The `Direct` function, of no parameters and no results, that runs a module's `Init` items in order.
+    pub fn initialiser(name: ModuleName) -> Symbol {
+        Symbol::new(name, "'init$")
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Item {
+    /// Closed functions that may call each other.
+    Functions(Vec<Definition>),
+    /// Code that runs once, as the module starts: a `Direct` function of no parameters and no results.
+    /// One for each declaration keeps functions small; they share values through globals.
+    Init(Definition),
+}
+
+/// A closed function. `Callee::Direct(symbol)` calls it, and if its convention is `Closure` then
+/// `Atom::Static(symbol)` is its closure.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub symbol: Symbol,
+    /// Whether other objects may call it by this symbol, so that its signature must stay.
+    pub exported: bool,
+    pub function: Function,
+}
+
+/// A slot that holds one uniform word and is a root.
+#[derive(Clone, Debug)]
+pub struct Global {
+    pub symbol: Symbol,
+    pub exported: bool,
+    /// Its value for the whole run. Without one it holds the tagged integer 0 until its one `SetGlobal`.
+    pub constant: Option<Atom>,
+}
+
+/// Something laid out at compile time, which `Atom::Static(symbol)` points to.
+#[derive(Clone, Debug)]
+pub struct Data {
+    pub symbol: Symbol,
+    pub exported: bool,
+    pub contents: Contents,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Contents {
+    /// An immutable object whose fields are constants.
+    Record(Layout, Vec<Atom>),
+    /// A boxed number.
+    Boxed(Atom),
+    /// A `ref`, with its first value.
+    Ref(Atom),
+    /// A string, or the bytes of a large integer.
+    String(Arc<[u8]>),
+    /// Raw words with no header, for `Op::Load`.
+    Words(Vec<Word>),
+    /// Raw bytes with no header, for `Op::Load`.
+    Bytes(Vec<u8>),
+    /// Where a `raise` is, as the runtime's `eml_site`.
+    Site(Loc),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Word {
+    Bits(u64),
+    /// The address of a `Direct` function, for `Callee::Code`.
+    Code(Symbol),
+}
+
+/// A function that C can call. It stores its arguments in consecutive 8-byte cells and calls `entry`, a `Direct`
+/// function with no results, on their address (`Rep::Bits`). `entry` leaves the result in the first cell.
+#[derive(Clone, Debug)]
+pub struct CExport {
+    pub signature: CSignature,
+    pub entry: Symbol,
+}
+
+/// A line of `Module::files[file]`. Line 0 is no place, as in the Basis, whose faults belong to its caller.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Loc {
+    pub file: u32,
+    pub line: u32,
+}
+
+/// A variable, which knows its representation. Indices are small: passes use them to index tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Var {
+    pub index: u32,
+    pub rep: Rep,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Label(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Atom {
+    Var(Var),
+    /// The tagged integer with this 63-bit signed value. A `word` with its top bit set is negative here.
+    Int(i64),
+    Bits(u64),
+    /// The bits of a real.
+    F64(u64),
+    F32(u32),
+    /// The address of data or of a closed function's closure, as a `Rep::Value`.
+    Static(Symbol),
+}
+
+impl Atom {
+    pub const UNIT: Atom = Atom::Int(0);
+
+    pub fn bool(value: bool) -> Atom {
+        Atom::Int(i64::from(value))
+    }
+
+    pub fn rep(self) -> Rep {
+        match self {
+            Atom::Var(var) => var.rep,
+            Atom::Int(_) => Rep::Tagged,
+            Atom::Bits(_) => Rep::Bits,
+            Atom::F64(_) => Rep::F64,
+            Atom::F32(_) => Rep::F32,
+            Atom::Static(_) => Rep::Value,
+        }
+    }
+}
+
+impl From<Var> for Atom {
+    fn from(var: Var) -> Atom {
+        Atom::Var(var)
+    }
+}
+
+pub type Atoms = SmallVec<[Atom; 2]>;
+pub type Vars = SmallVec<[Var; 2]>;
+pub type Reps = SmallVec<[Rep; 8]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Convention {
+    /// An ML function value: uniform parameters and one uniform result. With two or more parameters it takes
+    /// a record of that many fields.
+    Closure,
+    /// Never a value: it is only called, with exactly its parameters.
+    Direct,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Function {
+    /// The source name, for symbols and dumps.
+    pub name: Ustr,
+    pub convention: Convention,
+    /// It only rearranges its arguments for another function, so known calls always inline it.
+    pub wrapper: bool,
+    pub params: Vars,
+    pub results: Reps,
+    pub body: Block,
+    pub loc: Loc,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Block {
+    pub stmts: Vec<Stmt>,
+    pub end: End,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Stmt {
+    /// An operation with no result binds a `Tagged` variable to unit.
+    Let {
+        var: Var,
+        op: Op,
+        args: Atoms,
+        loc: Loc,
+    },
+    Call {
+        results: Vars,
+        call: Call,
+    },
+    /// Local functions that may call each other, each named by a `Rep::Value` variable.
+    Functions(Vec<(Var, Function)>),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Call {
+    pub callee: Callee,
+    pub args: Atoms,
+    pub loc: Loc,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Callee {
+    /// Applies a function value to one uniform argument, or to the record of two or more. The function may
+    /// have been written either way. One uniform result.
+    Value(Atom),
+    /// A local function, with exactly its parameters.
+    Local(Var),
+    /// A closed function or a dispatcher, with exactly its parameters.
+    Direct(Symbol),
+    /// The `Direct` function at a raw address.
+    Code(Atom),
+    /// A C function that may call back. Never a tail call; it has one result, as `Op::CCall` does.
+    Reentrant(Arc<CSignature>),
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub enum End {
+    Return(Atoms),
+    /// Not allowed in the body of a `Try`.
+    TailCall(Call),
+    Jump(Label, Atoms),
+    /// Compares a uniform word with tagged integers, or raw bits with raw bits. A pointer equals no key.
+    Switch {
+        on: Atom,
+        arms: Vec<(i64, Block)>,
+        default: Box<Block>,
+    },
+    /// Runs `body`, which may jump to `join`.
+    Join {
+        join: Box<Join>,
+        body: Box<Block>,
+    },
+    /// Runs `body`, where an exception jumps to `handler`, a join point of one parameter. A join point
+    /// bound outside `body` is outside the handler's reach, so leaving needs no bookkeeping.
+    Try {
+        body: Box<Block>,
+        handler: Label,
+    },
+    Raise {
+        exception: Atom,
+        site: Site,
+    },
+    #[default]
+    Unreachable,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Join {
+    pub label: Label,
+    /// Whether its own body may jump to it.
+    pub is_loop: bool,
+    pub params: Vars,
+    pub body: Block,
+}
+
+/// What an uncaught exception reports as its origin.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Site {
+    At(Loc),
+    /// A `Contents::Site`. Code offered for inlining uses these, so that it does not change as lines move.
+    Named(Symbol),
+    /// No arm of a handler matched: the origin stays as it is.
+    Unchanged,
+}

@@ -1,0 +1,26 @@
+//! The Extensible ML compiler. Each module uses only those declared above it.
+#![allow(dead_code)]
+
+mod diagnostic;
+
+mod syntax;
+
+mod pattern;
+
+mod typing;
+
+mod itc;
+
+mod ir;
+
+mod opt;
+
+mod codegen;
+
+mod artifact;
+
+mod link;
+
+mod driver;
+
+mod cli;

@@ -1,0 +1,72 @@
+//! Where the parts of a value are. A layout is fixed at a declaration and travels in its interface, since a
+//! signature may hide the types that decided it.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use ustr::Ustr;
+
+/// How a variable or a field holds its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Rep {
+    /// The uniform word: a tagged integer or a pointer to an object.
+    Value,
+    /// A uniform word known to be a tagged integer, so never a root. It mixes freely with `Value`.
+    Tagged,
+    /// 64 raw bits: an `Int64.int`, a `Word64.word` or a C pointer.
+    Bits,
+    F64,
+    F32,
+}
+
+impl Rep {
+    /// Whether the collector and polymorphic code can read it as it is.
+    pub fn is_uniform(self) -> bool {
+        matches!(self, Rep::Value | Rep::Tagged)
+    }
+}
+
+/// Only this many leading fields of an object can be raw: the header has one bit for each.
+pub const RAW_FIELD_LIMIT: usize = 24;
+/// The most fields in an object, constructors in a datatype and classes in a program.
+pub const HEADER_COUNT_LIMIT: usize = 0xffff;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum ConLayout {
+    /// No argument: this tagged integer, counted among the constructors without one.
+    Constant(u32),
+    /// A datatype's only constructor, represented by its argument.
+    Transparent,
+    /// An object whose one field is the argument. Tags count the constructors that have an argument.
+    Boxed { tag: u32, field: Rep },
+    /// An object whose fields are those of the argument, a record of two or more, in label order.
+    Flat { tag: u32, fields: Vec<Rep> },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct ConInfo {
+    pub name: Ustr,
+    pub layout: ConLayout,
+}
+
+/// A datatype constructor, with its siblings. `false` is constant 0, `true` is constant 1.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Constructor {
+    pub family: Arc<[ConInfo]>,
+    pub index: u32,
+}
+
+impl Constructor {
+    pub fn info(&self) -> &ConInfo {
+        &self.family[self.index as usize]
+    }
+}
+
+/// How an extensible function's dispatcher and cases take its argument. They all return one uniform word,
+/// so that any tail call in a case is a jump.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Passing {
+    Whole(Rep),
+    /// The argument is a record of two or more fields, passed one by one in label order.
+    Spread(Vec<Rep>),
+}

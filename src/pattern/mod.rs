@@ -1,0 +1,5 @@
+//! The class hierarchy and normalised patterns. Match compilation, the modular rules and the link step all
+//! use this one account of them, so the checker and the dispatcher cannot disagree.
+
+pub mod identity;
+pub mod layout;

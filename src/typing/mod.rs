@@ -1,0 +1,3 @@
+//! Inference, signatures, functors and interfaces.
+
+pub mod tree;
