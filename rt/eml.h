@@ -1,0 +1,73 @@
+/* What C and C++ code needs in order to work with Extensible ML: start-up, handles and the layout of values.
+ *
+ * The runtime serves one thread. The collector moves objects, and it may run during any call into ML, so an
+ * eml_value, or a pointer into one, is good only until the next such call. A handle lasts until it is freed. */
+#ifndef EML_H
+#define EML_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Any ML value. An odd word is a tagged integer; an even one is the address of an object's first field. */
+typedef uintptr_t eml_value;
+
+/* Starts the runtime and runs every module. A host calls it before any export; further calls do nothing. */
+void eml_init(int argc, char **argv);
+
+/* A reference to an ML value that keeps it alive and follows it when it moves. */
+typedef struct eml_handle_cell *eml_handle;
+
+eml_handle eml_handle_new(eml_value value);
+eml_value eml_handle_get(eml_handle handle);
+/* Accepts a null handle. */
+void eml_handle_free(eml_handle handle);
+
+/* Integers, words, characters, booleans and constructors with no argument are tagged, and have 63 bits. */
+#define EML_UNIT ((eml_value)1)
+
+static inline bool eml_is_int(eml_value value) { return value & 1; }
+static inline int64_t eml_to_int(eml_value value) { return (int64_t)value >> 1; }
+static inline eml_value eml_from_int(int64_t n) { return (eml_value)n << 1 | 1; }
+
+/* The low byte of the header, which is the word before an object's first field. */
+enum eml_kind {
+  EML_RECORD = 0x01, /* also a constructed value, an instance, a closure or a boxed 64-bit integer */
+  EML_REF = 0x03,
+  EML_REAL = 0x05,
+  EML_VECTOR = 0x81,
+  EML_ARRAY = 0x83,
+  EML_REAL_VECTOR = 0x85,
+  EML_REAL_ARRAY = 0x87,
+  EML_STRING = 0x89,
+  EML_BYTES = 0x8b
+};
+
+static inline uint64_t eml_header(eml_value object) { return ((const uint64_t *)object)[-1]; }
+/* Bits 4 to 6 are the collector's. */
+static inline enum eml_kind eml_kind_of(eml_value object) { return (enum eml_kind)(eml_header(object) & 0x8f); }
+
+/* For the first three kinds: the constructor's tag or the class number, and the fields. A raw field holds the
+ * bits of a real, a 64-bit integer or a code address instead of a value. */
+static inline unsigned eml_tag(eml_value object) { return eml_header(object) >> 8 & 0xffff; }
+static inline size_t eml_field_count(eml_value object) { return eml_header(object) >> 24 & 0xffff; }
+static inline bool eml_field_is_raw(eml_value object, size_t i) { return i < 24 && (eml_header(object) >> (40 + i) & 1); }
+/* Also an element of a vector or an array that is not flat. */
+static inline eml_value eml_field(eml_value object, size_t i) { return ((const eml_value *)object)[i]; }
+
+/* For the other kinds: the number of elements, and the first of them. A zero byte follows a string. */
+static inline size_t eml_length(eml_value sequence) { return eml_header(sequence) >> 8; }
+static inline char *eml_chars(eml_value string) { return (char *)string; }
+static inline double *eml_reals(eml_value sequence) { return (double *)sequence; }
+
+static inline double eml_to_real(eml_value box) { return *(const double *)box; }
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

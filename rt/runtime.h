@@ -1,0 +1,47 @@
+/* What the runtime offers the C half of the Basis Library: making objects, and ending the program.
+ *
+ * A function imported as `runtime` takes and returns eml_value words and may allocate. Allocation never collects,
+ * so nothing moves while such a function runs. It may fill in the objects that it made with plain stores. */
+#ifndef EML_RUNTIME_H
+#define EML_RUNTIME_H
+
+#include "eml.h"
+
+/* A new object with this header. Every field that is not raw must be set before ML code runs again. */
+eml_value eml_alloc(uint64_t header);
+
+static inline uint64_t eml_record_header(unsigned tag, size_t fields, uint32_t raw) {
+  return EML_RECORD | (uint64_t)tag << 8 | (uint64_t)fields << 24 | (uint64_t)raw << 40;
+}
+
+static inline uint64_t eml_sequence_header(enum eml_kind kind, size_t length) { return kind | (uint64_t)length << 8; }
+
+static inline eml_value *eml_fields(eml_value object) { return (eml_value *)object; }
+
+/* A string with unspecified contents and its final zero byte. */
+eml_value eml_alloc_string(size_t length);
+/* Cuts the string that was allocated last to a length that is no greater. It stays where it is. */
+void eml_shorten_string(eml_value string, size_t length);
+eml_value eml_make_string(const void *bytes, size_t length);
+eml_value eml_make_c_string(const char *text);
+/* A tuple, or a record with its fields in the order of their labels. */
+eml_value eml_make_record(size_t count, const eml_value *fields);
+eml_value eml_make_real(double real);
+/* An Int64.int, a Word64.word or a pointer. */
+eml_value eml_make_word64(uint64_t bits);
+
+static inline uint64_t eml_to_word64(eml_value box) { return eml_field(box, 0); }
+
+/* The arguments of eml_init. */
+extern int eml_argc;
+extern char **eml_argv;
+
+/* Each takes a closure and returns unit. The first, of type unit -> unit, runs the program's exit actions and
+ * flushes its output; it is called once, however the program ends. The second is exnMessage. */
+eml_value eml_set_exit_hook(eml_value closure);
+eml_value eml_set_message_hook(eml_value closure);
+
+/* Reports that the heap is full and ends the program. Also for when malloc fails. */
+_Noreturn void eml_out_of_memory(void);
+
+#endif
