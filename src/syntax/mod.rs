@@ -1,1 +1,3 @@
 //! The syntax stage.
+
+pub mod ast;

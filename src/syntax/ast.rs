@@ -1,0 +1,387 @@
+//! The syntax tree. Infix is resolved and fixity declarations are gone; so are parentheses and the derived
+//! forms that messages do not need. The Definition's restrictions that need no environment already hold.
+
+use std::fmt;
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use serde::{Deserialize, Serialize};
+use ustr::Ustr;
+
+use crate::diagnostic::Span;
+
+/// Functor bodies are stored in interfaces, so every node can be serialised.
+macro_rules! nodes {
+    ($($item:item)*) => { $(#[derive(Clone, Debug, Serialize, Deserialize)] $item)* };
+}
+
+/// An identifier, a label (a numeric one in decimal) or a type variable with its primes.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Name {
+    pub text: Ustr,
+    pub span: Span,
+}
+
+nodes! {
+    /// A name that may be qualified by structures, outermost first.
+    pub struct Path {
+        pub qualifiers: Vec<Ustr>,
+        pub name: Ustr,
+        pub span: Span,
+    }
+
+    pub enum Literal {
+        Int(BigInt),
+        Word(BigInt),
+        /// In Rust's syntax, so that it is rounded once, when its precision is known.
+        Real(Ustr),
+        Char(u8),
+        String(Arc<[u8]>),
+    }
+
+    pub struct Ty {
+        pub kind: TyKind,
+        pub span: Span,
+    }
+
+    pub enum TyKind {
+        Var(Ustr),
+        Apply(Vec<Ty>, Path),
+        Record(Vec<(Name, Ty)>),
+        /// Two or more components.
+        Tuple(Vec<Ty>),
+        Function(Box<Ty>, Box<Ty>),
+        /// `#ty`: at most one, under the tuples and records of an extensible function's argument.
+        Owner(Box<Ty>),
+    }
+
+    pub struct Pat {
+        pub kind: PatKind,
+        pub span: Span,
+    }
+
+    pub enum PatKind {
+        Wildcard,
+        /// Never a real.
+        Literal(Literal),
+        /// A variable or a constructor without an argument.
+        Name(Path),
+        /// A constructor or a class. An infix constructor is applied to a pair.
+        Apply(Path, Box<Pat>),
+        /// Puns are expanded. `flexible` is a closing `...`.
+        Record { fields: Vec<(Name, Pat)>, flexible: bool },
+        /// None, or two or more components.
+        Tuple(Vec<Pat>),
+        List(Vec<Pat>),
+        Vector(Vec<Pat>),
+        Typed(Box<Pat>, Box<Ty>),
+        /// `name [: ty] as pat`.
+        Layered(Name, Option<Box<Ty>>, Box<Pat>),
+        /// Two or more alternatives.
+        Or(Vec<Pat>),
+    }
+
+    pub struct Exp {
+        pub kind: ExpKind,
+        pub span: Span,
+    }
+
+    pub enum ExpKind {
+        Literal(Literal),
+        Name(Path),
+        /// `'a Box` or `('a, 'b) pair`, in the papers' spelling: a name with its type variables written out.
+        Instance(Vec<Name>, Box<Path>),
+        /// `#label`.
+        Selector(Name),
+        /// Puns are expanded.
+        Record(Vec<(Name, Exp)>),
+        /// None, or two or more components.
+        Tuple(Vec<Exp>),
+        List(Vec<Exp>),
+        Vector(Vec<Exp>),
+        /// Two or more expressions.
+        Sequence(Vec<Exp>),
+        Let(Vec<Dec>, Box<Exp>),
+        /// With `infix`, the function is a name that stood between the two halves of the argument, a pair.
+        Apply { function: Box<Exp>, argument: Box<Exp>, infix: bool },
+        Typed(Box<Exp>, Box<Ty>),
+        Andalso(Box<Exp>, Box<Exp>),
+        Orelse(Box<Exp>, Box<Exp>),
+        Handle(Box<Exp>, Vec<Rule>),
+        Raise(Box<Exp>),
+        If(Box<Exp>, Box<Exp>, Box<Exp>),
+        While(Box<Exp>, Box<Exp>),
+        Case(Box<Exp>, Vec<Rule>),
+        Fn(Vec<Rule>),
+        /// Only in the body of a case.
+        Resend,
+        /// `_prim "name" : ty;`
+        Prim(Ustr, Box<Ty>),
+        /// `_import "name" attributes : ty;`
+        Import(Box<Foreign>),
+        /// `_export "name" attributes : ty;`
+        Export(Box<Foreign>),
+    }
+
+    pub struct Rule {
+        pub pat: Pat,
+        pub body: Exp,
+    }
+
+    pub struct Foreign {
+        /// A C identifier.
+        pub symbol: Name,
+        pub reentrant: bool,
+        pub runtime: bool,
+        pub ty: Ty,
+    }
+
+    /// A declaration of any level. The parser allows each kind only where it belongs.
+    pub struct Dec {
+        pub kind: DecKind,
+        pub span: Span,
+    }
+
+    pub enum DecKind {
+        /// `plain` are the bindings before `rec`; each of `recursive` binds a `fn`, perhaps annotated.
+        /// `do exp` is `val () = exp`, and an expression at top level is `val it = exp`.
+        Val { tyvars: ValueTyvars, plain: Vec<ValBind>, recursive: Vec<ValBind> },
+        Fun { tyvars: ValueTyvars, binds: Vec<FunBind> },
+        Type(Vec<TypeBind>),
+        Datatype(Datatypes),
+        /// `datatype name = datatype path`.
+        Replicate(Name, Path),
+        Abstype(Datatypes, Vec<Dec>),
+        Exception(Vec<ExnBind>),
+        Local(Vec<Dec>, Vec<Dec>),
+        Open(Vec<Path>),
+
+        // Never inside an expression.
+        Structure(Vec<StrBind>),
+        Class(Vec<ClassBind>),
+        Interface(Box<InterfaceBind>),
+        Extensible(Box<ExtensibleBind>),
+        Extend(Box<Extend>),
+
+        // Only at top level.
+        Signature(Vec<SigBind>),
+        Functor(Vec<FunctorBind>),
+    }
+
+    /// The type variables that a value declaration may bind (Definition, 4.6).
+    #[derive(Default)]
+    pub struct ValueTyvars {
+        pub explicit: Vec<Name>,
+        /// The others that occur outside any smaller value declaration. They are bound here unless an
+        /// enclosing declaration binds them.
+        pub unguarded: Vec<Name>,
+    }
+
+    pub struct ValBind {
+        pub pat: Pat,
+        pub exp: Exp,
+    }
+
+    /// The clauses all have the same number of patterns, at least one.
+    pub struct FunBind {
+        pub name: Name,
+        pub clauses: Vec<Clause>,
+        pub span: Span,
+    }
+
+    pub struct Clause {
+        pub pats: Vec<Pat>,
+        pub result: Option<Ty>,
+        pub body: Exp,
+        /// From the function's name to the end of the body.
+        pub span: Span,
+    }
+
+    pub struct TypeBind {
+        pub tyvars: Vec<Name>,
+        pub name: Name,
+        pub ty: Ty,
+    }
+
+    pub struct Datatypes {
+        pub binds: Vec<DataBind>,
+        pub withtype: Vec<TypeBind>,
+    }
+
+    pub struct DataBind {
+        pub tyvars: Vec<Name>,
+        pub name: Name,
+        pub constructors: Vec<ConBind>,
+    }
+
+    pub struct ConBind {
+        pub name: Name,
+        pub argument: Option<Ty>,
+    }
+
+    pub enum ExnBind {
+        New(ConBind),
+        Alias(Name, Path),
+    }
+
+    /// A class declaration or specification. A specification has no expressions.
+    pub struct ClassBind {
+        pub is_abstract: bool,
+        pub is_sealed: bool,
+        pub tyvars: Vec<Name>,
+        pub name: Name,
+        /// `None` when no parentheses are written.
+        pub params: Option<Vec<(Name, Ty)>>,
+        pub extends: Option<Superclass>,
+        pub implements: Vec<Ty>,
+        pub fields: Vec<Field>,
+        pub span: Span,
+    }
+
+    pub struct Superclass {
+        /// Always a `TyKind::Apply`.
+        pub ty: Ty,
+        /// `()`, one value or a tuple; `None` when no parentheses are written.
+        pub argument: Option<Exp>,
+    }
+
+    /// `label [: ty] [= exp]`. In a declaration, a field with no `init` keeps the constructor parameter of
+    /// that name, and one with an `init` has a type.
+    pub struct Field {
+        pub label: Name,
+        pub ty: Option<Ty>,
+        pub init: Option<Exp>,
+    }
+
+    pub struct InterfaceBind {
+        pub tyvars: Vec<Name>,
+        pub name: Name,
+        pub extends: Vec<Ty>,
+    }
+
+    /// `[relaxed] fun tyvars name : ty`, declared or specified.
+    pub struct ExtensibleBind {
+        pub relaxed: bool,
+        pub tyvars: ValueTyvars,
+        pub name: Name,
+        /// Always a `TyKind::Function`.
+        pub ty: Ty,
+    }
+
+    /// `[relaxed] extend fun`: each clause is a case of its own, and all name the same function.
+    pub struct Extend {
+        pub relaxed: bool,
+        pub tyvars: ValueTyvars,
+        pub function: Path,
+        pub clauses: Vec<Clause>,
+    }
+
+    /// An ascription on the name has become one on the body.
+    pub struct StrBind {
+        pub name: Name,
+        pub body: StrExp,
+    }
+
+    pub struct StrExp {
+        pub kind: StrExpKind,
+        pub span: Span,
+    }
+
+    pub enum StrExpKind {
+        Struct(Vec<Dec>),
+        Name(Path),
+        Ascribe { body: Box<StrExp>, signature: Box<SigExp>, opaque: bool },
+        /// An argument written as declarations has become a `struct`.
+        Apply(Name, Box<StrExp>),
+        Let(Vec<Dec>, Box<StrExp>),
+    }
+
+    pub struct SigBind {
+        pub name: Name,
+        pub signature: SigExp,
+    }
+
+    /// A result signature has become an ascription on the body.
+    pub struct FunctorBind {
+        pub name: Name,
+        /// `None` when the parameter is written as specifications, which are then open in the body.
+        pub param: Option<Name>,
+        pub signature: SigExp,
+        pub body: StrExp,
+    }
+
+    pub struct SigExp {
+        pub kind: SigExpKind,
+        pub span: Span,
+    }
+
+    pub enum SigExpKind {
+        Sig(Vec<Spec>),
+        Name(Name),
+        /// `where type tyvars path = ty`; `and type` has become a further `Where`.
+        Where { base: Box<SigExp>, tyvars: Vec<Name>, path: Path, ty: Box<Ty> },
+    }
+
+    pub struct Spec {
+        pub kind: SpecKind,
+        pub span: Span,
+    }
+
+    pub enum SpecKind {
+        Val(Vec<(Name, Ty)>),
+        Type(Vec<TypeDesc>),
+        /// None has a definition.
+        Eqtype(Vec<TypeDesc>),
+        Datatype(Datatypes),
+        Replicate(Name, Path),
+        Exception(Vec<ConBind>),
+        Structure(Vec<(Name, SigExp)>),
+        Include(Vec<SigExp>),
+        /// Sharing constrains all the specifications before it in the same signature.
+        SharingTypes(Vec<Path>),
+        SharingStructures(Vec<Path>),
+        Class(Vec<ClassBind>),
+        Interface(Box<InterfaceBind>),
+        Extensible(Box<ExtensibleBind>),
+        /// `[relaxed] extend fun tyvars function pat | function pat ..`: one case for each pattern.
+        Extend { relaxed: bool, tyvars: ValueTyvars, function: Path, pats: Vec<Pat> },
+    }
+
+    pub struct TypeDesc {
+        pub tyvars: Vec<Name>,
+        pub name: Name,
+        pub definition: Option<Ty>,
+    }
+
+    /// The top-level declarations between two semicolons. Overloading and flexible records are resolved by
+    /// its end.
+    pub struct Group {
+        pub decs: Vec<Dec>,
+    }
+}
+
+impl Path {
+    /// The name, if it has no qualifiers.
+    pub fn simple(&self) -> Option<Name> {
+        self.qualifiers.is_empty().then_some(Name { text: self.name, span: self.span })
+    }
+}
+
+impl From<Name> for Path {
+    fn from(name: Name) -> Self {
+        Self { qualifiers: Vec::new(), name: name.text, span: name.span }
+    }
+}
+
+impl fmt::Display for Path {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.qualifiers.iter().try_for_each(|qualifier| write!(f, "{qualifier}."))?;
+        f.write_str(&self.name)
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
