@@ -13,6 +13,15 @@ impl FileName {
         Self(Ustr::from(path))
     }
 
+    /// A file of the Basis Library. The mark is in the last component, so a functor body in an object keeps it.
+    pub fn basis(path: &str) -> Self {
+        Self::new(&format!("<basis>{}", path.replace('/', ":")))
+    }
+
+    pub fn is_basis(self) -> bool {
+        self.0.starts_with("<basis>")
+    }
+
     /// The last component, which is all that an object records: its bytes must not depend on where it is built.
     pub fn base(self) -> &'static str {
         let path = self.0.as_str();

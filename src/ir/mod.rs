@@ -1,8 +1,15 @@
 //! The one intermediate form, lowering into it, its checker and its printer.
 
+mod build;
+mod check;
+mod lower;
 mod op;
+mod print;
 mod term;
 
+pub use build::Builder;
+pub use check::{check, check_function};
+pub use lower::lower;
 pub use op::*;
 pub use term::*;
 

@@ -101,6 +101,8 @@ pub enum Word {
 pub struct CExport {
     pub signature: CSignature,
     pub entry: Symbol,
+    /// Its declaration for a C header, without the semicolon.
+    pub prototype: String,
 }
 
 /// A line of `Module::files[file]`. Line 0 is no place, as in the Basis, whose faults belong to its caller.

@@ -1,0 +1,238 @@
+//! Writes IR from top to bottom. The builder keeps one block open and nests what follows a join point or a
+//! guard inside it, so callers never assemble the tree themselves.
+
+use std::mem;
+use std::sync::Arc;
+
+use smallvec::smallvec;
+use ustr::Ustr;
+
+use super::*;
+
+/// Builds one top-level function, whose variables and labels it numbers from 0.
+#[derive(Default)]
+pub struct Builder {
+    vars: u32,
+    labels: u32,
+    open: OpenBlock,
+    /// The place given to the statements that are added next.
+    pub loc: Loc,
+}
+
+/// A block that has no end yet.
+#[derive(Default)]
+pub struct OpenBlock {
+    /// Unfinished ends, outermost first, each after the statements that precede it.
+    holes: Vec<(Vec<Stmt>, Hole)>,
+    stmts: Vec<Stmt>,
+}
+
+/// An end that lacks one block: the code that is still to be written.
+enum Hole {
+    JoinBody { label: Label, params: Vars, entry: Block },
+    JoinScope(Join),
+    Default { on: Atom, arms: Vec<(i64, Block)> },
+}
+
+impl From<End> for Block {
+    fn from(end: End) -> Block {
+        Block { stmts: Vec::new(), end }
+    }
+}
+
+impl End {
+    pub fn jump(label: Label) -> End {
+        End::Jump(label, Atoms::new())
+    }
+
+    pub fn branch(condition: Atom, yes: Block, no: Block) -> End {
+        End::Switch { on: condition, arms: vec![(0, no)], default: Box::new(yes) }
+    }
+}
+
+impl Function {
+    pub fn new(
+        name: Ustr,
+        convention: Convention,
+        params: Vars,
+        results: &[Rep],
+        body: Block,
+        loc: Loc,
+    ) -> Self {
+        Self { name, convention, wrapper: false, params, results: results.into(), body, loc }
+    }
+}
+
+impl Builder {
+    pub fn var(&mut self, rep: Rep) -> Var {
+        self.vars += 1;
+        Var { index: self.vars - 1, rep }
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.labels += 1;
+        Label(self.labels - 1)
+    }
+
+    /// Starts a nested block. `close` takes back what this returns.
+    pub fn open(&mut self) -> OpenBlock {
+        mem::take(&mut self.open)
+    }
+
+    pub fn close(&mut self, outer: OpenBlock, end: End) -> Block {
+        let OpenBlock { holes, stmts } = mem::replace(&mut self.open, outer);
+        holes.into_iter().rev().fold(Block { stmts, end }, |rest, (stmts, hole)| {
+            let end = match hole {
+                Hole::JoinBody { label, params, entry } => End::Join {
+                    join: Box::new(Join { label, is_loop: false, params, body: rest }),
+                    body: Box::new(entry),
+                },
+                Hole::JoinScope(join) => End::Join { join: Box::new(join), body: Box::new(rest) },
+                Hole::Default { on, arms } => End::Switch { on, arms, default: Box::new(rest) },
+            };
+            Block { stmts, end }
+        })
+    }
+
+    pub fn block(&mut self, write: impl FnOnce(&mut Self) -> End) -> Block {
+        let outer = self.open();
+        let end = write(self);
+        self.close(outer, end)
+    }
+
+    pub fn push(&mut self, stmt: Stmt) {
+        self.open.stmts.push(stmt);
+    }
+
+    fn leave_hole(&mut self, hole: Hole) {
+        self.open.holes.push((mem::take(&mut self.open.stmts), hole));
+    }
+
+    /// Runs `entry`. What is written next is the body of the join point `label`.
+    pub fn continue_at(&mut self, label: Label, params: Vars, entry: Block) {
+        self.leave_hole(Hole::JoinBody { label, params, entry });
+    }
+
+    /// Binds a join point for the rest of the open block.
+    pub fn declare(&mut self, label: Label, params: Vars, body: Block) {
+        self.leave_hole(Hole::JoinScope(Join { label, is_loop: false, params, body }));
+    }
+
+    /// Binds a join point that may jump to itself.
+    pub fn declare_loop(&mut self, label: Label, params: Vars, body: Block) {
+        self.leave_hole(Hole::JoinScope(Join { label, is_loop: true, params, body }));
+    }
+
+    /// Goes on only if the boolean holds.
+    pub fn guard(&mut self, condition: Atom, otherwise: Block) {
+        self.leave_hole(Hole::Default { on: condition, arms: vec![(0, otherwise)] });
+    }
+
+    /// The value that the code of `write` passes to the label it is given.
+    pub fn meet(&mut self, rep: Rep, write: impl FnOnce(&mut Self, Label) -> End) -> Atom {
+        let (label, result) = (self.label(), self.var(rep));
+        let entry = self.block(|b| write(b, label));
+        self.continue_at(label, smallvec![result], entry);
+        result.into()
+    }
+
+    /// The value of one of two computations.
+    pub fn select(
+        &mut self,
+        condition: Atom,
+        rep: Rep,
+        yes: impl FnOnce(&mut Self) -> Atom,
+        no: impl FnOnce(&mut Self) -> Atom,
+    ) -> Atom {
+        self.meet(rep, |b, done| {
+            let yes = b.block(|b| End::Jump(done, smallvec![yes(b)]));
+            let no = b.block(|b| End::Jump(done, smallvec![no(b)]));
+            End::branch(condition, yes, no)
+        })
+    }
+
+    /// Runs `body` on each tagged index below `count`.
+    pub fn repeat(&mut self, count: Atom, body: impl FnOnce(&mut Self, Atom)) {
+        let (head, done, index) = (self.label(), self.label(), self.var(Rep::Tagged));
+        let entry = self.block(|b| {
+            let turn = b.block(|b| {
+                let more = b.compare(Width::Tagged, Cond::Lt, index.into(), count);
+                b.guard(more, End::jump(done).into());
+                body(b, index.into());
+                End::Jump(head, smallvec![b.integer(Width::Tagged, IntOp::Add, index.into(), Atom::Int(1))])
+            });
+            b.declare_loop(head, smallvec![index], turn);
+            End::Jump(head, smallvec![Atom::Int(0)])
+        });
+        self.continue_at(done, Vars::new(), entry);
+    }
+
+    pub fn op(&mut self, op: Op, args: &[Atom], rep: Rep) -> Atom {
+        let var = self.var(rep);
+        self.push(Stmt::Let { var, op, args: Atoms::from_slice(args), loc: self.loc });
+        var.into()
+    }
+
+    /// An operation that has no result.
+    pub fn effect(&mut self, op: Op, args: &[Atom]) {
+        self.op(op, args, Rep::Tagged);
+    }
+
+    pub fn integer(&mut self, width: Width, op: IntOp, a: Atom, b: Atom) -> Atom {
+        self.op(Op::Integer(width, op), &[a, b], width.rep())
+    }
+
+    pub fn compare(&mut self, width: Width, cond: Cond, a: Atom, b: Atom) -> Atom {
+        self.op(Op::Compare(width, cond), &[a, b], Rep::Tagged)
+    }
+
+    pub fn convert(&mut self, conversion: Conversion, atom: Atom, rep: Rep) -> Atom {
+        self.op(Op::Convert(conversion), &[atom], rep)
+    }
+
+    /// Boxes or unboxes `atom`, if that is needed to pass it where `rep` is expected.
+    pub fn coerce(&mut self, atom: Atom, rep: Rep) -> Atom {
+        match (atom.rep().is_uniform(), rep.is_uniform()) {
+            (true, true) => atom,
+            (true, false) => self.op(Op::Unbox, &[atom], rep),
+            (false, true) => self.op(Op::Box, &[atom], Rep::Value),
+            (false, false) => atom,
+        }
+    }
+
+    /// Calls a C function that does not allocate.
+    pub fn c_call(&mut self, name: &str, args: &[(CType, Atom)], result: Option<CType>) -> Atom {
+        self.call_c(name, args, result, false)
+    }
+
+    /// Calls a C function that returns a new value.
+    pub fn c_allocate(&mut self, name: &str, args: &[(CType, Atom)]) -> Atom {
+        self.call_c(name, args, Some(CType::Value), true)
+    }
+
+    fn call_c(&mut self, name: &str, args: &[(CType, Atom)], result: Option<CType>, allocates: bool) -> Atom {
+        let (params, args): (Vec<_>, Atoms) = args.iter().copied().unzip();
+        let signature = Arc::new(CSignature { name: name.into(), params, result, allocates });
+        self.op(Op::CCall(signature), &args, result.map_or(Rep::Tagged, CType::rep))
+    }
+
+    pub fn call_of(&self, callee: Callee, args: Atoms) -> Call {
+        Call { callee, args, loc: self.loc }
+    }
+
+    /// Makes a call that has one result.
+    pub fn call(&mut self, call: Call, rep: Rep) -> Atom {
+        let result = self.var(rep);
+        self.push(Stmt::Call { results: smallvec![result], call });
+        result.into()
+    }
+}
+
+impl Width {
+    pub fn rep(self) -> Rep {
+        match self {
+            Width::Tagged => Rep::Tagged,
+            Width::Bits => Rep::Bits,
+        }
+    }
+}

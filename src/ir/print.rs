@@ -1,0 +1,233 @@
+//! The IR as text, for `--emit ir` and for the checker's messages.
+//!
+//! A variable's letter gives its representation: `v` a value, `t` tagged, `b` bits, `d` and `f` reals.
+
+use std::fmt::{self, Display, Formatter, Result};
+
+use super::*;
+
+/// Deeper code is not indented further, so that the text stays linear in the size of the code.
+const INDENT_LIMIT: usize = 40;
+
+fn commas<T: Display>(items: impl IntoIterator<Item = T> + Clone) -> impl Display {
+    fmt::from_fn(move |f| {
+        for (index, item) in items.clone().into_iter().enumerate() {
+            write!(f, "{}{item}", if index == 0 { "" } else { ", " })?;
+        }
+        Ok(())
+    })
+}
+
+fn letter(rep: Rep) -> char {
+    match rep {
+        Rep::Value => 'v',
+        Rep::Tagged => 't',
+        Rep::Bits => 'b',
+        Rep::F64 => 'd',
+        Rep::F32 => 'f',
+    }
+}
+
+fn visibility(exported: bool) -> &'static str {
+    if exported { "export " } else { "" }
+}
+
+impl Display for Var {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        write!(f, "{}{}", letter(self.rep), self.index)
+    }
+}
+
+impl Display for Label {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        write!(f, "L{}", self.0)
+    }
+}
+
+impl Display for Atom {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match *self {
+            Atom::Var(var) => var.fmt(f),
+            Atom::Int(value) => value.fmt(f),
+            Atom::Bits(bits) => write!(f, "{bits:#x}"),
+            Atom::F64(bits) => write!(f, "{:?}", f64::from_bits(bits)),
+            Atom::F32(bits) => write!(f, "{:?}f", f32::from_bits(bits)),
+            Atom::Static(symbol) => write!(f, "&{symbol}"),
+        }
+    }
+}
+
+impl Display for Layout {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Layout::Tag(tag) => tag.fmt(f),
+            Layout::Class(class) => class.fmt(f),
+        }
+    }
+}
+
+impl Display for Op {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let suffix = |width| if width == Width::Bits { "64" } else { "" };
+        match self {
+            Op::Integer(width, op) => write!(f, "{op:?}{}", suffix(*width)),
+            Op::Compare(width, cond) => write!(f, "{cond:?}{}", suffix(*width)),
+            Op::Real(op) => write!(f, "Real{op:?}"),
+            Op::CompareReal(cond) => write!(f, "Real{cond:?}"),
+            Op::Convert(conversion) => write!(f, "{conversion:?}"),
+            Op::Check(fault) => write!(f, "Check[{fault:?}]"),
+            Op::Record(layout) => write!(f, "Record[{layout}]"),
+            Op::Field(index, Holder::Record(width)) => write!(f, "Field[{index}/{width}]"),
+            Op::Field(index, Holder::Variant) => write!(f, "Field[{index}]"),
+            Op::IsInstance(class) => write!(f, "IsInstance[{class}]"),
+            Op::GetGlobal(global) => write!(f, "GetGlobal[{global}]"),
+            Op::SetGlobal(global) => write!(f, "SetGlobal[{global}]"),
+            Op::Get(element) => write!(f, "Get[{element:?}]"),
+            Op::Set(element) => write!(f, "Set[{element:?}]"),
+            Op::Load(c_type) => write!(f, "Load[{c_type:?}]"),
+            Op::Store(c_type) => write!(f, "Store[{c_type:?}]"),
+            Op::CCall(signature) => write!(f, "CCall[{}]", signature.name),
+            Op::Closure(code) => write!(f, "Closure[{code}]"),
+            Op::Patch(index) => write!(f, "Patch[{index}]"),
+            _ => write!(f, "{self:?}"),
+        }
+    }
+}
+
+impl Display for Call {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match &self.callee {
+            Callee::Value(function) => write!(f, "apply {function}"),
+            Callee::Local(function) => write!(f, "call {function}"),
+            Callee::Direct(function) => write!(f, "call {function}"),
+            Callee::Code(address) => write!(f, "call *{address}"),
+            Callee::Reentrant(signature) => write!(f, "reentrant {}", signature.name),
+        }?;
+        write!(f, "({})", commas(&self.args))
+    }
+}
+
+impl Display for Contents {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Contents::Record(layout, fields) => write!(f, "Record[{layout}]({})", commas(fields)),
+            Contents::Boxed(number) => write!(f, "Box({number})"),
+            Contents::Ref(value) => write!(f, "Ref({value})"),
+            Contents::String(bytes) => write!(f, "\"{}\"", bytes.escape_ascii()),
+            Contents::Words(words) => write!(f, "Words({})", commas(words)),
+            Contents::Bytes(bytes) => write!(f, "Bytes({})", commas(bytes)),
+            Contents::Site(loc) => write!(f, "Site({}:{})", loc.file, loc.line),
+        }
+    }
+}
+
+impl Display for Word {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Word::Bits(bits) => write!(f, "{bits:#x}"),
+            Word::Code(function) => function.fmt(f),
+        }
+    }
+}
+
+impl Display for Function {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        function(f, 0, self.name, self)
+    }
+}
+
+impl Display for Definition {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        f.write_str(visibility(self.exported))?;
+        function(f, 0, self.symbol, &self.function)
+    }
+}
+
+impl Display for Module {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        writeln!(f, "module {}", self.name)?;
+        for Global { symbol, exported, constant } in &self.globals {
+            write!(f, "{}global {symbol}", visibility(*exported))?;
+            constant.iter().try_for_each(|value| write!(f, " = {value}"))?;
+            writeln!(f)?;
+        }
+        for Data { symbol, exported, contents } in &self.data {
+            writeln!(f, "{}data {symbol} = {contents}", visibility(*exported))?;
+        }
+        for (name, function) in &self.aliases {
+            writeln!(f, "alias {name} = {function}")?;
+        }
+        for export in &self.exports {
+            writeln!(f, "C export {} = {}", export.signature.name, export.entry)?;
+        }
+        for item in &self.items {
+            writeln!(f)?;
+            match item {
+                Item::Functions(group) => group.iter().try_for_each(|definition| definition.fmt(f))?,
+                Item::Init(definition) => write!(f, "init {definition}")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+fn line(f: &mut Formatter<'_>, depth: usize, text: fmt::Arguments<'_>) -> Result {
+    writeln!(f, "{:1$}{text}", "", 2 * depth.min(INDENT_LIMIT))
+}
+
+fn function(f: &mut Formatter<'_>, depth: usize, name: impl Display, function: &Function) -> Result {
+    let wrapper = if function.wrapper { "wrapper " } else { "" };
+    let convention = match function.convention {
+        Convention::Closure => "closure",
+        Convention::Direct => "direct",
+    };
+    let (params, results) = (commas(&function.params), commas(function.results.iter().copied().map(letter)));
+    line(f, depth, format_args!("{wrapper}{convention} {name}({params}) -> ({results}):"))?;
+    block(f, depth + 1, &function.body)
+}
+
+fn statement(f: &mut Formatter<'_>, depth: usize, stmt: &Stmt) -> Result {
+    match stmt {
+        Stmt::Let { var, op, args, .. } => line(f, depth, format_args!("{var} = {op}({})", commas(args))),
+        Stmt::Call { results, call } if results.is_empty() => line(f, depth, format_args!("{call}")),
+        Stmt::Call { results, call } => line(f, depth, format_args!("{} = {call}", commas(results))),
+        Stmt::Functions(group) => group
+            .iter()
+            .try_for_each(|(var, local)| function(f, depth, format_args!("{var} {}", local.name), local)),
+    }
+}
+
+/// A join point is printed after the code that jumps to it, in the order they run.
+fn block(f: &mut Formatter<'_>, depth: usize, block: &Block) -> Result {
+    block.stmts.iter().try_for_each(|stmt| statement(f, depth, stmt))?;
+    let nested = self::block;
+    match &block.end {
+        End::Return(values) => line(f, depth, format_args!("return {}", commas(values))),
+        End::TailCall(call) => line(f, depth, format_args!("tail {call}")),
+        End::Jump(label, args) => line(f, depth, format_args!("jump {label}({})", commas(args))),
+        End::Switch { on, arms, default } => {
+            for (key, arm) in arms {
+                line(f, depth, format_args!("if {on} is {key}:"))?;
+                nested(f, depth + 1, arm)?;
+            }
+            nested(f, depth, default)
+        }
+        End::Join { join, body } => {
+            line(f, depth, format_args!("with {}:", join.label))?;
+            nested(f, depth + 1, body)?;
+            let kind = if join.is_loop { "loop" } else { "join" };
+            line(f, depth, format_args!("{kind} {}({})", join.label, commas(&join.params)))?;
+            nested(f, depth, &join.body)
+        }
+        End::Try { body, handler } => {
+            line(f, depth, format_args!("try, else {handler}:"))?;
+            nested(f, depth + 1, body)
+        }
+        End::Raise { exception, site } => match site {
+            Site::At(loc) => line(f, depth, format_args!("raise {exception} at line {}", loc.line)),
+            Site::Named(site) => line(f, depth, format_args!("raise {exception} at {site}")),
+            Site::Unchanged => line(f, depth, format_args!("reraise {exception}")),
+        },
+        End::Unreachable => line(f, depth, format_args!("unreachable")),
+    }
+}
