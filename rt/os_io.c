@@ -1,0 +1,105 @@
+/* Reads, writes and polls file descriptors. The Basis has checked every range. */
+#include <fcntl.h>
+#include <limits.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "os.h"
+
+int64_t eml_os_open_in(const char *path) { return OS_RETRY(open(path, O_RDONLY | O_CLOEXEC)); }
+
+int64_t eml_os_open_out(const char *path, bool append) {
+  return OS_RETRY(open(path, O_WRONLY | O_CREAT | O_CLOEXEC | (append ? O_APPEND : O_TRUNC), 0666));
+}
+
+int64_t eml_os_close(int64_t fd) { return os_status(close(fd)); }
+
+int64_t eml_os_is_terminal(int64_t fd) { return isatty(fd); }
+
+/* Whether one of the events has happened, or the descriptor has failed. */
+static bool await(int fd, short events, int milliseconds) {
+  struct pollfd request = {.fd = fd, .events = events};
+  return OS_RETRY(poll(&request, 1, milliseconds)) != 0;
+}
+
+int64_t eml_os_ready(int64_t fd, bool output, bool block) { return await(fd, output ? POLLOUT : POLLIN, block ? -1 : 0); }
+
+/* Reads and writes block even on a descriptor that was inherited in non-blocking mode. */
+int64_t eml_os_read(int64_t fd, char *buffer, int64_t start, int64_t count) {
+  int64_t status;
+  while ((status = OS_RETRY(read(fd, buffer + start, count))) == -EAGAIN) await(fd, POLLIN, -1);
+  return status;
+}
+
+/* Copying from a fixed buffer keeps a short read, such as a line from a terminal, from costing a long string. */
+eml_value eml_os_read_string(int64_t fd, int64_t most) {
+  static char buffer[1 << 16];
+  int64_t status = eml_os_read(fd, buffer, 0, (size_t)most < sizeof buffer ? (size_t)most : sizeof buffer);
+  return status < 0 ? eml_from_int(status) : eml_make_string(buffer, status);
+}
+
+static void do_nothing(int signal) { (void)signal; }
+
+/* Makes writing to a closed pipe an error instead of the end of the program. A host's own choice is kept, and
+ * children get the default back, as they would not if the signal were ignored. */
+static void survive_closed_pipes(void) {
+  static bool done;
+  if (done) return;
+  done = true;
+  struct sigaction current, quiet = {.sa_handler = do_nothing, .sa_flags = SA_RESTART | SA_ONSTACK};
+  if (sigaction(SIGPIPE, NULL, &current) == 0 && current.sa_handler == SIG_DFL) sigaction(SIGPIPE, &quiet, NULL);
+}
+
+int64_t eml_os_write(int64_t fd, const char *buffer, int64_t start, int64_t count) {
+  survive_closed_pipes();
+  int64_t status;
+  while ((status = OS_RETRY(write(fd, buffer + start, count))) == -EAGAIN) await(fd, POLLOUT, -1);
+  return status;
+}
+
+int64_t eml_os_position(int64_t fd) { return os_status(lseek(fd, 0, SEEK_CUR)); }
+int64_t eml_os_seek(int64_t fd, int64_t position) { return os_status(lseek(fd, position, SEEK_SET)); }
+
+/* Fails for anything but a regular file. */
+int64_t eml_os_regular_size(int64_t fd) {
+  struct stat status;
+  if (fstat(fd, &status) < 0) return -errno;
+  return S_ISREG(status.st_mode) ? status.st_size : -ESPIPE;
+}
+
+/* The bits of the mode that give the kind of file. */
+int64_t eml_os_kind(int64_t fd) {
+  struct stat status;
+  return fstat(fd, &status) < 0 ? -errno : (int64_t)(status.st_mode & S_IFMT);
+}
+
+/* `requests` is an array of descriptors, each followed by its events, which are replaced by those that happened.
+ * A negative time means no limit. */
+int64_t eml_os_poll(eml_value requests, int64_t milliseconds) {
+  size_t count = eml_length(requests) / 2;
+  eml_value *fields = eml_fields(requests);
+  struct pollfd *fds = calloc(count + 1, sizeof *fds);
+  if (!fds) eml_out_of_memory();
+  for (size_t i = 0; i < count; i++)
+    fds[i] = (struct pollfd){.fd = eml_to_int(fields[2 * i]), .events = eml_to_int(fields[2 * i + 1])};
+  int64_t status = OS_RETRY(poll(fds, count, milliseconds < INT_MAX ? milliseconds : INT_MAX));
+  for (size_t i = 0; i < count; i++) {
+    if (fds[i].revents & POLLNVAL) status = -EBADF;
+    /* After a hang-up or an error, neither reading nor writing blocks. */
+    int unblocked = fds[i].revents & (POLLHUP | POLLERR) ? POLLIN | POLLOUT : 0;
+    fields[2 * i + 1] = eml_from_int((fds[i].revents | unblocked) & fds[i].events);
+  }
+  free(fds);
+  return status;
+}
+
+/* The index of the first such byte from `start` on, or the length if there is none. */
+int64_t eml_string_find(const char *string, int64_t start, unsigned char byte) {
+  int64_t length = eml_length((eml_value)string);
+  const char *found = memchr(string + start, byte, length - start);
+  return found ? found - string : length;
+}
