@@ -1,5 +1,8 @@
 //! The class hierarchy and normalised patterns. Match compilation, the modular rules and the link step all
 //! use this one account of them, so the checker and the dispatcher cannot disagree.
 
+pub mod graph;
+pub mod hierarchy;
 pub mod identity;
 pub mod layout;
+pub mod term;

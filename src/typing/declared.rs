@@ -1,0 +1,106 @@
+//! What a module declares and ascribes, as the modular rules need it. Functors have been applied, so every
+//! class and function here is a real one.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use ustr::Ustr;
+
+use super::tree::{Extensible, Pat, ShapeId};
+use crate::diagnostic::Span;
+use crate::pattern::hierarchy::{Class, ClassKind};
+use crate::pattern::identity::{CaseId, ClassId, FunctionId};
+
+/// Each list is in the order of elaboration.
+#[derive(Debug, Default)]
+pub struct Declarations {
+    pub classes: Vec<DeclaredClass>,
+    pub functions: Vec<DeclaredFunction>,
+    pub cases: Vec<DeclaredCase>,
+    pub ascriptions: Vec<Ascription>,
+}
+
+/// Where something was written.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    /// The name of a class or a function, the dispatched pattern of a case, the signature of an ascription.
+    pub span: Span,
+    /// The functor applications that it was elaborated in, outermost first.
+    pub applications: Vec<Span>,
+    /// The long name of the structure that it is in; empty at the top level.
+    pub scope: Ustr,
+}
+
+#[derive(Debug)]
+pub struct DeclaredClass {
+    /// As declared, before any signature.
+    pub class: Class,
+    /// The specification that would export it, such as `class Dot(x : int) extends Shape of {x : int}`.
+    pub specification: String,
+    pub origin: Origin,
+}
+
+#[derive(Debug)]
+pub struct DeclaredFunction {
+    pub function: Arc<Extensible>,
+    /// Its long name from the top level.
+    pub path: Ustr,
+    pub relaxed: bool,
+    pub argument: ShapeId,
+    /// The labels that lead from the argument to the owner, marked or not.
+    pub owner: Option<Vec<Ustr>>,
+    /// The specification that would export it, such as `fun area : #Shape -> real`.
+    pub specification: String,
+    pub origin: Origin,
+}
+
+/// The rest of a case is in the tree's `CaseDec`.
+#[derive(Debug)]
+pub struct DeclaredCase {
+    pub id: CaseId,
+    pub origin: Origin,
+}
+
+/// A structure matched against a signature, with the specifications of all its substructures.
+#[derive(Debug)]
+pub struct Ascription {
+    /// What was declared while elaborating the structure, as positions in [`Declarations`]. The signature may
+    /// hide or seal only these. They are empty for a functor's argument, from which nothing is taken away.
+    pub classes: Range<usize>,
+    pub functions: Range<usize>,
+    pub cases: Range<usize>,
+    pub class_specs: Vec<ClassSpec>,
+    pub function_specs: Vec<FunctionSpec>,
+    pub case_specs: Vec<CaseSpec>,
+    pub origin: Origin,
+}
+
+/// What a `class` or `interface` specification says of the class that it matched.
+#[derive(Debug)]
+pub struct ClassSpec {
+    pub id: ClassId,
+    pub kind: ClassKind,
+    pub sealed: bool,
+    pub parent: Option<ClassId>,
+    pub interfaces: Vec<ClassId>,
+    pub fields: Vec<Ustr>,
+    pub span: Span,
+}
+
+/// What a `fun` specification says of the function that it matched.
+#[derive(Debug)]
+pub struct FunctionSpec {
+    pub id: FunctionId,
+    /// The owner as the signature's own text shows it: `None` if an abstract type stands there.
+    pub owner: Option<Vec<Ustr>>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct CaseSpec {
+    pub function: FunctionId,
+    /// With the real classes, field indices and constructors, and shapes of this module.
+    pub pat: Pat,
+    pub span: Span,
+}
