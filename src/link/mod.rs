@@ -1,1 +1,3 @@
 //! The link stage.
+
+pub mod dispatch;
