@@ -48,5 +48,12 @@ codes! {
     UnsafeHiding "unsafe-hiding"
 
     // Building and linking
+    FileError "file-error"
+    DependencyCycle "dependency-cycle"
     StaleObject "stale-object"
+    MissingObject "missing-object"
+    DuplicateObject "duplicate-object"
+    DamagedObject "damaged-object"
+    ForeignObject "foreign-object"
+    LinkFailed "link-failed"
 }
