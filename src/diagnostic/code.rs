@@ -26,6 +26,8 @@ codes! {
     InvalidToken "invalid-token"
     SyntaxError "syntax-error"
     LimitExceeded "limit-exceeded"
+    DuplicateName "duplicate-name"
+    UnknownAnnotation "unknown-annotation"
 
     // Types
     UnboundName "unbound-name"

@@ -2,8 +2,12 @@
 
 mod code;
 mod message;
+mod render;
+mod source;
 mod span;
 
 pub use code::Code;
 pub use message::{Diagnostic, Label, Severity};
+pub use render::{render_json, render_text};
+pub use source::{Source, Sources, characters};
 pub use span::{FileName, Pos, Span};

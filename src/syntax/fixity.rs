@@ -1,0 +1,99 @@
+//! Which names are infix: between files, and within the scopes of one.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use ustr::{Ustr, UstrMap};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(super) struct Infix {
+    pub precedence: u8,
+    pub right: bool,
+}
+
+const STANDARD: &[(u8, bool, &[&str])] = &[
+    (7, false, &["*", "/", "div", "mod"]),
+    (6, false, &["+", "-", "^"]),
+    (5, true, &["::", "@"]),
+    (4, false, &["=", "<>", ">", ">=", "<", "<="]),
+    (3, false, &[":=", "o"]),
+    (0, false, &["before"]),
+];
+
+/// Top-level fixity declarations, on top of the standard ones. `None` is `nonfix`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Fixities(pub(super) BTreeMap<Ustr, Option<Infix>>);
+
+impl Fixities {
+    pub fn extend(&mut self, later: &Fixities) {
+        self.0.extend(&later.0);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+struct Change {
+    name: Ustr,
+    before: Option<Infix>,
+    after: Option<Infix>,
+}
+
+/// The fixities at the parser's position, with a log to undo those that go out of scope.
+pub(super) struct FixityScope {
+    infix: UstrMap<Infix>,
+    log: Vec<Change>,
+}
+
+impl FixityScope {
+    pub fn new(outer: &Fixities) -> Self {
+        let standard = STANDARD.iter().flat_map(|&(precedence, right, names)| {
+            names.iter().map(move |name| (Ustr::from(name), Infix { precedence, right }))
+        });
+        let mut scope = Self { infix: standard.collect(), log: Vec::new() };
+        for (&name, &fixity) in &outer.0 {
+            scope.set(name, fixity);
+        }
+        scope
+    }
+
+    pub fn get(&self, name: Ustr) -> Option<Infix> {
+        self.infix.get(&name).copied()
+    }
+
+    pub fn declare(&mut self, name: Ustr, after: Option<Infix>) {
+        let before = self.set(name, after);
+        self.log.push(Change { name, before, after });
+    }
+
+    pub fn mark(&self) -> usize {
+        self.log.len()
+    }
+
+    pub fn declared_since(&self, mark: usize) -> Fixities {
+        Fixities(self.log[mark..].iter().map(|change| (change.name, change.after)).collect())
+    }
+
+    pub fn undo_to(&mut self, mark: usize) {
+        for change in self.log.split_off(mark).into_iter().rev() {
+            self.set(change.name, change.before);
+        }
+    }
+
+    /// Ends a `local`: what was declared from `private` up to `public` goes, and the rest stays.
+    pub fn hide(&mut self, private: usize, public: usize) {
+        if private < public {
+            let kept = self.declared_since(public);
+            self.undo_to(private);
+            kept.0.into_iter().for_each(|(name, fixity)| self.declare(name, fixity));
+        }
+    }
+
+    fn set(&mut self, name: Ustr, fixity: Option<Infix>) -> Option<Infix> {
+        match fixity {
+            Some(infix) => self.infix.insert(name, infix),
+            None => self.infix.remove(&name),
+        }
+    }
+}
