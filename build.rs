@@ -30,12 +30,17 @@ fn main() {
 
 /// Makes `libemlrt.a`. This script runs after every edit to the compiler, so an archive that is current stays.
 fn compile_runtime(runtime: &[PathBuf], out: &Path) {
-    let has_extension = |path: &Path, wanted: &[&str]| wanted.iter().any(|e| path.extension() == Some(e.as_ref()));
+    let has_extension =
+        |path: &Path, wanted: &[&str]| wanted.iter().any(|e| path.extension() == Some(e.as_ref()));
     let inputs: Vec<_> = runtime.iter().filter(|path| has_extension(path, &["c", "S", "h"])).collect();
     let mut build = cc::Build::new();
     build.opt_level(2).debug(false).pic(true).cargo_metadata(false).include("rt");
     for flag in RUNTIME_FLAGS {
         build.flag(flag);
+    }
+    // Compaction counts bits for every pointer that it updates.
+    if env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "x86_64") {
+        build.flag("-mpopcnt");
     }
     let record = out.join("runtime.digest");
     let current = format!("{} {:?}", digest(inputs.iter().copied()), build.get_compiler().to_command());

@@ -1,7 +1,8 @@
 /* What C and C++ code needs in order to work with Extensible ML: start-up, handles and the layout of values.
  *
  * The runtime serves one thread. The collector moves objects, and it may run during any call into ML, so an
- * eml_value, or a pointer into one, is good only until the next such call. A handle lasts until it is freed. */
+ * eml_value, or a pointer into one, is good only until the next such call. A handle lasts until it is freed.
+ */
 #ifndef EML_H
 #define EML_H
 
@@ -48,14 +49,17 @@ enum eml_kind {
 };
 
 static inline uint64_t eml_header(eml_value object) { return ((const uint64_t *)object)[-1]; }
-/* Bits 4 to 6 are the collector's. */
-static inline enum eml_kind eml_kind_of(eml_value object) { return (enum eml_kind)(eml_header(object) & 0x8f); }
+static inline enum eml_kind eml_kind_of(eml_value object) {
+  return (enum eml_kind)(eml_header(object) & 0xff);
+}
 
 /* For the first three kinds: the constructor's tag or the class number, and the fields. A raw field holds the
  * bits of a real, a 64-bit integer or a code address instead of a value. */
 static inline unsigned eml_tag(eml_value object) { return eml_header(object) >> 8 & 0xffff; }
 static inline size_t eml_field_count(eml_value object) { return eml_header(object) >> 24 & 0xffff; }
-static inline bool eml_field_is_raw(eml_value object, size_t i) { return i < 24 && (eml_header(object) >> (40 + i) & 1); }
+static inline bool eml_field_is_raw(eml_value object, size_t i) {
+  return i < 24 && (eml_header(object) >> (40 + i) & 1);
+}
 /* Also an element of a vector or an array that is not flat. */
 static inline eml_value eml_field(eml_value object, size_t i) { return ((const eml_value *)object)[i]; }
 

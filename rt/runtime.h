@@ -1,7 +1,8 @@
 /* What the runtime offers the C half of the Basis Library: making objects, and ending the program.
  *
- * A function imported as `runtime` takes and returns eml_value words and may allocate. Allocation never collects,
- * so nothing moves while such a function runs. It may fill in the objects that it made with plain stores. */
+ * A function imported as `runtime` takes and returns eml_value words and may allocate. Allocation never
+ * collects, so nothing moves while such a function runs. It may fill in the objects that it made with plain
+ * stores. */
 #ifndef EML_RUNTIME_H
 #define EML_RUNTIME_H
 
@@ -14,7 +15,9 @@ static inline uint64_t eml_record_header(unsigned tag, size_t fields, uint32_t r
   return EML_RECORD | (uint64_t)tag << 8 | (uint64_t)fields << 24 | (uint64_t)raw << 40;
 }
 
-static inline uint64_t eml_sequence_header(enum eml_kind kind, size_t length) { return kind | (uint64_t)length << 8; }
+static inline uint64_t eml_sequence_header(enum eml_kind kind, size_t length) {
+  return kind | (uint64_t)length << 8;
+}
 
 static inline eml_value *eml_fields(eml_value object) { return (eml_value *)object; }
 

@@ -1,0 +1,185 @@
+/* The heap's layout, and what the parts of the collector share. docs/runtime.md explains the design. */
+#ifndef EML_GC_H
+#define EML_GC_H
+
+#include "runtime.h"
+#include "settings.h"
+#include "stack.h"
+
+#pragma GCC visibility push(hidden)
+
+#define WORD sizeof(eml_value)
+#define HUGE_PAGE (2 * MIB)
+
+static inline size_t eml_round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * unit; }
+static inline size_t eml_min(size_t a, size_t b) { return a < b ? a : b; }
+static inline size_t eml_max(size_t a, size_t b) { return a > b ? a : b; }
+
+/* Objects. Inside the collector an object is the address of its header. */
+
+enum { HEADER_MUTABLE = 0x02, HEADER_FLAT = 0x04, HEADER_BYTES = 0x08, HEADER_SEQUENCE = 0x80 };
+
+static inline eml_value *eml_object(eml_value value) { return (eml_value *)(value - WORD); }
+static inline uint64_t eml_raw_fields(uint64_t header) { return header >> 40; }
+
+static inline size_t eml_payload_words(uint64_t header) {
+  if (__builtin_expect(!(header & HEADER_SEQUENCE), 1)) return header >> 24 & 0xffff;
+  return header & HEADER_BYTES ? (header >> 8) / WORD + 1 : header >> 8;
+}
+
+/* Runs the statement with `slot` at each field of the object that holds a value. */
+#define EML_FOR_EACH_SLOT(object, header, slot, statement)                                 \
+  do {                                                                                     \
+    eml_value *slot = (object) + 1, *end_ = slot + eml_payload_words(header);              \
+    uint64_t raw_ = 0;                                                                     \
+    if (__builtin_expect(!((header) & HEADER_SEQUENCE), 1)) raw_ = eml_raw_fields(header); \
+    else if ((header) & (HEADER_FLAT | HEADER_BYTES)) break;                               \
+    for (; slot < end_; slot++, raw_ >>= 1)                                                \
+      if (!(raw_ & 1)) statement;                                                          \
+  } while (0)
+
+/* What stress leaves in freed memory: even, so that it passes for a pointer, and not a valid address. */
+#define POISON_BYTE 0xde
+
+/* gc_region.c: memory at a fixed address that grows and shrinks at its end. */
+
+struct eml_region {
+  char *start;
+  size_t size;
+};
+
+bool eml_resize_region(struct eml_region *region, size_t size);
+
+/* gc_nursery.c */
+
+/* How far the allocation pointer may be below the mark. Compiled code takes up to 1 MiB after a poll, and the
+ * rest is for eml_alloc and for stress. */
+#define NURSERY_SLACK (2 * MIB)
+
+extern uintptr_t eml_heap_pointer;
+/* The middle of the nursery's window. */
+extern uintptr_t eml_nursery_mark;
+/* The bytes that may be allocated above the mark. */
+extern size_t eml_nursery_size;
+
+#define YOUNG_BITS 0xffffffff00000001u
+static inline bool eml_is_young(eml_value value) { return ((value ^ eml_nursery_mark) & YOUNG_BITS) == 0; }
+
+/* Returns the start of the address range that the heap has claimed. */
+char *eml_start_nursery(void);
+/* The bytes allocated since the last collection, which bounds what the next one promotes. */
+size_t eml_nursery_used(void);
+/* Starts the empty nursery again, at this size if memory allows. */
+void eml_reset_nursery(size_t size);
+/* Under stress: whether allocation can go on past another poll. */
+bool eml_nursery_has_slack(void);
+/* For when the allocation pointer was in a register that is lost: collects as if the nursery were full. */
+void eml_recover_nursery(void);
+
+/* gc_old.c */
+
+/* The unit for which the tables below keep summaries. */
+#define CHUNK_WORDS 4096
+#define BITS 64
+
+struct eml_chunk {
+  /* During a major collection: the first live object that starts here, and the highest that any of them
+   * points at. */
+  eml_value *first;
+  eml_value reach;
+};
+
+struct eml_old {
+  eml_value *start;
+  /* Objects from here to the top were allocated by C since the last collection, and may point at young ones.
+   */
+  eml_value *unscanned;
+  eml_value *top;
+  /* A bit for each word: live words during a major collection, and spilled remembered slots at other times.
+   */
+  uint64_t *bits;
+  /* For each word of bits, the new address of its first live word. */
+  eml_value **destinations;
+  struct eml_chunk *chunks;
+  /* For each chunk, whether it has spilled slots. */
+  bool *dirty;
+};
+
+extern struct eml_old eml_old;
+
+static inline size_t eml_old_words(void) { return (size_t)(eml_old.top - eml_old.start); }
+static inline size_t eml_old_size(void) { return eml_old_words() * WORD; }
+
+/* Whether the value points at an object among the `size` bytes from `start`. */
+static inline bool eml_points_into(eml_value value, const eml_value *start, size_t size) {
+  /* Rotating puts the tag bit on top, so one comparison also rejects integers. */
+  uintptr_t offset = value - WORD - (uintptr_t)start;
+  return (offset >> 1 | offset << 63) < size / 2;
+}
+
+void eml_start_old(char *range);
+/* Makes sure of this many bytes above the top. */
+bool eml_reserve_old(size_t size);
+/* Gives memory back if there is far more than this many bytes above the top. */
+void eml_trim_old(size_t size);
+/* Says that an object just allocated in the old generation holds no young pointer. */
+void eml_skip_scan(eml_value object);
+void eml_clear_marks(size_t words);
+
+/* gc_remembered.c */
+
+extern eml_value **eml_remembered_next, **const eml_remembered_end;
+
+static inline void eml_remember_slot(eml_value *slot) {
+  *eml_remembered_next++ = slot;
+  if (eml_remembered_next == eml_remembered_end) eml_spill_remembered();
+}
+
+/* Visits each slot, perhaps more than once, and empties the set. */
+void eml_drain_remembered(eml_visitor *visit);
+
+/* The phases. All but the first need an empty nursery. */
+
+/* Moves the young objects that are live to the old generation, which must have room for eml_nursery_used().
+ */
+void eml_promote(void);
+/* Fails if there is no memory for its work list. */
+bool eml_mark(void);
+void eml_compact(void);
+/* Ends the program if the heap is damaged. */
+void eml_verify(void);
+
+/* gc_collect.c */
+
+/* While this is set, ML code cannot run. */
+extern bool eml_collecting;
+
+void eml_start_heap(void);
+void eml_collect_minor(void);
+/* Globals and handles. */
+void eml_visit_static_roots(eml_visitor *visit);
+void eml_visit_handles(eml_visitor *visit);
+eml_value *eml_alloc_old(size_t size);
+bool eml_major_is_due(void);
+
+/* gc_statistics.c */
+
+struct eml_phase {
+  size_t count;
+  uint64_t nanoseconds, longest;
+};
+
+struct eml_statistics {
+  struct eml_phase minor, major;
+  size_t allocated, promoted, largest_heap, largest_live, largest_nursery;
+};
+
+extern struct eml_statistics eml_statistics;
+
+uint64_t eml_begin_phase(void);
+void eml_end_phase(struct eml_phase *phase, uint64_t began);
+void eml_print_statistics(void);
+
+#pragma GCC visibility pop
+
+#endif

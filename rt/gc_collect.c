@@ -1,0 +1,142 @@
+/* Decides when to collect and how large each generation should be. */
+#include <stdio.h>
+
+#include "exit.h"
+#include "gc.h"
+
+/* The nursery returns to this size, which suits a second-level cache, while little survives. */
+#define SMALL_NURSERY (512 * KIB)
+/* While much survives it grows: to the first size in any case, and to the second if the heap is large as
+ * well. */
+#define MEDIUM_NURSERY (4 * MIB)
+#define LARGE_NURSERY (32 * MIB)
+/* The old generation grows by at least this much between major collections. */
+#define LEAST_GROWTH (4 * MIB)
+
+extern eml_value __start_eml_globals[] __attribute__((weak)), __stop_eml_globals[] __attribute__((weak));
+
+bool eml_collecting;
+
+/* The size of the old generation that calls for a major collection. */
+static size_t threshold;
+static bool limit_was_reached;
+
+void eml_start_heap(void) {
+  eml_start_old(eml_start_nursery());
+  threshold = eml_min(LEAST_GROWTH, eml_heap_limit());
+}
+
+void eml_visit_static_roots(eml_visitor *visit) {
+  for (eml_value *slot = __start_eml_globals; slot < __stop_eml_globals; slot++) visit(slot);
+  eml_visit_handles(visit);
+}
+
+static void report_full_heap(void) {
+  if (limit_was_reached)
+    fprintf(stderr, "out of memory: the heap's limit is %zuK (EML_MAX_HEAP sets it)\n",
+            eml_heap_limit() / KIB);
+  else fprintf(stderr, "out of memory: the system refused to give more\n");
+}
+
+void eml_out_of_memory(void) { eml_fail(report_full_heap); }
+
+static _Noreturn void reach_limit(void) {
+  limit_was_reached = true;
+  eml_out_of_memory();
+}
+
+/* Room for the next minor collection is kept ready, so that one can run even when memory has run out. */
+static bool reserve(size_t size) { return eml_reserve_old(size + eml_nursery_size + NURSERY_SLACK); }
+
+eml_value *eml_alloc_old(size_t size) {
+  /* Some of the heap may be garbage, so the limit is enforced by the collection that follows. */
+  if (size > eml_heap_limit()) reach_limit();
+  if (!reserve(size)) eml_out_of_memory();
+  eml_value *object = eml_old.top;
+  eml_old.top += size / WORD;
+  eml_statistics.allocated += size;
+  /* If there is no room for another such object, garbage must go first. */
+  if (!reserve(size)) threshold = 0;
+  return object;
+}
+
+bool eml_major_is_due(void) { return eml_old_size() > threshold; }
+
+/* A larger nursery gives objects more time to die, and a smaller one stays in the cache. */
+static size_t next_nursery_size(size_t used, size_t promoted) {
+  static unsigned quiet_collections;
+  size_t size = eml_nursery_size;
+  if (eml_settings.nursery || eml_settings.stress || used < size / 2) return size;
+  quiet_collections = promoted < used / 512 ? quiet_collections + 1 : 0;
+  if (size < SMALL_NURSERY || promoted > used / 64) {
+    size_t most =
+        eml_min(eml_max(MEDIUM_NURSERY, eml_old_size() / 2), eml_min(LARGE_NURSERY, eml_heap_limit() / 8));
+    if (2 * size <= most && reserve(size)) return 2 * size;
+  } else if (size > SMALL_NURSERY && quiet_collections >= 16) {
+    quiet_collections = 0;
+    return size / 2;
+  }
+  return size;
+}
+
+void eml_collect_minor(void) {
+  uint64_t began = eml_begin_phase();
+  size_t used = eml_nursery_used(), before = eml_old_size();
+  if (!eml_reserve_old(used)) eml_out_of_memory();
+  eml_collecting = true;
+  eml_promote();
+  size_t promoted = eml_old_size() - before;
+  eml_reset_nursery(next_nursery_size(used, promoted));
+  eml_collecting = false;
+  eml_statistics.allocated += used;
+  eml_statistics.promoted += promoted;
+  eml_end_phase(&eml_statistics.minor, began);
+}
+
+/* The work of a major collection is in proportion to the live data and the stack, so that much is allowed
+ * between two. */
+static void plan_next_major(void) {
+  size_t live = eml_old_size(), limit = eml_heap_limit();
+  /* With less room than this, the program would do little but collect. */
+  size_t least = live / 16;
+  if (live + least > limit) reach_limit();
+  if (!reserve(least)) eml_out_of_memory();
+  threshold = eml_min(live + eml_max(LEAST_GROWTH, live + eml_stack_depth() / 2), limit);
+  eml_trim_old(threshold - live + eml_nursery_size + NURSERY_SLACK);
+}
+
+static void collect_major(void) {
+  uint64_t began = eml_begin_phase();
+  size_t words = eml_old_words();
+  eml_collecting = true;
+  if (eml_settings.stress) eml_verify();
+  bool marked = eml_mark();
+  if (marked) eml_compact();
+  eml_clear_marks(words);
+  eml_collecting = false;
+  if (!marked) eml_out_of_memory();
+  eml_statistics.largest_live = eml_max(eml_statistics.largest_live, eml_old_size());
+  eml_end_phase(&eml_statistics.major, began);
+  plan_next_major();
+}
+
+static bool stress_skips_poll(void) {
+  static size_t polls;
+  return ++polls % eml_settings.stress != 0 && eml_nursery_has_slack() && !eml_major_is_due();
+}
+
+/* As often as keeps the cost of each minor collection's share constant. */
+static bool stress_wants_major(void) {
+  static size_t credit;
+  size_t globals = (size_t)((char *)__stop_eml_globals - (char *)__start_eml_globals);
+  credit += 256;
+  if (credit < KIB + globals + eml_old_size() + eml_stack_depth()) return false;
+  credit = 0;
+  return true;
+}
+
+void eml_poll_failed(void) {
+  if (eml_settings.stress && stress_skips_poll()) return;
+  eml_collect_minor();
+  if (eml_major_is_due() || !reserve(0) || (eml_settings.stress && stress_wants_major())) collect_major();
+}

@@ -1,0 +1,93 @@
+/* The nursery's memory, and allocation from C. */
+#include <string.h>
+
+#include "exit.h"
+#include "gc.h"
+
+/* The heap claims the first of these ranges that is free. The nursery's window is at its start. */
+#define FIRST_RANGE (0x2000 * 4 * GIB)
+#define RANGE_SIZE (0x400 * 4 * GIB)
+#define RANGES 8
+
+#define FIRST_SIZE (256 * KIB)
+/* Larger objects start in the old generation, which saves copying them. */
+#define LARGE_OBJECT (128 * KIB)
+/* The shares of the slack: under stress all allocation happens in the first, and eml_alloc may use both. */
+#define STRESS_SLACK (256 * KIB)
+#define C_SLACK (512 * KIB)
+/* Promotion copies in blocks, so it reads a little past the last object. */
+#define OVERREAD 64
+
+uintptr_t eml_heap_pointer, eml_nursery_mark;
+size_t eml_nursery_size;
+
+static struct eml_region region;
+/* The allocation pointer after the last collection, less any bytes skipped since. */
+static uintptr_t origin;
+/* The same before skipping: every young object is below it. */
+static uintptr_t ceiling;
+
+char *eml_start_nursery(void) {
+  for (uintptr_t range = FIRST_RANGE; range < FIRST_RANGE + RANGES * RANGE_SIZE; range += RANGE_SIZE) {
+    eml_nursery_mark = range + 2 * GIB;
+    region.start = (char *)(eml_nursery_mark - NURSERY_SLACK);
+    if (!eml_resize_region(&region, NURSERY_SLACK + FIRST_SIZE)) continue;
+    eml_nursery_size = FIRST_SIZE;
+    eml_reset_nursery(eml_settings.nursery ? eml_min(eml_round_up(eml_settings.nursery, WORD), GIB)
+                                           : FIRST_SIZE);
+    return (char *)range;
+  }
+  eml_fatal("there is no room for the heap");
+}
+
+size_t eml_nursery_used(void) { return origin - eml_heap_pointer; }
+
+/* Addresses are reused as late as can be, so that a stale pointer finds poison and not a newer object. */
+static uintptr_t reset_under_stress(void) {
+  if (ceiling) memset((void *)eml_heap_pointer, POISON_BYTE, ceiling - eml_heap_pointer);
+  return eml_heap_pointer > eml_nursery_mark - STRESS_SLACK ? eml_heap_pointer : eml_nursery_mark - WORD;
+}
+
+void eml_reset_nursery(size_t size) {
+  if (NURSERY_SLACK + size <= region.size || eml_resize_region(&region, NURSERY_SLACK + size))
+    eml_nursery_size = size;
+  eml_heap_pointer =
+      eml_settings.stress ? reset_under_stress() : eml_nursery_mark + eml_nursery_size - OVERREAD;
+  origin = ceiling = eml_heap_pointer;
+}
+
+bool eml_nursery_has_slack(void) { return eml_heap_pointer > eml_nursery_mark - STRESS_SLACK; }
+
+void eml_recover_nursery(void) {
+  eml_heap_pointer = (uintptr_t)region.start;
+  eml_collect_minor();
+}
+
+/* Makes the next poll fail. */
+static void request_collection(void) {
+  if (eml_heap_pointer < eml_nursery_mark) return;
+  origin -= eml_heap_pointer - (eml_nursery_mark - WORD);
+  eml_heap_pointer = eml_nursery_mark - WORD;
+}
+
+eml_value eml_alloc(uint64_t header) {
+  size_t size = (1 + eml_payload_words(header)) * WORD;
+  eml_value *object;
+  if (__builtin_expect(size <= LARGE_OBJECT && eml_heap_pointer - size >= eml_nursery_mark - C_SLACK, 1)) {
+    eml_heap_pointer -= size;
+    object = (eml_value *)eml_heap_pointer;
+  } else {
+    object = eml_alloc_old(size);
+    if (eml_major_is_due()) request_collection();
+  }
+  *object = header;
+  return (eml_value)(object + 1);
+}
+
+void eml_shorten_string(eml_value string, size_t length) {
+  uint64_t header = eml_sequence_header(EML_STRING, length);
+  /* The old generation is scanned in order, so it can have no gap. The nursery never is. */
+  if (!eml_is_young(string)) eml_old.top = eml_fields(string) + eml_payload_words(header);
+  *eml_object(string) = header;
+  eml_chars(string)[length] = 0;
+}

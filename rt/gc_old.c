@@ -1,0 +1,71 @@
+/* The old generation's memory: one run of objects, and side tables that grow with it. */
+#include <string.h>
+
+#include "gc.h"
+
+struct eml_old eml_old;
+
+enum { OBJECTS, BITMAP, DESTINATIONS, CHUNKS, DIRTY, REGIONS };
+
+static struct eml_region regions[REGIONS];
+
+/* The bytes of objects that each byte of a region serves. */
+static const size_t scale[REGIONS] = {
+    [OBJECTS] = 1,
+    [BITMAP] = BITS * WORD / sizeof *eml_old.bits,
+    [DESTINATIONS] = BITS * WORD / sizeof *eml_old.destinations,
+    [CHUNKS] = CHUNK_WORDS * WORD / sizeof *eml_old.chunks,
+    [DIRTY] = CHUNK_WORDS * WORD / sizeof *eml_old.dirty,
+};
+
+/* The bytes of objects that all the regions serve. */
+static size_t capacity;
+
+/* Copying and bitmap searches run a little past the top. */
+#define MARGIN (2 * BITS * WORD)
+
+void eml_start_old(char *range) {
+  for (int i = 0; i < REGIONS; i++) regions[i].start = range + (size_t)(REGIONS - i) * 64 * GIB;
+  eml_value *start = (eml_value *)regions[OBJECTS].start;
+  eml_old = (struct eml_old){
+      .start = start,
+      .unscanned = start,
+      .top = start,
+      .bits = (uint64_t *)regions[BITMAP].start,
+      .destinations = (eml_value **)regions[DESTINATIONS].start,
+      .chunks = (struct eml_chunk *)regions[CHUNKS].start,
+      .dirty = (bool *)regions[DIRTY].start,
+  };
+}
+
+static bool resize(size_t size) {
+  size = eml_round_up(size, HUGE_PAGE);
+  for (int i = 0; i < REGIONS; i++) {
+    if (eml_resize_region(&regions[i], size / scale[i])) continue;
+    capacity = eml_min(capacity, size);
+    while (i-- > 0) eml_resize_region(&regions[i], capacity / scale[i]);
+    return false;
+  }
+  capacity = size;
+  return true;
+}
+
+bool eml_reserve_old(size_t size) {
+  size_t needed = eml_old_size() + size + MARGIN;
+  return needed <= capacity || resize(needed + eml_old_size() / 8) || resize(needed);
+}
+
+void eml_trim_old(size_t size) {
+  /* Pages that are given back must be cleared again, so a heap that merely fluctuates keeps them. */
+  size_t needed = eml_old_size() + size + MARGIN;
+  if (capacity > 3 * needed + 16 * MIB) resize(needed + needed / 2);
+}
+
+void eml_skip_scan(eml_value object) {
+  if (eml_old.unscanned == eml_object(object)) eml_old.unscanned = eml_old.top;
+}
+
+void eml_clear_marks(size_t words) {
+  memset(eml_old.bits, 0, (words / BITS + 1) * sizeof *eml_old.bits);
+  memset(eml_old.chunks, 0, (words / CHUNK_WORDS + 1) * sizeof *eml_old.chunks);
+}

@@ -1,0 +1,51 @@
+/* The array and string primitives that rt/basis/prim.sml imports. Their callers have checked every range. */
+#include <string.h>
+
+#include "gc.h"
+
+static size_t to_size(eml_value n) { return (size_t)eml_to_int(n); }
+
+eml_value eml_array_new(eml_value length, eml_value element) {
+  size_t count = to_size(length);
+  bool flat = !eml_is_int(element) && eml_kind_of(element) == EML_REAL;
+  eml_value array = eml_alloc(eml_sequence_header(flat ? EML_REAL_ARRAY : EML_ARRAY, count));
+  eml_value word = flat ? eml_field(element, 0) : element, *slot = eml_fields(array), *end = slot + count;
+  /* Four at a time, which compilers turn into vector stores even at -O2. */
+  for (; end - slot >= 4; slot += 4) slot[0] = slot[1] = slot[2] = slot[3] = word;
+  while (slot < end) *slot++ = word;
+  if (!eml_is_young(array) && !eml_is_young(element)) eml_skip_scan(array);
+  return array;
+}
+
+eml_value eml_array_extract(eml_value source, eml_value start, eml_value length) {
+  size_t count = to_size(length);
+  eml_value array = eml_alloc(eml_sequence_header(eml_kind_of(source) | HEADER_MUTABLE, count));
+  memcpy(eml_fields(array), eml_fields(source) + to_size(start), count * sizeof(eml_value));
+  return array;
+}
+
+eml_value eml_array_copy(eml_value source, eml_value from, eml_value target, eml_value to, eml_value length) {
+  size_t count = to_size(length);
+  eml_value *slots = eml_fields(target) + to_size(to);
+  memmove(slots, eml_fields(source) + to_size(from), count * sizeof(eml_value));
+  if (!eml_is_young(target) && !(eml_header(target) & HEADER_FLAT))
+    for (size_t i = 0; i < count; i++)
+      if (eml_is_young(slots[i])) eml_remember_slot(&slots[i]);
+  return EML_UNIT;
+}
+
+eml_value eml_bytes_new(eml_value length) {
+  eml_value bytes = eml_alloc(eml_sequence_header(EML_BYTES, to_size(length)));
+  eml_chars(bytes)[to_size(length)] = 0;
+  return bytes;
+}
+
+void eml_bytes_copy(const char *source, int64_t from, char *target, int64_t to, int64_t count) {
+  memmove(target + to, source + from, (size_t)count);
+}
+
+int64_t eml_string_compare(eml_value a, eml_value b) {
+  size_t a_length = eml_length(a), b_length = eml_length(b);
+  int order = memcmp(eml_chars(a), eml_chars(b), a_length < b_length ? a_length : b_length);
+  return order ? order : (int64_t)a_length - (int64_t)b_length;
+}
