@@ -11,3 +11,6 @@ pub use message::{Diagnostic, Label, Severity};
 pub use render::{render_json, render_text};
 pub use source::{Source, Sources, characters};
 pub use span::{FileName, Pos, Span};
+
+#[cfg(test)]
+mod tests;

@@ -11,6 +11,8 @@ const WINDOW_BEFORE: usize = 40;
 const WINDOW_WIDTH: usize = 110;
 /// A label over more lines than this marks only its first.
 const TALL_LABEL: u32 = 8;
+/// Labels further apart than this get an excerpt each, so that the lines between them are not copied.
+const NEAR_LINES: u32 = 100;
 
 pub fn render_text(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> String {
     let level = match diagnostic.severity {
@@ -89,7 +91,8 @@ impl<'a> Excerpt<'a> {
     }
 
     fn can_hold(&self, other: &Self) -> bool {
-        self.source.name == other.source.name && !self.windowed && !other.windowed
+        let near = self.marks[0].start.line.abs_diff(other.marks[0].start.line) <= NEAR_LINES;
+        self.source.name == other.source.name && near && !self.windowed && !other.windowed
     }
 
     fn elements(&self) -> Vec<Element<'a>> {

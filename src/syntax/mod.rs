@@ -15,3 +15,6 @@ pub use dialect::Dialect;
 pub use fixity::Fixities;
 pub use module::{Module, Parsed, parse};
 pub use names::{Definition, Mention, Names, Namespace, Need};
+
+#[cfg(test)]
+mod tests;

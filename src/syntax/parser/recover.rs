@@ -25,7 +25,7 @@ impl Parser<'_> {
         let follows_from_earlier = known(self.peek())
             || known(previous)
             || self.ahead(1) == Tok::Invalid
-            || (self.recovery.skipped && matches!(self.peek(), Tok::Eof));
+            || (self.recovery.skipped && self.peek() == Tok::Eof);
         if !follows_from_earlier {
             let diagnostic = self.foreign_syntax().unwrap_or(diagnostic);
             self.report(diagnostic);
@@ -59,7 +59,7 @@ impl Parser<'_> {
     fn resumption(&self, start: usize) -> usize {
         let first = self.tokens[start];
         let earliest = self.at.max(start + 1);
-        let (mut blocks, mut brackets) = (0u32, 0u32);
+        let (mut blocks, mut brackets, mut braces) = (0u32, 0u32, 0u32);
         for (index, token) in self.tokens.iter().enumerate().skip(start) {
             let outdented = token.starts_line() && token.indent <= first.indent;
             let resumes = match token.kind {
@@ -73,7 +73,7 @@ impl Parser<'_> {
                 }
                 kind if kind.starts_item() && index > start => {
                     let after_semicolon = self.tokens[index - 1].kind == Tok::Semicolon;
-                    outdented || (blocks == 0 && (token.starts_line() || after_semicolon))
+                    outdented || (blocks + braces == 0 && (token.starts_line() || after_semicolon))
                 }
                 _ => false,
             };
@@ -82,6 +82,8 @@ impl Parser<'_> {
             }
             match token.kind {
                 Tok::End => blocks = blocks.saturating_sub(1),
+                Tok::LBrace => braces += 1,
+                Tok::RBrace => braces = braces.saturating_sub(1),
                 Tok::LParen => brackets += 1,
                 Tok::RParen => brackets = brackets.saturating_sub(1),
                 kind => blocks += u32::from(kind.opens_block()),

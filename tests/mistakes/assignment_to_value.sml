@@ -1,0 +1,2 @@
+val count = 0
+val () = count := 1

@@ -1,0 +1,1 @@
+abstract class Shape() of {}

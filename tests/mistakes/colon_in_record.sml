@@ -1,0 +1,1 @@
+val origin = {x: 0, y: 0}

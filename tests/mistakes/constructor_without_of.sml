@@ -1,0 +1,1 @@
+datatype shape = Circle(real) | Dot

@@ -1,0 +1,2 @@
+fun get NONE = 0
+  | get SOME x = x

@@ -1,0 +1,1 @@
+fun both (a, b) = a && b

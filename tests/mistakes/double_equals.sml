@@ -1,0 +1,1 @@
+fun isZero n = n == 0

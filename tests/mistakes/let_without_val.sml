@@ -1,0 +1,1 @@
+val six = let x = 3 in x + x end

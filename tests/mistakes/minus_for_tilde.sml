@@ -1,0 +1,1 @@
+val below = -1

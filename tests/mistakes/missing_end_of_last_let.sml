@@ -1,0 +1,5 @@
+structure Maths = struct
+  fun square x =
+    let val y = x * x
+    in y
+end

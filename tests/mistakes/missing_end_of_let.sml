@@ -1,0 +1,7 @@
+structure Maths = struct
+  fun square x =
+    let val y = x * x
+    in y
+
+  fun cube x = x * square x
+end

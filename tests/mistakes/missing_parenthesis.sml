@@ -1,0 +1,2 @@
+val () = print (Int.toString (1 + 2)
+val () = print "done"

@@ -1,0 +1,1 @@
+val n = List.lenght [1, 2]

@@ -1,0 +1,1 @@
+fun next n = return n + 1

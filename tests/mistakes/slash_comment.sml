@@ -1,0 +1,2 @@
+// the answer
+val answer = 42

@@ -1,0 +1,1 @@
+val double = fn x -> 2 * x

@@ -1,0 +1,1 @@
+val double x = 2 * x

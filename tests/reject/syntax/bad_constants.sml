@@ -1,0 +1,10 @@
+val a = "\256" (*! error invalid-token *)
+val b = "\u0100" (*! error invalid-token *)
+val c = "\12" (*! error invalid-token *)
+val d = #"ab" (*! error invalid-token *)
+val e = #"" (*! error invalid-token *)
+val f = "\ x" (*! error invalid-token *)
+val g = 1. (*! error invalid-token *)
+val h = naïve (*! error invalid-token *)
+val i = "open (*! error invalid-token *)
+val j = 1 (*! error invalid-token *) (* open
