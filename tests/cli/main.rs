@@ -1,4 +1,9 @@
 //! Tests that drive the compiler through its command line, one topic a module.
 
+mod annotations;
+mod encodings;
+mod fuzz;
+mod giants;
+mod mistakes;
 #[path = "../support/mod.rs"]
 pub mod support;

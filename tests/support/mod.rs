@@ -1,5 +1,7 @@
 //! What the test binaries share: a scratch folder in which to run the compiler and the programs it builds.
 
+pub mod random;
+
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{Read, Seek};
