@@ -100,6 +100,11 @@ impl Builder {
         self.close(outer, end)
     }
 
+    /// Whether the open block is still empty.
+    pub fn is_blank(&self) -> bool {
+        self.open.stmts.is_empty() && self.open.holes.is_empty()
+    }
+
     pub fn push(&mut self, stmt: Stmt) {
         self.open.stmts.push(stmt);
     }
@@ -149,22 +154,6 @@ impl Builder {
             let no = b.block(|b| End::Jump(done, smallvec![no(b)]));
             End::branch(condition, yes, no)
         })
-    }
-
-    /// Runs `body` on each tagged index below `count`.
-    pub fn repeat(&mut self, count: Atom, body: impl FnOnce(&mut Self, Atom)) {
-        let (head, done, index) = (self.label(), self.label(), self.var(Rep::Tagged));
-        let entry = self.block(|b| {
-            let turn = b.block(|b| {
-                let more = b.compare(Width::Tagged, Cond::Lt, index.into(), count);
-                b.guard(more, End::jump(done).into());
-                body(b, index.into());
-                End::Jump(head, smallvec![b.integer(Width::Tagged, IntOp::Add, index.into(), Atom::Int(1))])
-            });
-            b.declare_loop(head, smallvec![index], turn);
-            End::Jump(head, smallvec![Atom::Int(0)])
-        });
-        self.continue_at(done, Vars::new(), entry);
     }
 
     pub fn op(&mut self, op: Op, args: &[Atom], rep: Rep) -> Atom {

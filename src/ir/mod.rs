@@ -2,15 +2,20 @@
 
 mod build;
 mod check;
+mod decide;
+mod integer;
 mod lower;
 mod op;
+mod parts;
 mod print;
 mod term;
 
 pub use build::Builder;
 pub use check::{check, check_function};
+pub use decide::{Outcomes, decide};
 pub use lower::lower;
 pub use op::*;
+pub use parts::Parts;
 pub use term::*;
 
 pub use crate::pattern::identity::{ModuleName, Symbol};

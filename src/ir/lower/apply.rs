@@ -1,0 +1,186 @@
+//! Applications: of known functions, of function values, and of the operators that are not values at all.
+
+use smallvec::smallvec;
+
+use super::*;
+use crate::pattern::layout::{ConLayout, Passing};
+use crate::typing::tree::{Exp, ExpKind};
+
+/// An application, all but the call itself, which its context may make a tail call.
+pub(super) enum Applied {
+    Value(Atom),
+    Call(Call),
+}
+
+/// Whether it is a function that is expanded where it is applied.
+pub(super) fn is_operator(exp: &Exp) -> bool {
+    match &exp.kind {
+        ExpKind::Constructor(constructor) => !matches!(constructor.info().layout, ConLayout::Constant(_)),
+        ExpKind::Exception { has_argument, .. } => *has_argument,
+        ExpKind::Extensible(_)
+        | ExpKind::Primitive(_)
+        | ExpKind::Overloaded(_)
+        | ExpKind::Selector(_)
+        | ExpKind::FieldSelector(..)
+        | ExpKind::Import { .. }
+        | ExpKind::Export { .. } => true,
+        _ => false,
+    }
+}
+
+pub(super) fn parameters(passing: &Passing) -> &[Rep] {
+    match passing {
+        Passing::Whole(rep) => std::slice::from_ref(rep),
+        Passing::Spread(reps) => reps,
+    }
+}
+
+impl<'t> Lowerer<'t> {
+    pub(super) fn result_of(&mut self, applied: Applied, rep: Rep) -> Atom {
+        match applied {
+            Applied::Value(atom) => atom,
+            Applied::Call(call) => self.b.call(call, rep),
+        }
+    }
+
+    pub(super) fn application(&mut self, exp: &'t Exp) -> Applied {
+        let (mut head, mut args) = (exp, smallvec::SmallVec::<[&Exp; 4]>::new());
+        while let ExpKind::Apply(function, argument) = &head.kind {
+            args.push(argument);
+            head = function;
+        }
+        args.reverse();
+        let (mut applied, used) = self.apply_head(head, &args, exp.span);
+        for argument in &args[used..] {
+            let function = self.result_of(applied, Rep::Value);
+            let argument = self.parts(argument);
+            self.at(exp.span);
+            applied = Applied::Call(self.apply_value(function, &argument));
+        }
+        applied
+    }
+
+    /// Applies `head` to as many arguments as it takes at once, and says how many that is.
+    fn apply_head(&mut self, head: &'t Exp, args: &[&'t Exp], span: Span) -> (Applied, usize) {
+        match &head.kind {
+            ExpKind::Resend => {
+                let (target, args) = self.resend.clone().expect("`resend` has a target");
+                self.uses.note(Node::Case(target));
+                self.at(span);
+                (Applied::Call(self.b.call_of(Callee::Direct(target.0), args)), 0)
+            }
+            ExpKind::Var(place) => match self.binding(*place) {
+                Binding::Function(known) if known.levels.len() <= args.len() => {
+                    let mut operands = Atoms::new();
+                    for (level, argument) in known.levels.iter().zip(args) {
+                        let argument = self.parts(argument);
+                        operands.extend(self.spread(&argument, level));
+                    }
+                    self.at(span);
+                    (Applied::Call(self.b.call_of(known.worker.clone(), operands)), known.levels.len())
+                }
+                _ => self.apply_name(head, args[0], span),
+            },
+            ExpKind::New(_) => self.apply_name(head, args[0], span),
+            _ if is_operator(head) => {
+                let argument = self.parts(args[0]);
+                // An infix operator may be lines below its left operand.
+                self.at(if head.span.start.line == 0 { span } else { head.span });
+                (self.apply_operator(head, &argument), 1)
+            }
+            _ => (Applied::Value(self.value(head)), 0),
+        }
+    }
+
+    /// Reading a name has no effect, so it waits until the argument is computed and is alive for less.
+    fn apply_name(&mut self, name: &'t Exp, argument: &'t Exp, span: Span) -> (Applied, usize) {
+        let argument = self.parts(argument);
+        self.at(span);
+        let function = self.value(name);
+        (Applied::Call(self.apply_value(function, &argument)), 1)
+    }
+
+    pub(super) fn apply_value(&mut self, function: Atom, argument: &Parts) -> Call {
+        self.uses.note(Node::Elsewhere);
+        let width = match argument {
+            Parts::Fields(fields) if (2..=SPREAD_LIMIT).contains(&fields.len()) => fields.len(),
+            _ => 1,
+        };
+        let args = self.spread(argument, &[Rep::Value; SPREAD_LIMIT][..width]);
+        self.b.call_of(Callee::Value(function), args)
+    }
+
+    fn apply_operator(&mut self, operator: &'t Exp, argument: &Parts) -> Applied {
+        let (domain, range) = self.signature(operator.shape);
+        Applied::Value(match &operator.kind {
+            ExpKind::Extensible(function) => {
+                let is_own = function.id.0.module == self.tree.name;
+                self.uses.note(if is_own { Node::Function(function.id) } else { Node::Elsewhere });
+                let args = self.spread(argument, parameters(&function.passing));
+                return Applied::Call(self.b.call_of(Callee::Direct(function.id.0), args));
+            }
+            ExpKind::Constructor(constructor) => self.construct(&constructor.info().layout, argument),
+            ExpKind::Exception { tag, .. } => {
+                let fields = [self.exception_tag(*tag), self.whole(argument)];
+                self.record(&fields)
+            }
+            ExpKind::Selector(label) => {
+                let index = self.field_index(domain, *label, 0);
+                self.b.part(argument, index, self.fields(domain).len(), self.rep(range))
+            }
+            ExpKind::FieldSelector(class, index) => {
+                let (instance, index) = (self.whole(argument), *index as usize);
+                self.b.field(instance, index, class.fields[index], self.rep(range))
+            }
+            ExpKind::Primitive(name) => self.primitive(name, argument, domain, range),
+            ExpKind::Overloaded(name) => {
+                let operands = self.operands(argument, domain);
+                let operand = self.fields(domain).first().map_or(domain, |field| field.1);
+                number::overloaded(&mut self.b, name, &self.tree.shapes[operand.0 as usize], &operands)
+            }
+            ExpKind::Import { name, kind } => self.import(*name, *kind, argument, domain, range),
+            ExpKind::Export { name } => {
+                let function = self.whole(argument);
+                self.export(*name, domain, function);
+                Atom::UNIT
+            }
+            _ => unreachable!("not an operator"),
+        })
+    }
+
+    /// The parameters of a function value that wants every field of its argument.
+    fn all_fields(&self, domain: ShapeId) -> Reps {
+        match self.fields(domain) {
+            fields if (2..=SPREAD_LIMIT).contains(&fields.len()) => {
+                fields.iter().map(|field| self.rep(field.1)).collect()
+            }
+            _ => smallvec![self.rep(domain)],
+        }
+    }
+
+    /// A function that applies the operator.
+    pub(super) fn eta_expand(&mut self, operator: &'t Exp) -> Function {
+        let (domain, range) = self.signature(operator.shape);
+        let spreads = match &operator.kind {
+            ExpKind::Constructor(constructor) => matches!(constructor.info().layout, ConLayout::Flat { .. }),
+            ExpKind::Primitive(name) => !primitive::takes_any_value(name),
+            ExpKind::Exception { .. } | ExpKind::Selector(_) => false,
+            _ => true,
+        };
+        let reps = if spreads { self.all_fields(domain) } else { smallvec![self.rep(domain)] };
+        let params = self.params(&reps);
+        self.at(operator.span);
+        let body = self.block(|l| {
+            let applied = l.apply_operator(operator, &Parts::of_params(&params));
+            l.return_result(applied)
+        });
+        let function =
+            Function::new(self.name, Convention::Closure, params, &[self.rep(range)], body, self.b.loc);
+        Function { wrapper: true, ..function }
+    }
+
+    pub(super) fn operator_value(&mut self, operator: &'t Exp) -> Atom {
+        let function = self.eta_expand(operator);
+        self.local_function(function).into()
+    }
+}

@@ -1,0 +1,146 @@
+//! Classes and cases.
+//!
+//! A class gives two functions of its constructor's argument. One computes the fields, for the class itself
+//! and for its subclasses: it returns unit, the only field, or a record of them. The other makes an instance.
+//! Other modules reach both through globals, so that they depend on the interface alone.
+
+use smallvec::smallvec;
+
+use super::apply::parameters;
+use super::expression::Dest;
+use super::matching::Arm;
+use super::*;
+use crate::pattern::identity::ClassId;
+use crate::typing::tree::{CaseDec, ClassDec};
+
+const FIELDS: &str = "fields";
+const CONSTRUCTOR: &str = "new";
+
+fn function_symbol(class: ClassId, role: &str) -> Symbol {
+    class.0.derived(role).derived("fn")
+}
+
+/// A case's body, with what is needed to put a guard before it.
+pub(super) struct Case<'t> {
+    pub dec: &'t CaseDec,
+    pub function: Function,
+    pub builder: Builder,
+}
+
+impl<'t> Lowerer<'t> {
+    fn class_function(&mut self, class: ClassId, role: &str) -> Atom {
+        if class.0.module != self.tree.name {
+            return self.b.op(Op::GetGlobal(class.0.derived(role)), &[], Rep::Value);
+        }
+        self.uses.note(Node::Class(class));
+        Atom::Static(function_symbol(class, role))
+    }
+
+    pub(super) fn constructor_of(&mut self, class: ClassId) -> Atom {
+        self.class_function(class, CONSTRUCTOR)
+    }
+
+    pub(super) fn classes(&mut self, group: &'t [ClassDec]) {
+        let mut definitions = Vec::new();
+        for class in group {
+            let function = self.fields_function(class);
+            definitions.push(self.publish(class.class.id, FIELDS, function));
+            if !class.is_abstract {
+                let function = self.constructor(class);
+                definitions.push(self.publish(class.class.id, CONSTRUCTOR, function));
+            }
+        }
+        self.out.items.push(Item::Functions(definitions));
+    }
+
+    fn publish(&mut self, class: ClassId, role: &str, function: Function) -> Definition {
+        let symbol = function_symbol(class, role);
+        let constant = Some(Atom::Static(symbol));
+        self.out.globals.push(Global { symbol: class.0.derived(role), exported: true, constant });
+        Definition { symbol, exported: false, function }
+    }
+
+    /// Starts one of a class's functions, and gives its parameters.
+    fn begin_class(&mut self, class: &ClassDec, role: &str) -> Vars {
+        let id = class.class.id;
+        self.begin(id.0.derived(role), id.0.name, Node::Class(id), class.span);
+        match class.params.len() {
+            0 => self.params(&[Rep::Tagged]),
+            1..=SPREAD_LIMIT => {
+                class.params.iter().map(|&it| self.b.var(self.rep(self.info(it).shape))).collect()
+            }
+            _ => self.params(&[Rep::Value]),
+        }
+    }
+
+    fn fields_function(&mut self, class: &'t ClassDec) -> Function {
+        let (params, loc) = (self.begin_class(class, FIELDS), self.b.loc);
+        let body = self.block(|l| {
+            let reps: Reps = class.params.iter().map(|&param| l.rep(l.info(param).shape)).collect();
+            let arguments = l.spread(&Parts::of_params(&params), &reps);
+            class.params.iter().zip(arguments).for_each(|(&param, atom)| l.set(param, Binding::Atom(atom)));
+            let mut fields = Atoms::new();
+            if let Some((parent, argument)) = &class.parent {
+                let argument = l.parts(argument);
+                let reps = parent.fields.iter().map(|&rep| if rep.is_uniform() { rep } else { Rep::Value });
+                fields = l.compute_fields(parent.id, &argument, &reps.collect::<Reps>());
+            }
+            fields.extend(class.fields.iter().map(|initialiser| l.value(initialiser)));
+            let result = if let [only] = fields[..] { only } else { l.record(&fields) };
+            l.deliver(result, Dest::Return)
+        });
+        Function::new(self.name, Convention::Closure, params, &[Rep::Value], body, loc)
+    }
+
+    fn compute_fields(&mut self, class: ClassId, argument: &Parts, reps: &[Rep]) -> Atoms {
+        let function = self.class_function(class, FIELDS);
+        let call = self.apply_value(function, argument);
+        let fields = self.b.call(call, if reps == [Rep::Tagged] { Rep::Tagged } else { Rep::Value });
+        self.spread(&Parts::Whole(fields), reps)
+    }
+
+    fn constructor(&mut self, class: &'t ClassDec) -> Function {
+        let (params, layout) = (self.begin_class(class, CONSTRUCTOR), &class.class);
+        let body = self.block(|l| {
+            let fields = l.compute_fields(layout.id, &Parts::of_params(&params), &layout.fields);
+            End::Return(smallvec![l.b.op(Op::Record(Layout::Class(layout.id.0)), &fields, Rep::Value)])
+        });
+        Function::new(self.name, Convention::Closure, params, &[Rep::Value], body, self.b.loc)
+    }
+
+    /// Adds the cases after everything else, each after the one it resends to: no item may refer to a later one.
+    pub(super) fn cases(&mut self, decs: &[&'t CaseDec]) {
+        let resends = &self.checked.resends;
+        let mut waiting: FxHashMap<CaseId, &CaseDec> = decs.iter().map(|&dec| (dec.id, dec)).collect();
+        let mut cases = Vec::new();
+        for dec in decs {
+            let targets = std::iter::successors(Some(dec.id), |case| resends.get(case).copied());
+            let chain: Vec<_> = targets.map_while(|case| waiting.remove(&case)).collect();
+            cases.extend(chain.into_iter().rev().map(|dec| self.case(dec, resends.get(&dec.id).copied())));
+        }
+        self.guard_early_cases(&mut cases);
+        for Case { dec, function, .. } in cases {
+            self.out.items.push(Item::Functions(vec![Definition {
+                symbol: dec.id.0,
+                exported: true,
+                function,
+            }]));
+        }
+    }
+
+    fn case(&mut self, dec: &'t CaseDec, target: Option<CaseId>) -> Case<'t> {
+        self.begin(dec.id.0, dec.function.id.0.name, Node::Case(dec.id), dec.span);
+        let (params, loc) = (self.params(parameters(&dec.function.passing)), self.b.loc);
+        self.resend = target.map(|target| (target, params.iter().map(|&param| param.into()).collect()));
+        let body = self.block(|l| {
+            let (dispatched, curried) = dec.clause.pats.split_first().expect("a case has a pattern");
+            l.bind(dispatched, &Parts::of_params(&params));
+            if curried.is_empty() {
+                return l.finish(&dec.clause.body, Dest::Return);
+            }
+            End::Return(smallvec![l.anonymous(&[Arm { pats: curried, body: &dec.clause.body }], dec.span)])
+        });
+        let function = Function::new(self.name, Convention::Direct, params, &[Rep::Value], body, loc);
+        Case { dec, function, builder: std::mem::take(&mut self.b) }
+    }
+}

@@ -1,0 +1,102 @@
+//! Makes literals, records and constructed values. What is constant becomes static data.
+
+use super::*;
+use crate::ir::integer::{large_integer, low_bits, small_integer};
+use crate::pattern::layout::ConLayout;
+use crate::typing::tree::Literal;
+
+impl Lowerer<'_> {
+    pub(super) fn literal(&mut self, literal: &Literal, shape: ShapeId) -> Atom {
+        const SYNTAX: &str = "a real literal is in Rust's syntax";
+        match (literal, self.shape(shape)) {
+            (Literal::Char(code), _) => Atom::Int(i64::from(*code)),
+            (Literal::String(bytes), _) => self.data(Contents::String(bytes.clone())),
+            (Literal::Real(text), Shape::Number(Number::Real32)) => {
+                Atom::F32(text.parse::<f32>().expect(SYNTAX).to_bits())
+            }
+            (Literal::Real(text), _) => Atom::F64(text.parse::<f64>().expect(SYNTAX).to_bits()),
+            (Literal::Integer(value), Shape::Number(Number::IntInf)) => small_integer(value)
+                .map_or_else(|| self.data(Contents::String(large_integer(value))), Atom::Int),
+            (Literal::Integer(value), Shape::Number(Number::Int(64) | Number::Word(64))) => {
+                Atom::Bits(low_bits(value))
+            }
+            (Literal::Integer(value), _) => Atom::Int((low_bits(value) as i64) << 1 >> 1),
+        }
+    }
+
+    pub(super) fn coerce(&mut self, atom: Atom, rep: Rep) -> Atom {
+        if is_constant(atom) && rep.is_uniform() && !atom.rep().is_uniform() {
+            return self.data(Contents::Boxed(atom));
+        }
+        self.b.coerce(atom, rep)
+    }
+
+    pub(super) fn uniform(&mut self, atom: Atom) -> Atom {
+        self.coerce(atom, Rep::Value)
+    }
+
+    pub(super) fn object(&mut self, tag: u32, fields: &[Atom]) -> Atom {
+        if fields.iter().copied().all(is_constant) {
+            return self.data(Contents::Record(Layout::Tag(tag), fields.to_vec()));
+        }
+        self.b.op(Op::Record(Layout::Tag(tag)), fields, Rep::Value)
+    }
+
+    pub(super) fn record(&mut self, fields: &[Atom]) -> Atom {
+        if fields.is_empty() {
+            return Atom::UNIT;
+        }
+        let fields: Atoms = fields.iter().map(|&field| self.uniform(field)).collect();
+        self.object(0, &fields)
+    }
+
+    /// The value as one atom, which is raw if it is a number that has not been boxed.
+    pub(super) fn whole(&mut self, parts: &Parts) -> Atom {
+        match parts {
+            Parts::Whole(atom) => *atom,
+            Parts::Fields(fields) => self.record(fields),
+            Parts::Inline(_, reps) => {
+                let fields = self.spread(parts, reps);
+                self.record(&fields)
+            }
+        }
+    }
+
+    /// The value in these representations: whole if there is one, and otherwise field by field.
+    pub(super) fn spread(&mut self, parts: &Parts, reps: &[Rep]) -> Atoms {
+        if let [rep] = reps {
+            let whole = self.whole(parts);
+            return Atoms::from_slice(&[self.coerce(whole, *rep)]);
+        }
+        let field = |(index, &rep): (usize, &Rep)| {
+            let known = if rep == Rep::Tagged { rep } else { Rep::Value };
+            let field = self.b.part(parts, index, reps.len(), known);
+            self.coerce(field, rep)
+        };
+        reps.iter().enumerate().map(field).collect()
+    }
+
+    /// The operands of an operation on a value of this shape, raw or not: a tuple's fields, or the value.
+    pub(super) fn operands(&mut self, parts: &Parts, shape: ShapeId) -> Atoms {
+        match self.fields(shape) {
+            fields @ [_, _, ..] => (0..fields.len())
+                .map(|index| self.b.part(parts, index, fields.len(), self.rep(fields[index].1)))
+                .collect(),
+            _ => Atoms::from_slice(&[self.whole(parts)]),
+        }
+    }
+
+    pub(super) fn construct(&mut self, layout: &ConLayout, argument: &Parts) -> Atom {
+        let (tag, reps) = match layout {
+            ConLayout::Constant(number) => return Atom::Int(i64::from(*number)),
+            ConLayout::Transparent => {
+                let whole = self.whole(argument);
+                return self.uniform(whole);
+            }
+            ConLayout::Boxed { tag, field } => (tag, std::slice::from_ref(field)),
+            ConLayout::Flat { tag, fields } => (tag, fields.as_slice()),
+        };
+        let fields = self.spread(argument, reps);
+        self.object(*tag, &fields)
+    }
+}

@@ -1,0 +1,56 @@
+//! A value that may be a record with no object of its own, and how to read the values inside it.
+
+use super::*;
+use crate::pattern::layout::ConLayout;
+
+#[derive(Clone, Debug)]
+pub enum Parts {
+    /// The value itself, which may be raw.
+    Whole(Atom),
+    /// A record that has not been built. Its fields may be raw.
+    Fields(Atoms),
+    /// A record whose fields are those of a constructed value.
+    Inline(Atom, Reps),
+}
+
+impl Parts {
+    /// What a function's parameters stand for.
+    pub fn of_params(params: &[Var]) -> Parts {
+        match params {
+            [only] => Parts::Whole((*only).into()),
+            _ => Parts::Fields(params.iter().map(|&param| param.into()).collect()),
+        }
+    }
+}
+
+impl Builder {
+    /// A field of a record of `width` fields. If it is uniform, `known` says what kind of word it is.
+    pub fn part(&mut self, record: &Parts, index: usize, width: usize, known: Rep) -> Atom {
+        match record {
+            Parts::Whole(record) => {
+                self.op(Op::Field(index as u32, Holder::Record(width as u32)), &[*record], known)
+            }
+            Parts::Fields(fields) => fields[index],
+            Parts::Inline(object, fields) => self.field(*object, index, fields[index], known),
+        }
+    }
+
+    /// A field of a constructed value or an instance, which is stored as `stored`.
+    pub fn field(&mut self, object: Atom, index: usize, stored: Rep, known: Rep) -> Atom {
+        let rep = if stored == Rep::Value { known } else { stored };
+        self.op(Op::Field(index as u32, Holder::Variant), &[object], rep)
+    }
+
+    /// The argument of a value that is known to be made by the constructor with this layout.
+    pub fn argument_of(&mut self, value: &Parts, layout: &ConLayout, known: Rep) -> Parts {
+        match (layout, value) {
+            (ConLayout::Boxed { field, .. }, Parts::Whole(object)) => {
+                Parts::Whole(self.field(*object, 0, *field, known))
+            }
+            (ConLayout::Flat { fields, .. }, Parts::Whole(object)) => {
+                Parts::Inline(*object, Reps::from_slice(fields))
+            }
+            _ => value.clone(),
+        }
+    }
+}
