@@ -1,5 +1,7 @@
 //! Decision graphs: the tests that choose among patterns, with equal subgraphs shared.
 
+use rustc_hash::FxHashMap;
+
 use super::identity::ClassId;
 use super::layout::{ConLayout, Constructor, Rep};
 use super::term::Constant;
@@ -89,9 +91,42 @@ impl Decision {
         };
         arms.iter().map(|&(_, node)| node).chain(default)
     }
+
+    /// Where a switch leads if its outcome makes no difference.
+    pub fn only_successor(&self) -> Option<NodeId> {
+        let mut successors = self.successors();
+        successors.next().filter(|&first| successors.all(|other| other == first))
+    }
 }
 
 impl Graph {
+    /// The graph of the nodes that can be reached from `root`, renumbered.
+    pub fn reachable(places: Vec<Place>, root: NodeId, mut node: impl FnMut(NodeId) -> Decision) -> Self {
+        let mut graph = Graph { places, nodes: Vec::new() };
+        graph.copy(root, &mut node, &mut FxHashMap::default());
+        graph
+    }
+
+    fn copy(
+        &mut self,
+        id: NodeId,
+        node: &mut impl FnMut(NodeId) -> Decision,
+        copies: &mut FxHashMap<NodeId, NodeId>,
+    ) -> NodeId {
+        if let Some(&copy) = copies.get(&id) {
+            return copy;
+        }
+        let mut decision = node(id);
+        if let Decision::Switch { arms, default, .. } = &mut decision {
+            for next in arms.iter_mut().map(|(_, next)| next).chain(default) {
+                *next = self.copy(*next, node, copies);
+            }
+        }
+        self.nodes.push(decision);
+        copies.insert(id, self.root());
+        self.root()
+    }
+
     pub fn root(&self) -> NodeId {
         NodeId(self.nodes.len() as u32 - 1)
     }

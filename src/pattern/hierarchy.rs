@@ -142,15 +142,14 @@ impl Hierarchy {
             || before.last().is_some_and(|&top| low < self.entries[top as usize].end)
     }
 
-    /// The topmost classes at or below a class or an interface, in preorder.
-    pub fn topmost(&self, id: ClassId) -> Vec<ClassId> {
-        match self.entry(id) {
-            Some(entry) if entry.class.kind == ClassKind::Interface => {
-                self.implementers(entry).classes.iter().map(|&top| self.numbered(top).id).collect()
-            }
-            Some(_) => vec![id],
-            None => Vec::new(),
-        }
+    /// The numbers of the classes at or below a class or an interface: one range for each topmost one, in order.
+    pub fn extent(&self, id: ClassId) -> impl DoubleEndedIterator<Item = Range<u32>> {
+        let tops = match self.numbers.get(&id) {
+            Some(&number) if self.is_interface(id) => &self.implementers(&self.entries[number as usize]).classes,
+            Some(number) => std::slice::from_ref(number),
+            None => &[],
+        };
+        tops.iter().map(|&top| top..self.entries[top as usize].end)
     }
 
     /// A class and its superclasses, nearest first.

@@ -1,8 +1,17 @@
 //! The class hierarchy and normalised patterns. Match compilation, the modular rules and the link step all
 //! use this one account of them, so the checker and the dispatcher cannot disagree.
 
+pub mod compile;
+pub mod coverage;
 pub mod graph;
 pub mod hierarchy;
 pub mod identity;
 pub mod layout;
+mod matrix;
+mod order;
+pub mod overlap;
+pub mod show;
+mod split;
 pub mod term;
+
+pub use matrix::TooComplex;

@@ -48,8 +48,8 @@ pub enum Head {
         within: ClassId,
     },
     Ref,
-    /// The caller's number for the tag, and its name. Different numbers may be the same tag at run time.
-    Exception(u32, Ustr),
+    /// The caller's number for the tag. Different numbers may be the same tag at run time.
+    Exception(u32),
     /// The length.
     Vector(u32),
     /// Each part is an alternative for the same value.
@@ -84,7 +84,7 @@ impl Head {
         match self {
             Head::Record(_) | Head::Ref => Key::Only,
             Head::Constructor(constructor) => Key::Index(constructor.index),
-            Head::Exception(index, _) | Head::Vector(index) => Key::Index(*index),
+            Head::Exception(index) | Head::Vector(index) => Key::Index(*index),
             Head::Constant(constant) => Key::Constant(constant),
             Head::Class { class, .. } => Key::Class(*class),
             Head::Or => Key::Or,

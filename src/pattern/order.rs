@@ -1,0 +1,50 @@
+//! Specificity and intersection of the patterns of cases.
+
+use super::hierarchy::Hierarchy;
+use super::term::{Head, Part, Pattern};
+
+impl Pattern {
+    pub fn is_at_least_as_specific(&self, other: &Pattern, hierarchy: &Hierarchy) -> bool {
+        let Some(general) = other.node() else { return true };
+        let Some(specific) = self.node() else { return false };
+        specific.head.implies(&general.head, hierarchy)
+            && (general.parts.iter())
+                .all(|part| specific.part(part.index).is_at_least_as_specific(&part.pattern, hierarchy))
+    }
+
+    /// Whether some value could match both. An interface overlaps every class, since a subclass may implement it.
+    pub fn overlaps(&self, other: &Pattern, hierarchy: &Hierarchy) -> bool {
+        let (Some(a), Some(b)) = (self.node(), other.node()) else { return true };
+        let is_interface = |head: &Head| matches!(head, Head::Class { class, .. } if hierarchy.is_interface(*class));
+        if a.head.implies(&b.head, hierarchy) || b.head.implies(&a.head, hierarchy) {
+            return a.parts.iter().all(|part| part.pattern.overlaps(b.part(part.index), hierarchy));
+        }
+        is_interface(&a.head) || is_interface(&b.head)
+    }
+
+    /// The pattern that matches what both do, if there is one.
+    pub fn intersection(&self, other: &Pattern, hierarchy: &Hierarchy) -> Option<Pattern> {
+        let Some(a) = self.node() else { return Some(other.clone()) };
+        let Some(b) = other.node() else { return Some(self.clone()) };
+        let head = if a.head.implies(&b.head, hierarchy) {
+            &a.head
+        } else {
+            b.head.implies(&a.head, hierarchy).then_some(&b.head)?
+        };
+        let mut parts: Vec<Part> = b.parts.iter().filter(|part| a.part(part.index).is_any()).cloned().collect();
+        for part in &a.parts {
+            parts.push(Part { pattern: part.pattern.intersection(b.part(part.index), hierarchy)?, ..*part });
+        }
+        Some(Pattern::new(head.clone(), parts))
+    }
+}
+
+impl Head {
+    /// Whether every value with this head also has the other.
+    pub fn implies(&self, other: &Head, hierarchy: &Hierarchy) -> bool {
+        match (self, other) {
+            (Head::Class { class: lower, .. }, Head::Class { class: upper, .. }) => hierarchy.is_below(*lower, *upper),
+            _ => self == other,
+        }
+    }
+}
