@@ -41,6 +41,7 @@ codes! {
 
     // The modular rules
     SealedClass "sealed-class"
+    RefusedPattern "refused-pattern"
     ForeignCase "foreign-case"
     DuplicateCase "duplicate-case"
     AmbiguousCases "ambiguous-cases"

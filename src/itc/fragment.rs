@@ -4,13 +4,14 @@ use std::fmt;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use crate::pattern::hierarchy::{Class, ClassKind, Seal};
+use crate::pattern::hierarchy::{Class, ClassKind, Hierarchy};
 use crate::pattern::identity::{CaseId, ClassId, FunctionId, ModuleName, Symbol};
 use crate::pattern::layout::Passing;
-use crate::pattern::term::Pattern;
+use crate::pattern::term::{Head, Node, Part, Pattern};
 use crate::typing::declared::Origin;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -39,8 +40,6 @@ pub struct Function {
     pub path: Ustr,
     pub relaxed: bool,
     pub passing: Passing,
-    /// The labels of the argument, if it is a record.
-    pub labels: Option<Arc<[Ustr]>>,
     pub owner: Option<Owner>,
 }
 
@@ -61,9 +60,90 @@ pub struct Case {
     pub header: String,
 }
 
+impl Fragment {
+    pub fn origin(&self, symbol: Symbol) -> Origin {
+        self.origins.get(&symbol).cloned().unwrap_or_default()
+    }
+}
+
+impl Function {
+    /// Its owner, if that is declared in the same module.
+    pub fn internal_owner(&self) -> Option<&Owner> {
+        self.owner.as_ref().filter(|owner| owner.class.0.module == self.id.0.module)
+    }
+
+    /// Every argument. It names the owner, which may have no instances.
+    pub fn any_argument(&self) -> Pattern {
+        self.owner.as_ref().map_or(Pattern::Any, |owner| owner.spelt_out(owner.class))
+    }
+}
+
+impl Owner {
+    /// The class that a pattern names at this position.
+    pub fn of(&self, pattern: &Pattern) -> ClassId {
+        match self.position.iter().fold(pattern, |pattern, &(_, index)| pattern.part(index)).node() {
+            Some(Node { head: Head::Class { class, .. }, .. }) => *class,
+            _ => self.class,
+        }
+    }
+
+    /// The arguments with an instance of `class` at this position, in normal form unless that is the owner.
+    pub fn spelt_out(&self, class: ClassId) -> Pattern {
+        let innermost = Pattern::verbatim(Head::Class { class, within: self.class }, Vec::new());
+        self.position.iter().rev().fold(innermost, |inner, (labels, index)| {
+            Pattern::verbatim(Head::Record(labels.clone()), vec![Part::new(*index, inner)])
+        })
+    }
+}
+
+impl Case {
+    /// Whether it names an interface below a declared type, which only a relaxed case may.
+    pub fn interface(&self, hierarchy: &Hierarchy) -> Option<ClassId> {
+        let mut found = None;
+        self.pattern.walk(&mut |node| match node.head {
+            Head::Class { class, .. } if hierarchy.is_interface(class) => found = found.or(Some(class)),
+            _ => {}
+        });
+        found
+    }
+}
+
+/// One line for each class, function and case.
 impl fmt::Display for Fragment {
-    fn fmt(&self, _f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let _ = (ClassKind::Abstract, Seal::Open);
-        todo!()
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Facts { classes, functions, cases } = &self.public;
+        let public: FxHashSet<Symbol> = (classes.iter().map(|class| class.id.0))
+            .chain(functions.iter().map(|function| function.id.0))
+            .chain(cases.iter().map(|case| case.id.0))
+            .collect();
+        let mut line = |symbol: Symbol, text: String| {
+            let span = self.origin(symbol).span;
+            let hidden = if public.contains(&symbol) { "" } else { ", hidden" };
+            writeln!(f, "{text}  (* {}:{}{hidden} *)", span.file.base(), span.start.line)
+        };
+        let relaxed = |relaxed| if relaxed { "relaxed " } else { "" };
+        let paths: FxHashMap<_, _> =
+            self.complete.classes.iter().map(|class| (class.id, class.path)).collect();
+        // Another module's class is known here only by its symbol.
+        let name = |id: &ClassId| paths.get(id).map_or_else(|| id.0.to_string(), Ustr::to_string);
+        for class in &self.complete.classes {
+            let mut text = format!("{} {}", class.keywords(), class.path);
+            text.extend(class.parent.iter().map(|parent| format!(" extends {}", name(parent))));
+            if !class.interfaces.is_empty() {
+                text += if class.kind == ClassKind::Interface { " extends " } else { " implements " };
+                text += &class.interfaces.iter().map(name).collect::<Vec<_>>().join(", ");
+            }
+            line(class.id.0, text)?;
+        }
+        for function in &self.complete.functions {
+            let owner = function
+                .owner
+                .as_ref()
+                .map_or("no owner".into(), |owner| format!("owner {}", name(&owner.class)));
+            line(function.id.0, format!("{}fun {}, {owner}", relaxed(function.relaxed), function.path))?;
+        }
+        (self.complete.cases.iter()).try_for_each(|case| {
+            line(case.id.0, format!("{}extend fun {}", relaxed(case.relaxed), case.header))
+        })
     }
 }

@@ -1,16 +1,26 @@
 //! Implementation-side typechecking: the rules that let each module be checked alone and still guarantee that
 //! every call finds exactly one most specific case.
 
+mod cases;
+mod coverage;
 pub mod fragment;
+mod gather;
+mod hiding;
+pub mod messages;
+mod view;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub use self::fragment::Fragment;
-use crate::diagnostic::Diagnostic;
-use crate::pattern::hierarchy::Hierarchy;
-use crate::pattern::identity::CaseId;
+use self::fragment::{Case, Function};
+use self::messages::Reporter;
+use self::view::View;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::pattern::hierarchy::{Hierarchy, World};
+use crate::pattern::identity::{CaseId, FunctionId};
 use crate::typing::declared::Declarations;
-use crate::typing::tree;
+use crate::typing::{matches, tree};
 
 pub struct Checked {
     /// Usable by clients even if there are errors.
@@ -24,6 +34,69 @@ pub struct Checked {
 }
 
 /// Checks a well-typed module. `visible` are the fragments of the modules that it refers to, transitively.
-pub fn check(_module: &tree::Module, _declared: &Declarations, _visible: &[&Fragment]) -> Checked {
-    todo!()
+pub fn check(module: &tree::Module, declared: &Declarations, visible: &[&Fragment]) -> Checked {
+    let view = View::of(declared);
+    let mut fragment = gather::declarations(module, declared, &view);
+    let known =
+        visible.iter().flat_map(|fragment| &fragment.public.classes).chain(&fragment.complete.classes);
+    let hierarchy = Hierarchy::new(known.cloned().collect(), World::Open);
+
+    let mut diagnostics = Vec::new();
+    let functions = visible.iter().flat_map(|fragment| &fragment.public.functions);
+    let functions =
+        functions.chain(&fragment.complete.functions).map(|function| (function.id, function)).collect();
+    let own = gather::cases(module, &functions, &hierarchy, &mut diagnostics);
+
+    let mut families: IndexMap<_, _, _> =
+        functions.into_iter().map(|(id, function)| (id, Family { function, cases: Vec::new() })).collect();
+    let inherited = visible.iter().flat_map(|fragment| &fragment.public.cases).filter(|case| !case.relaxed);
+    for case in inherited.chain(&own.cases) {
+        families.entry(case.function).and_modify(|family| family.cases.push(case));
+    }
+    let mut checker = Checker {
+        module,
+        declared,
+        visible,
+        view: &view,
+        hierarchy: &hierarchy,
+        reporter: Reporter::new(&hierarchy, visible.iter().copied().chain([&fragment])),
+        families: &families,
+        refused: &own.refused,
+        diagnostics,
+    };
+    checker.seals();
+    let resends = checker.cases(&own.resends);
+    checker.coverage();
+    let unlisted = checker.ascriptions();
+    let mut diagnostics = checker.diagnostics;
+    diagnostics.extend(matches::warnings(module, &hierarchy));
+    diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span);
+
+    let public_cases = own.cases.iter().filter(|case| !unlisted.contains(&case.id)).cloned().collect();
+    fragment.public = view.public(&fragment.complete, public_cases);
+    fragment.complete.cases = own.cases;
+    Checked { fragment, resends, hierarchy, diagnostics }
+}
+
+/// A function, with the cases that this module's check counts: those of the visible modules that are not
+/// relaxed, and then its own in source order.
+struct Family<'a> {
+    function: &'a Function,
+    cases: Vec<&'a Case>,
+}
+
+/// Where each case that says `resend` first does so.
+type Resends = FxHashMap<CaseId, Span>;
+
+struct Checker<'a> {
+    module: &'a tree::Module,
+    declared: &'a Declarations,
+    visible: &'a [&'a Fragment],
+    view: &'a View,
+    hierarchy: &'a Hierarchy,
+    reporter: Reporter<'a>,
+    families: &'a IndexMap<FunctionId, Family<'a>, FxBuildHasher>,
+    /// The functions that lost a case to an error, so that any gap in them is no news.
+    refused: &'a FxHashSet<FunctionId>,
+    diagnostics: Vec<Diagnostic>,
 }

@@ -32,7 +32,9 @@ pub fn first_match(rows: &[Vec<Pattern>], hierarchy: &Hierarchy) -> Result<Graph
     };
     let root = compiler.chain(rows, 0, FAIL)?;
     let nodes: Vec<_> = compiler.nodes.into_iter().collect();
-    Ok(Graph::reachable(compiler.matrix.places.into_iter().collect(), root, |id| nodes[id.0 as usize].clone()))
+    Ok(Graph::reachable(compiler.matrix.places.into_iter().collect(), root, |id| {
+        nodes[id.0 as usize].clone()
+    }))
 }
 
 const FAIL: NodeId = NodeId(0);
@@ -47,10 +49,16 @@ struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    fn chain(&mut self, rows: &'a [Vec<Pattern>], first: u32, otherwise: NodeId) -> Result<NodeId, TooComplex> {
+    fn chain(
+        &mut self,
+        rows: &'a [Vec<Pattern>],
+        first: u32,
+        otherwise: NodeId,
+    ) -> Result<NodeId, TooComplex> {
         let size = matrix::size(rows.iter().flatten());
         self.matrix.budget = if rows.len() > 1 { SPARE_WORK + WORK_PER_NODE * size } else { ROW_WORK };
-        self.arms_left = if rows.len() > 1 { SPARE_ARMS + ARMS_PER_NODE * size } else { ROW_WORK / WORK_PER_NODE };
+        self.arms_left =
+            if rows.len() > 1 { SPARE_ARMS + ARMS_PER_NODE * size } else { ROW_WORK / WORK_PER_NODE };
         self.otherwise = otherwise;
         self.known.clear();
         match self.together(rows, first) {
@@ -78,7 +86,8 @@ impl<'a> Compiler<'a> {
     fn decide(&mut self, rows: Vec<RowId>) -> Result<NodeId, TooComplex> {
         let Some(&first) = rows.first() else { return Ok(self.otherwise) };
         if self.matrix.row(first).tests.is_empty() {
-            let leaf = Decision::Leaf { row: self.matrix.row(first).index, bindings: self.matrix.bindings(first) };
+            let leaf =
+                Decision::Leaf { row: self.matrix.row(first).index, bindings: self.matrix.bindings(first) };
             return Ok(self.add(leaf));
         }
         if let Some(&node) = self.known.get(&rows) {

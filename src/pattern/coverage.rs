@@ -4,10 +4,11 @@ use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Place, PlaceId};
-use super::hierarchy::{ClassKind, Hierarchy};
+use super::hierarchy::{ClassKind, Hierarchy, Seal};
 use super::identity::ClassId;
 use super::layout::Constructor;
 use super::matrix::{self, Matrix, RowId, TooComplex};
+use super::show::Speller;
 use super::split::{Exceptions, SplitKind};
 use super::term::{Constant, Head, Node, Part, Pattern};
 
@@ -21,7 +22,25 @@ pub struct Gap {
     /// The pattern to add: the example, without the choices that made no difference.
     pub general: Pattern,
     /// The classes in the example that stand for a subclass that nobody knows.
-    pub unknown: Vec<ClassId>,
+    unknown: Vec<ClassId>,
+}
+
+impl Gap {
+    /// Explains why the example names a class that has no instances of its own.
+    pub fn notes(&self, speller: Speller) -> impl Iterator<Item = String> {
+        self.unknown.iter().map(move |&class| {
+            let name = speller.class(class);
+            match speller.hierarchy.get(class) {
+                Some(class) if class.seal == Seal::Incomplete => {
+                    format!("`{name}` is sealed, but its signature hides some of its instances")
+                }
+                Some(class) if class.kind == ClassKind::Interface => {
+                    format!("any module may add a class that implements `{name}`")
+                }
+                _ => format!("`{name}` is not sealed, so any module may add a subclass of it"),
+            }
+        })
+    }
 }
 
 /// What is wrong with a first-match choice.
@@ -33,7 +52,11 @@ pub struct Review {
 }
 
 /// A value that matches all of `required` and none of `patterns`.
-pub fn gap(required: &[&Pattern], patterns: &[&Pattern], hierarchy: &Hierarchy) -> Result<Option<Gap>, TooComplex> {
+pub fn gap(
+    required: &[&Pattern],
+    patterns: &[&Pattern],
+    hierarchy: &Hierarchy,
+) -> Result<Option<Gap>, TooComplex> {
     let all = || required.iter().chain(patterns).copied();
     let mut search = Search::new(hierarchy, matrix::size(all()), patterns.len(), Goal::Gap);
     let mut rows = Vec::new();
@@ -47,7 +70,8 @@ pub fn gap(required: &[&Pattern], patterns: &[&Pattern], hierarchy: &Hierarchy) 
 
 /// Reviews rows of equally many patterns.
 pub fn review(patterns: &[Vec<Pattern>], hierarchy: &Hierarchy) -> Result<Review, TooComplex> {
-    let mut search = Search::new(hierarchy, matrix::size(patterns.iter().flatten()), patterns.len(), Goal::EveryRow);
+    let mut search =
+        Search::new(hierarchy, matrix::size(patterns.iter().flatten()), patterns.len(), Goal::EveryRow);
     let mut rows = Vec::new();
     for (index, row) in (0..).zip(patterns) {
         search.matrix.start(index, (0..).zip(row), &mut rows)?;
@@ -104,13 +128,16 @@ impl<'a> Search<'a> {
 
     fn explore(&mut self, mut rows: Vec<RowId>) -> Result<(), TooComplex> {
         // Rows after the last one of interest cannot change whether it is reached.
-        let is_open = |index: u32| !self.reached[index as usize] && (self.goal == Goal::EveryRow || index == self.last);
+        let is_open =
+            |index: u32| !self.reached[index as usize] && (self.goal == Goal::EveryRow || index == self.last);
         while rows.pop_if(|row| !is_open(self.matrix.row(*row).index)).is_some() {}
         let Some(first) = rows.first().map(|&row| self.matrix.row(row)) else { return Ok(()) };
         if first.tests.is_empty() {
             self.reached[first.index as usize] = true;
             if first.index == self.last {
-                self.gap = Some(self.trail.iter().filter_map(|(place, choice)| Some((*place, choice.clone()?))).collect());
+                self.gap = Some(
+                    self.trail.iter().filter_map(|(place, choice)| Some((*place, choice.clone()?))).collect(),
+                );
             }
             return Ok(());
         }
@@ -160,12 +187,16 @@ impl<'a> Search<'a> {
         let mut nodes: Vec<&Node> = Vec::new();
         while let Some(pattern) = patterns.pop() {
             match pattern.node() {
-                Some(Node { head: Head::Or | Head::Bind(_), parts }) => patterns.extend(parts.iter().map(|p| &p.pattern)),
+                Some(Node { head: Head::Or | Head::Bind(_), parts }) => {
+                    patterns.extend(parts.iter().map(|p| &p.pattern))
+                }
                 node => nodes.extend(node),
             }
         }
         let head = match (choices.get(&place), nodes.first()) {
-            (Some(Choice::Arbitrary(head)), _) => return (Pattern::verbatim(head.clone(), Vec::new()), Pattern::Any),
+            (Some(Choice::Arbitrary(head)), _) => {
+                return (Pattern::verbatim(head.clone(), Vec::new()), Pattern::Any);
+            }
             (Some(Choice::Head(head)), _) => head,
             (None, Some(node)) if node.head.is_certain() => &node.head,
             (None, _) => return (Pattern::Any, Pattern::Any),
@@ -177,8 +208,11 @@ impl<'a> Search<'a> {
         {
             unknown.push(class);
         }
-        let mut parts: Vec<&Part> =
-            nodes.iter().filter(|node| head.implies(&node.head, hierarchy)).flat_map(|node| &node.parts).collect();
+        let mut parts: Vec<&Part> = nodes
+            .iter()
+            .filter(|node| head.implies(&node.head, hierarchy))
+            .flat_map(|node| &node.parts)
+            .collect();
         parts.sort_by_key(|part| part.index);
         let (mut examples, mut generals) = (Vec::new(), Vec::new());
         for same in parts.chunk_by(|a, b| a.index == b.index) {
@@ -212,7 +246,9 @@ fn unnamed(arms: &[(&Head, Vec<RowId>)]) -> Option<Choice> {
 /// Lists the constants of a type without repeats, plain ones first.
 fn nth_constant(like: &Constant, n: u32) -> Constant {
     match *like {
-        Constant::Int { bits, .. } => Constant::Int { value: i64::from(n) << (64 - bits) >> (64 - bits), bits },
+        Constant::Int { bits, .. } => {
+            Constant::Int { value: i64::from(n) << (64 - bits) >> (64 - bits), bits }
+        }
         Constant::Word { bits, .. } => Constant::Word { value: n.into(), bits },
         Constant::IntInf(_) => Constant::IntInf(BigInt::from(n)),
         Constant::Char(_) => Constant::Char(b'a'.wrapping_add(n as u8)),

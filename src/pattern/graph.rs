@@ -23,10 +23,16 @@ pub enum Place {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Step {
     /// A field of a record that has `count` of them.
-    Field { index: u32, count: u32 },
+    Field {
+        index: u32,
+        count: u32,
+    },
     /// A constructor's argument. If the layout is flat that is no object, and its fields are the parent's.
     Argument(ConLayout),
-    ClassField { index: u32, rep: Rep },
+    ClassField {
+        index: u32,
+        rep: Rep,
+    },
     /// What a `ref` holds.
     Contents,
     /// The argument of the exception whose tag has this number.

@@ -40,6 +40,19 @@ pub struct Class {
     pub fields: Vec<Ustr>,
 }
 
+impl Class {
+    /// How its declaration begins.
+    pub fn keywords(&self) -> &'static str {
+        match (self.kind, self.seal) {
+            (ClassKind::Interface, _) => "interface",
+            (ClassKind::Abstract, Seal::Open) => "abstract class",
+            (ClassKind::Abstract, _) => "abstract sealed class",
+            (ClassKind::Concrete, Seal::Open) => "class",
+            (ClassKind::Concrete, _) => "sealed class",
+        }
+    }
+}
+
 /// Which instances there may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum World {
@@ -83,7 +96,12 @@ impl Hierarchy {
         let order = preorder(&classes);
         let mut unplaced: Vec<_> = classes.into_iter().map(Some).collect();
         let mut entries: Vec<Entry> = (order.into_iter().filter_map(|at| unplaced[at].take()).zip(1..))
-            .map(|(class, end)| Entry { class, end, directly_below: Vec::new(), implementers: OnceLock::new() })
+            .map(|(class, end)| Entry {
+                class,
+                end,
+                directly_below: Vec::new(),
+                implementers: OnceLock::new(),
+            })
             .collect();
         let numbers: FxHashMap<_, _> = entries.iter().map(|entry| entry.class.id).zip(0u32..).collect();
         for at in (0..entries.len()).rev() {
@@ -98,7 +116,8 @@ impl Hierarchy {
         }
         let mut inhabited_before = vec![0];
         let mut count = 0;
-        for Entry { class, .. } in entries.iter().take_while(|entry| entry.class.kind != ClassKind::Interface) {
+        for Entry { class, .. } in entries.iter().take_while(|entry| entry.class.kind != ClassKind::Interface)
+        {
             let unknown = world == World::Open && class.seal != Seal::Sealed;
             count += u32::from(unknown || class.kind == ClassKind::Concrete);
             inhabited_before.push(count);
@@ -145,7 +164,9 @@ impl Hierarchy {
     /// The numbers of the classes at or below a class or an interface: one range for each topmost one, in order.
     pub fn extent(&self, id: ClassId) -> impl DoubleEndedIterator<Item = Range<u32>> {
         let tops = match self.numbers.get(&id) {
-            Some(&number) if self.is_interface(id) => &self.implementers(&self.entries[number as usize]).classes,
+            Some(&number) if self.is_interface(id) => {
+                &self.implementers(&self.entries[number as usize]).classes
+            }
             Some(number) => std::slice::from_ref(number),
             None => &[],
         };

@@ -97,7 +97,8 @@ impl<'a> Matrix<'a> {
         patterns: impl Iterator<Item = (u32, &'a Pattern)>,
         out: &mut Vec<RowId>,
     ) -> Result<(), TooComplex> {
-        let mut work: Vec<_> = patterns.map(|(column, pattern)| (self.place(Place::Column(column)), pattern)).collect();
+        let mut work: Vec<_> =
+            patterns.map(|(column, pattern)| (self.place(Place::Column(column)), pattern)).collect();
         work.reverse();
         self.extend(Row { index, tests: SmallVec::new(), bound: None }, work, out)
     }

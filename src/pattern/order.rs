@@ -15,7 +15,8 @@ impl Pattern {
     /// Whether some value could match both. An interface overlaps every class, since a subclass may implement it.
     pub fn overlaps(&self, other: &Pattern, hierarchy: &Hierarchy) -> bool {
         let (Some(a), Some(b)) = (self.node(), other.node()) else { return true };
-        let is_interface = |head: &Head| matches!(head, Head::Class { class, .. } if hierarchy.is_interface(*class));
+        let is_interface =
+            |head: &Head| matches!(head, Head::Class { class, .. } if hierarchy.is_interface(*class));
         if a.head.implies(&b.head, hierarchy) || b.head.implies(&a.head, hierarchy) {
             return a.parts.iter().all(|part| part.pattern.overlaps(b.part(part.index), hierarchy));
         }
@@ -31,7 +32,8 @@ impl Pattern {
         } else {
             b.head.implies(&a.head, hierarchy).then_some(&b.head)?
         };
-        let mut parts: Vec<Part> = b.parts.iter().filter(|part| a.part(part.index).is_any()).cloned().collect();
+        let mut parts: Vec<Part> =
+            b.parts.iter().filter(|part| a.part(part.index).is_any()).cloned().collect();
         for part in &a.parts {
             parts.push(Part { pattern: part.pattern.intersection(b.part(part.index), hierarchy)?, ..*part });
         }
@@ -43,7 +45,9 @@ impl Head {
     /// Whether every value with this head also has the other.
     pub fn implies(&self, other: &Head, hierarchy: &Hierarchy) -> bool {
         match (self, other) {
-            (Head::Class { class: lower, .. }, Head::Class { class: upper, .. }) => hierarchy.is_below(*lower, *upper),
+            (Head::Class { class: lower, .. }, Head::Class { class: upper, .. }) => {
+                hierarchy.is_below(*lower, *upper)
+            }
             _ => self == other,
         }
     }

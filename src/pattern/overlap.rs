@@ -44,14 +44,20 @@ type Tests<'a> = Vec<(u32, &'a Head)>;
 
 impl<'a> Overlaps<'a> {
     pub fn new(patterns: Vec<&'a Pattern>, hierarchy: &'a Hierarchy) -> Self {
-        let mut index =
-            Self { hierarchy, patterns, positions: FxHashMap::default(), nested: true, root: Tree::Bucket(Vec::new()) };
+        let mut index = Self {
+            hierarchy,
+            patterns,
+            positions: FxHashMap::default(),
+            nested: true,
+            root: Tree::Bucket(Vec::new()),
+        };
         let mut cases = Vec::with_capacity(index.patterns.len());
         let mut only_position = None;
         for at in 0..index.patterns.len() {
             let mut tests = Vec::new();
             index.flatten(index.patterns[at], 0, &mut tests);
-            index.nested &= tests.iter().all(|&(position, _)| position == *only_position.get_or_insert(position));
+            index.nested &=
+                tests.iter().all(|&(position, _)| position == *only_position.get_or_insert(position));
             cases.push((at, tests));
         }
         index.root = index.build(cases);
@@ -111,7 +117,10 @@ impl<'a> Overlaps<'a> {
     fn build(&self, cases: Vec<(usize, Tests<'a>)>) -> Tree<'a> {
         let mut counts: BTreeMap<u32, usize> = BTreeMap::new();
         if cases.len() > BUCKET {
-            cases.iter().flat_map(|(_, tests)| tests).for_each(|&(position, _)| *counts.entry(position).or_default() += 1);
+            cases
+                .iter()
+                .flat_map(|(_, tests)| tests)
+                .for_each(|&(position, _)| *counts.entry(position).or_default() += 1);
         }
         let Some((position, _)) = counts.into_iter().rev().max_by_key(|&(_, count)| count) else {
             return Tree::Bucket(cases.into_iter().map(|(at, _)| at).collect());
@@ -120,7 +129,8 @@ impl<'a> Overlaps<'a> {
         let mut by_class: BTreeMap<_, Vec<_>> = BTreeMap::new();
         let mut untested = Vec::new();
         for (at, mut tests) in cases {
-            let head = tests.iter().position(|test| test.0 == position).map(|found| tests.swap_remove(found).1);
+            let head =
+                tests.iter().position(|test| test.0 == position).map(|found| tests.swap_remove(found).1);
             let group = match head.map(|head| (head, self.numbers(head))) {
                 Some((_, Some(numbers))) => by_class.entry((numbers.start, numbers.end)).or_default(),
                 Some((head, None)) => by_head.entry(head.key()).or_default(),
@@ -148,8 +158,10 @@ impl<'a> Overlaps<'a> {
             None => heads.values().chain(classes.iter().map(|branch| &branch.tree)).for_each(visit),
             Some((head, None)) => heads.get(&head.key()).into_iter().for_each(visit),
             Some((_, Some(numbers))) => {
-                let (before, after) = classes.split_at(classes.partition_point(|it| it.numbers.start < numbers.start));
-                let above = std::iter::successors(nearest_around(before, numbers.start), |&at| before[at].enclosing);
+                let (before, after) =
+                    classes.split_at(classes.partition_point(|it| it.numbers.start < numbers.start));
+                let above =
+                    std::iter::successors(nearest_around(before, numbers.start), |&at| before[at].enclosing);
                 let below = after.iter().take_while(|branch| branch.numbers.start < numbers.end);
                 above.map(|at| &before[at]).chain(below).for_each(|branch| visit(&branch.tree));
             }

@@ -58,26 +58,41 @@ impl Speller<'_> {
     }
 
     fn node(&self, node: &Node) -> (String, Binding) {
-        let all = |count: u32| (0..count).map(|index| self.pattern(node.part(index))).collect::<Vec<_>>().join(", ");
+        let all = |count: u32| {
+            (0..count).map(|index| self.pattern(node.part(index))).collect::<Vec<_>>().join(", ")
+        };
         let apply = |name: &str| (format!("{name} {}", self.argument(node.part(0))), Binding::Applied);
         match &node.head {
-            Head::Record(labels) if is_tuple(labels) => (format!("({})", all(labels.len() as u32)), Binding::Atomic),
+            Head::Record(labels) if is_tuple(labels) => {
+                (format!("({})", all(labels.len() as u32)), Binding::Atomic)
+            }
             Head::Record(labels) => {
                 let rest = if node.parts.len() < labels.len() { ", ..." } else { "" };
                 (format!("{{{}{rest}}}", self.fields(node, labels)), Binding::Atomic)
             }
-            Head::Constructor(constructor) => match (constructor.info().name.as_str(), &constructor.info().layout) {
-                ("nil", _) => ("[]".into(), Binding::Atomic),
-                ("::", _) => {
-                    let cell = node.part(0);
-                    (format!("{} :: {}", self.at(cell.part(0), Binding::Applied), self.pattern(cell.part(1))), Binding::Loose)
+            Head::Constructor(constructor) => {
+                match (constructor.info().name.as_str(), &constructor.info().layout) {
+                    ("nil", _) => ("[]".into(), Binding::Atomic),
+                    ("::", _) => {
+                        let cell = node.part(0);
+                        (
+                            format!(
+                                "{} :: {}",
+                                self.at(cell.part(0), Binding::Applied),
+                                self.pattern(cell.part(1))
+                            ),
+                            Binding::Loose,
+                        )
+                    }
+                    (name, ConLayout::Constant(_)) => (name.into(), Binding::Atomic),
+                    (name, _) if !name.starts_with(char::is_alphabetic) => apply(&format!("op {name}")),
+                    (name, _) => apply(name),
                 }
-                (name, ConLayout::Constant(_)) => (name.into(), Binding::Atomic),
-                (name, _) if !name.starts_with(char::is_alphabetic) => apply(&format!("op {name}")),
-                (name, _) => apply(name),
-            },
+            }
             Head::Constant(value) => (constant(value), Binding::Atomic),
-            Head::Class { class, .. } if node.parts.is_empty() => (format!("{} _", self.class(*class)), Binding::Applied),
+            Head::Class { class, .. } if node.parts.is_empty() => {
+                (format!("{} _", self.class(*class)), Binding::Applied)
+            }
             Head::Class { class, .. } => {
                 let lineage: Vec<_> = self.hierarchy.ancestors(*class).collect();
                 let labels: Vec<_> = lineage.iter().rev().flat_map(|class| &class.fields).copied().collect();

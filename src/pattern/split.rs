@@ -105,7 +105,12 @@ impl<'a> Matrix<'a> {
         Ok(best)
     }
 
-    fn sweep(&mut self, rows: &[RowId], place: PlaceId, heads: &[(usize, &Head)]) -> Result<Sweep, TooComplex> {
+    fn sweep(
+        &mut self,
+        rows: &[RowId],
+        place: PlaceId,
+        heads: &[(usize, &Head)],
+    ) -> Result<Sweep, TooComplex> {
         let mut failing = vec![0; rows.len()];
         heads.iter().for_each(|&(at, _)| failing[at] += 1);
         let (mut outcomes, mut passed) = (Vec::with_capacity(rows.len()), Vec::with_capacity(rows.len()));
@@ -136,7 +141,11 @@ impl<'a> Matrix<'a> {
         Ok(rows)
     }
 
-    fn by_head(&mut self, heads: &[(usize, &'a Head)], sweep: &mut Sweep) -> Result<SplitKind<'a>, TooComplex> {
+    fn by_head(
+        &mut self,
+        heads: &[(usize, &'a Head)],
+        sweep: &mut Sweep,
+    ) -> Result<SplitKind<'a>, TooComplex> {
         let mut groups: BTreeMap<Key, (&'a Head, Vec<usize>)> = BTreeMap::new();
         for &(at, head) in heads {
             groups.entry(head.key()).or_insert((head, Vec::new())).1.push(at);
@@ -166,6 +175,9 @@ impl<'a> Matrix<'a> {
                 continue;
             }
             assert!(hierarchy.get(class).is_some(), "a pattern names {}, which is not visible", class.0);
+            if !hierarchy.is_interface(within) && !hierarchy.is_below(class, within) {
+                continue;
+            }
             for numbers in hierarchy.extent(class) {
                 self.spend(1)?;
                 named.entry(numbers.start).or_insert((numbers.end, Vec::new())).1.push(at);
@@ -174,7 +186,8 @@ impl<'a> Matrix<'a> {
 
         let start = hierarchy.extent(within).next().map_or(0, |numbers| numbers.start);
         let end = hierarchy.extent(within).next_back().map_or(0, |numbers| numbers.end);
-        let mut stack = vec![Enclosing { class: within, rest: start..end, gaps: Vec::new(), rows: Vec::new() }];
+        let mut stack =
+            vec![Enclosing { class: within, rest: start..end, gaps: Vec::new(), rows: Vec::new() }];
         let mut regions = Vec::new();
         for (start, (end, rows)) in named {
             while stack.len() > 1
@@ -187,7 +200,12 @@ impl<'a> Matrix<'a> {
                 rest.start = end.clamp(rest.start, rest.end);
             }
             sweep.enter(&rows);
-            stack.push(Enclosing { class: hierarchy.numbered(start).id, rest: start..end, gaps: Vec::new(), rows });
+            stack.push(Enclosing {
+                class: hierarchy.numbered(start).id,
+                rest: start..end,
+                gaps: Vec::new(),
+                rows,
+            });
         }
         while let Some(done) = stack.pop() {
             regions.extend(self.region(done, sweep)?);
@@ -202,15 +220,19 @@ impl<'a> Matrix<'a> {
         numbers.push(rest);
         numbers.retain(|gap| hierarchy.first_inhabited(gap.clone()).is_some());
         let example = if !hierarchy.is_interface(class) {
-            numbers.first().and_then(|gap| hierarchy.first_inhabited(gap.clone())).map(|at| hierarchy.numbered(at).id)
+            numbers
+                .first()
+                .and_then(|gap| hierarchy.first_inhabited(gap.clone()))
+                .map(|at| hierarchy.numbered(at).id)
         } else if hierarchy.world() == World::Open {
             Some(class)
         } else {
             // Between the classes that implement an interface lie some that do not.
             let in_gaps = |extent: Range<u32>| {
                 let gaps = &numbers[numbers.partition_point(|gap| gap.end <= extent.start)..];
-                (gaps.iter().take_while(|gap| gap.start < extent.end))
-                    .find_map(|gap| hierarchy.first_inhabited(gap.start.max(extent.start)..gap.end.min(extent.end)))
+                (gaps.iter().take_while(|gap| gap.start < extent.end)).find_map(|gap| {
+                    hierarchy.first_inhabited(gap.start.max(extent.start)..gap.end.min(extent.end))
+                })
             };
             hierarchy.extent(class).find_map(in_gaps).map(|at| hierarchy.numbered(at).id)
         };
@@ -246,7 +268,9 @@ fn alternatives(head: &Head) -> Option<usize> {
     match head {
         Head::Constructor(constructor) => Some(constructor.family.len()),
         Head::Constant(Constant::Char(_)) => Some(256),
-        Head::Constant(Constant::Int { bits, .. } | Constant::Word { bits, .. }) if *bits <= 16 => Some(1 << bits),
+        Head::Constant(Constant::Int { bits, .. } | Constant::Word { bits, .. }) if *bits <= 16 => {
+            Some(1 << bits)
+        }
         _ => None,
     }
 }

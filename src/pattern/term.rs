@@ -61,8 +61,14 @@ pub enum Head {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Constant {
     /// Of 8, 16, 32, 63 or 64 bits.
-    Int { value: i64, bits: u8 },
-    Word { value: u64, bits: u8 },
+    Int {
+        value: i64,
+        bits: u8,
+    },
+    Word {
+        value: u64,
+        bits: u8,
+    },
     IntInf(BigInt),
     Char(u8),
     String(Arc<[u8]>),
@@ -90,6 +96,10 @@ impl Head {
             Head::Or => Key::Or,
             Head::Bind(variable) => Key::Bind(*variable),
         }
+    }
+
+    pub fn class(&self) -> Option<ClassId> {
+        if let Head::Class { class, .. } = self { Some(*class) } else { None }
     }
 
     /// Whether every value at its position has this head.

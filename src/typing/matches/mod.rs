@@ -1,7 +1,14 @@
 //! The typed tree's patterns as decision graphs and as normalised patterns, and the warnings about matches.
 
+mod convert;
+mod warnings;
+
+use self::convert::{Converter, Purpose};
+pub use self::convert::{Refusal, case_pattern};
+pub use self::warnings::{is_irrefutable, warnings};
 use super::tree::{ExnTag, Module, Pat};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::pattern::compile;
 use crate::pattern::graph::Graph;
 use crate::pattern::hierarchy::Hierarchy;
 
@@ -13,6 +20,20 @@ pub struct Decided {
 }
 
 /// Chooses among rows of equally many patterns.
-pub fn decide(_module: &Module, _hierarchy: &Hierarchy, _rows: &[&[Pat]], _span: Span) -> Result<Decided, Box<Diagnostic>> {
-    todo!()
+pub fn decide(
+    module: &Module,
+    hierarchy: &Hierarchy,
+    rows: &[&[Pat]],
+    span: Span,
+) -> Result<Decided, Box<Diagnostic>> {
+    let mut converter = Converter::new(module, Purpose::Run);
+    let graph = compile::first_match(&converter.rows(rows), hierarchy).map_err(|_| {
+        Diagnostic::error(
+            Code::LimitExceeded,
+            span,
+            "one pattern of this match is beyond the limit on pattern complexity",
+        )
+        .help("match some of its or-patterns in a `case` of their own")
+    })?;
+    Ok(Decided { graph, tags: converter.tags.into_iter().collect() })
 }
