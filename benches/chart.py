@@ -5,6 +5,7 @@ from math import ceil
 
 LEFT, PLOT, RIGHT = 150, 480, 60
 TOP, ROW = 56, 20
+TEXT_STYLE = 'font-family="sans-serif" font-size="12" fill="#768390"'
 
 
 def draw(title: str, ratios: dict[str, float]) -> str:
@@ -13,8 +14,7 @@ def draw(title: str, ratios: dict[str, float]) -> str:
     ticks = ceil(max(1.0, *ratios.values()) * 4)
     scale = PLOT / (ticks / 4)
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{bottom + 10}"'
-        ' font-family="sans-serif" font-size="12" fill="#768390">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{bottom + 10}" {TEXT_STYLE}>',
         f'<text x="{LEFT}" y="20" font-size="14" font-weight="bold">{escape(title)}</text>',
     ]
     for tick in range(ticks + 1):

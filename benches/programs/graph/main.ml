@@ -1,6 +1,6 @@
 type edge = {target : int; cost : int}
 
-let nodes = 150000
+let nodes = 100000
 
 let edges from =
   List.init 6 (fun _ -> let target = (from + 1 + Rand.below 2000) mod nodes in {target; cost = 1 + Rand.below 100})
@@ -22,5 +22,5 @@ let distances graph source =
 let () =
   let graph = Array.init nodes edges in
   let rewire n = for _ = 1 to n do let node = Rand.below nodes in graph.(node) <- edges node done in
-  let round source = rewire 80000; Printf.printf "%d\n" (Array.fold_left (+) 0 (distances graph source)) in
+  let round source = rewire 50000; Printf.printf "%d\n" (Array.fold_left (+) 0 (distances graph source)) in
   List.iter round [0; 1000; 2000]

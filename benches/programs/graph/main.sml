@@ -1,5 +1,5 @@
 (* A large live heap that keeps changing: shortest paths in a graph whose edges are replaced between searches. *)
-val nodes = 150000
+val nodes = 100000
 
 fun edges from =
   List.tabulate (6, fn _ =>
@@ -26,7 +26,7 @@ fun main () =
     val graph = Array.tabulate (nodes, edges)
     fun rewire 0 = ()
       | rewire n = let val node = Rand.below nodes in Array.update (graph, node, edges node); rewire (n - 1) end
-    fun round source = (rewire 80000; print (Int.toString (Array.foldl op+ 0 (distances (graph, source))) ^ "\n"))
+    fun round source = (rewire 50000; print (Int.toString (Array.foldl op+ 0 (distances (graph, source))) ^ "\n"))
   in
     app round [0, 1000, 2000]
   end

@@ -20,7 +20,7 @@ let calculus =
   ; derive (plus x y), plus (derive x) (derive y)
   ; derive (times x y), plus (times (derive x) y) (times x (derive y))
   ; plus x zero, x; times x zero, zero; times x (succ zero), x
-  ; plus x x, times x (number 2); times (plus x y) z, plus (times x z) (times y z) ]
+  ; plus x x, App ("double", [x]); times (plus x y) z, plus (times x z) (times y z) ]
   @ arithmetic
 
 let rec polynomial n = if n = 0 then unknown else times (plus unknown (number n)) (polynomial (n - 1))
@@ -30,4 +30,4 @@ let () =
     size (normalise arithmetic (factorial (number 7))) + size (normalise calculus (derive (derive (polynomial 4))))
   in
   let rec loop n sum = if n = 0 then sum else loop (n - 1) (sum + round ()) in
-  Printf.printf "%d\n" (loop 200 0)
+  Printf.printf "%d\n" (loop 500 0)

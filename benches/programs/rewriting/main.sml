@@ -21,7 +21,7 @@ val calculus =
   , (derive (plus (x, y)), plus (derive x, derive y))
   , (derive (times (x, y)), plus (times (derive x, y), times (x, derive y)))
   , (plus (x, zero), x), (times (x, zero), zero), (times (x, succ zero), x)
-  , (plus (x, x), times (x, number 2)), (times (plus (x, y), z), plus (times (x, z), times (y, z))) ]
+  , (plus (x, x), App ("double", [x])), (times (plus (x, y), z), plus (times (x, z), times (y, z))) ]
   @ arithmetic
 
 fun polynomial n = if n = 0 then unknown else times (plus (unknown, number n), polynomial (n - 1))
@@ -32,6 +32,6 @@ fun main () =
       size (normalise arithmetic (factorial (number 7))) + size (normalise calculus (derive (derive (polynomial 4))))
     fun loop (n, sum) = if n = 0 then sum else loop (n - 1, sum + round ())
   in
-    print (Int.toString (loop (200, 0)) ^ "\n")
+    print (Int.toString (loop (500, 0)) ^ "\n")
   end
 val () = main ()
