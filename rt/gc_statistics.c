@@ -6,9 +6,12 @@
 
 struct eml_statistics eml_statistics;
 
+/* Reading the clock is a system call, so collections are timed only once something has asked. */
+static bool timer_in_use;
+
 static uint64_t cpu_nanoseconds(void) {
   struct timespec now;
-  if (!eml_settings.statistics || clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now) != 0) return 0;
+  if (!(eml_settings.statistics || timer_in_use) || clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now) != 0) return 0;
   return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
 }
 
@@ -27,6 +30,12 @@ void eml_end_phase(struct eml_phase *phase, uint64_t began) {
   phase->count++;
   phase->nanoseconds += taken;
   phase->longest = eml_max(phase->longest, taken);
+}
+
+/* For the Basis Library's Timer: the nanoseconds spent collecting since its first call. */
+int64_t eml_collector_time(void) {
+  timer_in_use = true;
+  return eml_statistics.minor.nanoseconds + eml_statistics.major.nanoseconds;
 }
 
 static void print_size(const char *name, size_t size) {

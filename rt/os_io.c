@@ -13,7 +13,10 @@
 int64_t eml_os_open_in(const char *path) { return OS_RETRY(open(path, O_RDONLY | O_CLOEXEC)); }
 
 int64_t eml_os_open_out(const char *path, bool append) {
-  return OS_RETRY(open(path, O_WRONLY | O_CREAT | O_CLOEXEC | (append ? O_APPEND : O_TRUNC), 0666));
+  int64_t fd = OS_RETRY(open(path, O_WRONLY | O_CREAT | O_CLOEXEC | (append ? O_APPEND : O_TRUNC), 0666));
+  /* Until the first write, the position would otherwise be the start. */
+  if (fd >= 0 && append) lseek(fd, 0, SEEK_END);
+  return fd;
 }
 
 int64_t eml_os_close(int64_t fd) { return os_status(close(fd)); }
@@ -69,12 +72,6 @@ int64_t eml_os_regular_size(int64_t fd) {
   struct stat status;
   if (fstat(fd, &status) < 0) return -errno;
   return S_ISREG(status.st_mode) ? status.st_size : -ESPIPE;
-}
-
-/* The bits of the mode that give the kind of file. */
-int64_t eml_os_kind(int64_t fd) {
-  struct stat status;
-  return fstat(fd, &status) < 0 ? -errno : (int64_t)(status.st_mode & S_IFMT);
 }
 
 /* `requests` is an array of descriptors, each followed by its events, which are replaced by those that happened.

@@ -1,0 +1,10 @@
+(* Readers and writers of bytes. *)
+structure BinPrimIO =
+  PrimIO
+    (structure Vector = Word8Vector
+     structure VectorSlice = Word8VectorSlice
+     structure Array = Word8Array
+     structure ArraySlice = Word8ArraySlice
+     val someElem : Word8.word = 0w0
+     type pos = Position.int
+     val compare = Position.compare)

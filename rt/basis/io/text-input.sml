@@ -1,0 +1,55 @@
+(* The input half of TextIO. *)
+structure TextInput =
+struct
+  structure Stream = StreamInput (TextMedium)
+  structure Reader = FileReader (TextMedium)
+  structure Imperative = Cursor (structure Vector = CharVector structure Stream = Stream)
+
+  local
+    val find = _import "eml_string_find" : string * int * char -> int;
+
+    (* The length of the line, which is more than is buffered if its end is not. *)
+    fun lineLength (Stream.In (chunk, i)) : int = find (Stream.data chunk, i, #"\n") - i + 1
+
+    (* A last line with no newline is given one, and leaves the stream at its end. *)
+    fun gatherLine (stream : Stream.instream, pieces : string list) : (string * Stream.instream) option =
+      let
+        val stream = Stream.fill (stream, "inputLine")
+        val (buffered, wanted) = (Stream.buffered stream, lineLength stream)
+        val (piece, rest) = Stream.take (stream, Int.min (buffered, wanted))
+      in
+        if wanted <= buffered then SOME (String.concat (rev (piece :: pieces)), rest)
+        else if buffered > 0 then gatherLine (rest, piece :: pieces)
+        else if null pieces then NONE
+        else SOME (String.concat (rev ("\n" :: pieces)), rest)
+      end
+  in
+    fun streamLine (stream : Stream.instream) : (string * Stream.instream) option =
+      let val wanted = lineLength stream
+      in if wanted <= Stream.buffered stream then SOME (Stream.take (stream, wanted)) else gatherLine (stream, [])
+      end
+  end
+
+  fun inputLine (cursor : Imperative.instream) : string option =
+    let val stream = Imperative.getInstream cursor
+    in
+      case streamLine stream of
+        SOME (line, rest) => (Imperative.setInstream (cursor, rest); SOME line)
+      | NONE => (Imperative.setInstream (cursor, Stream.pastEnd stream); NONE)
+    end
+
+  fun scanStream scan (cursor : Imperative.instream) : 'a option =
+    case scan Stream.input1 (Imperative.getInstream cursor) of
+      SOME (value, rest) => (Imperative.setInstream (cursor, rest); SOME value)
+    | NONE => NONE
+
+  fun onReader (reader : TextPrimIO.reader) : Imperative.instream = Imperative.mkInstream (Stream.mkInstream (reader, ""))
+
+  fun openIn (path : string) : Imperative.instream =
+    onReader (Reader.make {fd = Device.openIn path, name = path, beforeRead = ignore})
+  fun openString (text : string) : Imperative.instream = onReader (TextPrimIO.openVector text)
+
+  (* A prompt appears before the program waits for its answer. *)
+  val stdIn : Imperative.instream =
+    onReader (Reader.make {fd = 0, name = "<stdIn>", beforeRead = fn () => TextOutput.Imperative.flushOut TextOutput.stdOut})
+end
