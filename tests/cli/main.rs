@@ -1,6 +1,7 @@
 //! Tests that drive the compiler through its command line, one topic a module.
 
 mod annotations;
+mod c_interface;
 mod encodings;
 mod fuzz;
 mod giants;

@@ -1,0 +1,3 @@
+void ml_fail(void);
+
+void call_back(void) { ml_fail(); }

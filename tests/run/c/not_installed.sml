@@ -1,0 +1,5 @@
+(*! exit 1 *)
+(*! stderr `ml_late` before its ML function was installed *)
+val () = TextIO.output (TextIO.stdOut, "before\n")
+val () = (_import "ml_late" reentrant : unit -> unit;) ()
+val () = (_export "ml_late" : (unit -> unit) -> unit;) (fn () => print "called\n")
