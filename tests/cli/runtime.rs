@@ -1,0 +1,142 @@
+//! The runtime as seen from outside a program: its memory, its limits and its settings.
+
+use crate::support::Sandbox;
+
+/// Defines `memory field`: a size in KiB from the kernel's account of the process.
+const MEMORY: &str = r#"
+fun memory field =
+  let
+    val status = TextIO.openIn "/proc/self/status"
+    val (_, rest) = Substring.position field (Substring.full (TextIO.inputAll status))
+  in
+    TextIO.closeIn status;
+    valOf (Int.fromString (Substring.string (Substring.triml (size field + 1) rest)))
+  end
+fun below (field, megabytes) =
+  print (if memory field < 1024 * megabytes then "small\n" else Int.toString (memory field) ^ " KiB\n")
+"#;
+
+const ENDLESS: &str = r#"
+fun recurse n = 1 + recurse (n + 1) div 2
+fun hoard (n, kept) = if n < 0 then length kept else hoard (n + 1, n :: kept)
+fun hoardArrays kept = if null kept then 0 else hoardArrays (Array.array (1000000, 0) :: kept)
+val () = TextIO.output (TextIO.stdOut, "buffered\n")
+val _ =
+  case CommandLine.arguments () of
+    ["stack"] => recurse 0
+  | ["lists"] => hoard (0, [])
+  | ["arrays"] => hoardArrays [Array.array (1, 0)]
+  | _ => 0
+"#;
+
+fn built(program: &str) -> Sandbox {
+    let sandbox = Sandbox::with_files(&[("main.sml", program)]);
+    sandbox.emlc("build main.sml -o main").succeeds();
+    sandbox
+}
+
+/// The number after `label` in the collector's statistics.
+fn statistic(report: &str, label: &str) -> f64 {
+    let (_, rest) = report.split_once(label).unwrap_or_else(|| panic!("no {label:?} in {report}"));
+    rest.split_whitespace().next().unwrap().parse().unwrap()
+}
+
+#[test]
+fn ten_gigabytes_of_garbage_stay_under_fifty_megabytes() {
+    let program = r#"
+        val recent = Array.array (64, [])
+        fun loop 0 = ()
+          | loop n = (Array.update (recent, n mod 64, List.tabulate (1000, fn i => i + n)); loop (n - 1))
+        val () = (loop 450000; below ("VmHWM", 50))"#;
+    let outcome = built(&[MEMORY, program].concat()).shell("EML_GC_STATS=1 ./main").prints("small\n");
+    assert!(statistic(&outcome.stderr, "allocated") > 10_000.0, "{}", outcome.stderr);
+}
+
+#[test]
+fn large_garbage_is_reclaimed_too() {
+    let program = r#"
+        val last = ref (Array.array (1, 0.0))
+        fun loop 0 = () | loop n = (last := Array.array (200000, real n); loop (n - 1))
+        val () = (loop 2000; below ("VmHWM", 50))"#;
+    built(&[MEMORY, program].concat()).execute("main").prints("small\n");
+}
+
+#[test]
+fn the_heap_shrinks_when_its_data_dies() {
+    let program = r#"
+        val kept = ref (List.tabulate (2000, fn i => Array.array (10000, i)))
+        val () = print (if memory "VmRSS" > 150000 then "large\n" else "not large\n")
+        fun loop 0 = () | loop n = (kept := [Array.array (100000, n)]; loop (n - 1))
+        val () = (loop 500; below ("VmRSS", 50))"#;
+    built(&[MEMORY, program].concat()).execute("main").prints("large\nsmall\n");
+}
+
+#[test]
+fn exhaustion_under_an_address_space_limit_ends_with_a_message() {
+    let sandbox = built(ENDLESS);
+    for kibibytes in [30_000, 200_000] {
+        sandbox.shell(&format!("ulimit -v {kibibytes}; ./main")).prints("buffered\n");
+        for (what, message) in [("stack", "stack overflow"), ("lists", "out of memory"), ("arrays", "out of memory")] {
+            let outcome = sandbox.shell(&format!("ulimit -v {kibibytes}; ./main {what}"));
+            outcome.exits(1).stdout_has("buffered\n").stderr_has(message);
+        }
+    }
+}
+
+#[test]
+fn a_malformed_setting_is_refused_by_name() {
+    let sandbox = built("val () = print \"ran\\n\"");
+    for (name, value) in [("EML_MAX_HEAP", "lots"), ("EML_MAX_STACK", "12"), ("EML_NURSERY", "1MB"), ("EML_GC_STRESS", "-1")] {
+        sandbox.shell(&format!("{name}={value} ./main")).exits(1).stderr_has(name).stderr_has(value);
+    }
+    sandbox.shell("EML_MAX_HEAP=2g EML_MAX_STACK=1048576 EML_NURSERY= ./main").prints("ran\n");
+}
+
+#[test]
+fn stress_runs_both_kinds_of_collection() {
+    let sandbox = built("val () = print (Int.toString (length (List.tabulate (2000, ref))))");
+    let calm = sandbox.shell("EML_GC_STATS=1 ./main").prints("2000").stderr;
+    assert_eq!(statistic(&calm, "minor collections"), 0.0);
+    let stressed = sandbox.shell("EML_GC_STATS=1 EML_GC_STRESS=1 ./main").prints("2000").stderr;
+    assert!(statistic(&stressed, "minor collections") >= 2000.0, "{stressed}");
+    assert!(statistic(&stressed, "major collections") >= 10.0, "{stressed}");
+}
+
+#[test]
+fn handles_follow_their_values_and_are_reused() {
+    let library = r#"
+        val () = (_export "make" : (int -> int list) -> unit;) (fn n => List.tabulate (n mod 50, fn i => n + i))
+        val () = (_export "total" : (int list -> int) -> unit;) (foldl op+ 0)
+        val () = TextIO.output (TextIO.stdOut, "flushed at the host's exit\n")"#;
+    let host = r#"
+        #include "lists.h"
+        enum { COUNT = 20000 };
+        static eml_handle held[COUNT];
+        int main(int argc, char **argv) {
+          eml_init(argc, argv);
+          for (int step = 1; step <= 3; step++)
+            for (long n = 0; n < COUNT; n += step) {
+              eml_handle_free(held[n]);
+              held[n] = make(n);
+            }
+          for (long n = 0; n < COUNT; n++)
+            if (total(held[n]) != n % 50 * n + n % 50 * (n % 50 - 1) / 2) return 3;
+        }"#;
+    let sandbox = Sandbox::with_files(&[("lists.sml", library), ("host.c", host)]);
+    sandbox.emlc("build --lib lists.sml -o lists").succeeds();
+    sandbox.shell("cc host.c lists.a -lm -o host").succeeds();
+    for setting in ["EML_GC_STRESS=0", "EML_GC_STRESS=97"] {
+        sandbox.shell(&format!("{setting} ./host")).prints("flushed at the host's exit\n");
+    }
+}
+
+#[test]
+fn a_fault_in_c_is_not_taken_for_an_overflow() {
+    let files = [
+        ("main.sml", "val () = (_import \"crash\" : unit -> unit;) ()"),
+        ("crash.c", "void crash(void) { *(volatile int *)8 = 0; }"),
+    ];
+    let sandbox = Sandbox::with_files(&files);
+    sandbox.emlc("build main.sml crash.c -o main").succeeds();
+    sandbox.execute("main").require(|outcome| outcome.status.is_none() && outcome.stderr.is_empty(), "a signal");
+}

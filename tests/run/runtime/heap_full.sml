@@ -1,0 +1,7 @@
+(*! exit 1 *)
+(*! env EML_MAX_HEAP=8M *)
+(*! stderr out of memory: the heap's limit is 8192K *)
+(*! stress 100 *)
+fun hoard (n, kept) = if n < 0 then kept else hoard (n + 1, n :: kept)
+val () = TextIO.output (TextIO.stdOut, "buffered\n")
+val () = print (Int.toString (length (hoard (0, []))))

@@ -1,0 +1,5 @@
+(*! exit 1 *)
+(*! env EML_MAX_HEAP=1G *)
+(*! stderr out of memory *)
+val () = TextIO.output (TextIO.stdOut, "buffered\n")
+val () = print (Int.toString (Array.sub (Array.array (Array.maxLen, 0), 1)))

@@ -1,0 +1,9 @@
+#include <stdint.h>
+#include <stdio.h>
+
+int64_t back_in_ml(int64_t n);
+
+int64_t through_c(int64_t n) {
+  puts("in C");
+  return back_in_ml(n);
+}
