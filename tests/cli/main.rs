@@ -6,5 +6,6 @@ mod encodings;
 mod fuzz;
 mod giants;
 mod mistakes;
+mod runtime;
 #[path = "../support/mod.rs"]
 pub mod support;

@@ -76,7 +76,9 @@ fn exhaustion_under_an_address_space_limit_ends_with_a_message() {
     let sandbox = built(ENDLESS);
     for kibibytes in [30_000, 200_000] {
         sandbox.shell(&format!("ulimit -v {kibibytes}; ./main")).prints("buffered\n");
-        for (what, message) in [("stack", "stack overflow"), ("lists", "out of memory"), ("arrays", "out of memory")] {
+        for (what, message) in
+            [("stack", "stack overflow"), ("lists", "out of memory"), ("arrays", "out of memory")]
+        {
             let outcome = sandbox.shell(&format!("ulimit -v {kibibytes}; ./main {what}"));
             outcome.exits(1).stdout_has("buffered\n").stderr_has(message);
         }
@@ -86,7 +88,9 @@ fn exhaustion_under_an_address_space_limit_ends_with_a_message() {
 #[test]
 fn a_malformed_setting_is_refused_by_name() {
     let sandbox = built("val () = print \"ran\\n\"");
-    for (name, value) in [("EML_MAX_HEAP", "lots"), ("EML_MAX_STACK", "12"), ("EML_NURSERY", "1MB"), ("EML_GC_STRESS", "-1")] {
+    for (name, value) in
+        [("EML_MAX_HEAP", "lots"), ("EML_MAX_STACK", "12"), ("EML_NURSERY", "1MB"), ("EML_GC_STRESS", "-1")]
+    {
         sandbox.shell(&format!("{name}={value} ./main")).exits(1).stderr_has(name).stderr_has(value);
     }
     sandbox.shell("EML_MAX_HEAP=2g EML_MAX_STACK=1048576 EML_NURSERY= ./main").prints("ran\n");
@@ -138,5 +142,7 @@ fn a_fault_in_c_is_not_taken_for_an_overflow() {
     ];
     let sandbox = Sandbox::with_files(&files);
     sandbox.emlc("build main.sml crash.c -o main").succeeds();
-    sandbox.execute("main").require(|outcome| outcome.status.is_none() && outcome.stderr.is_empty(), "a signal");
+    sandbox
+        .execute("main")
+        .require(|outcome| outcome.status.is_none() && outcome.stderr.is_empty(), "a signal");
 }
