@@ -78,11 +78,10 @@ pub fn check(module: &tree::Module, declared: &Declarations, visible: &[&Fragmen
     Checked { fragment, resends, hierarchy, diagnostics }
 }
 
-/// A function, with the cases that this module's check counts: those of the visible modules that are not
-/// relaxed, and then its own in source order.
-struct Family<'a> {
-    function: &'a Function,
-    cases: Vec<&'a Case>,
+/// A function, with cases of it in the order of their modules and then of the source.
+pub struct Family<'a> {
+    pub function: &'a Function,
+    pub cases: Vec<&'a Case>,
 }
 
 /// Where each case that says `resend` first does so.
@@ -95,6 +94,7 @@ struct Checker<'a> {
     view: &'a View,
     hierarchy: &'a Hierarchy,
     reporter: Reporter<'a>,
+    /// With the module's own cases, and those of the visible modules that are not relaxed.
     families: &'a IndexMap<FunctionId, Family<'a>, FxBuildHasher>,
     /// The functions that lost a case to an error, so that any gap in them is no news.
     refused: &'a FxHashSet<FunctionId>,

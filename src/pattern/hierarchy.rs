@@ -173,6 +173,12 @@ impl Hierarchy {
         tops.iter().map(|&top| top..self.entries[top as usize].end)
     }
 
+    /// A number that is greater for a subtype, provided that each interface was given after those it extends.
+    pub fn rank(&self, id: ClassId) -> usize {
+        let number = self.numbers.get(&id).map_or(0, |&number| number as usize);
+        if self.is_interface(id) { number } else { self.entries.len() + number }
+    }
+
     /// A class and its superclasses, nearest first.
     pub fn ancestors(&self, id: ClassId) -> impl Iterator<Item = &Class> {
         std::iter::successors(self.get(id), |class| self.get(class.parent?))

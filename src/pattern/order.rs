@@ -12,6 +12,13 @@ impl Pattern {
                 .all(|part| specific.part(part.index).is_at_least_as_specific(&part.pattern, hierarchy))
     }
 
+    /// A number that is greater for a more specific pattern.
+    pub fn rank(&self, hierarchy: &Hierarchy) -> usize {
+        let mut rank = 0;
+        self.walk(&mut |node| rank += 1 + node.head.class().map_or(0, |class| hierarchy.rank(class)));
+        rank
+    }
+
     /// Whether some value could match both. An interface overlaps every class, since a subclass may implement it.
     pub fn overlaps(&self, other: &Pattern, hierarchy: &Hierarchy) -> bool {
         let (Some(a), Some(b)) = (self.node(), other.node()) else { return true };

@@ -118,7 +118,7 @@ pub fn is_tuple(labels: &[Ustr]) -> bool {
     labels.len() != 1 && labels.iter().zip(1usize..).all(|(label, position)| label.parse() == Ok(position))
 }
 
-fn constant(constant: &Constant) -> String {
+pub fn constant(constant: &Constant) -> String {
     match constant {
         Constant::Int { value, .. } => value.to_string().replace('-', "~"),
         Constant::IntInf(value) => value.to_string().replace('-', "~"),

@@ -1,11 +1,27 @@
 //! Merges the fragments of a whole program: numbers its classes, proves what `relaxed` left open, and builds
 //! each function's dispatcher.
 
-use serde::{Deserialize, Serialize};
+mod emit;
+mod plan;
+mod proof;
+mod summary;
+mod table;
 
-use crate::diagnostic::Diagnostic;
+use std::cmp::Reverse;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use self::emit::Emitter;
+use self::plan::Plan;
+pub use self::summary::Summary;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::ir;
-use crate::itc::Fragment;
+use crate::itc::messages::{self, Reporter};
+use crate::itc::{Family, Fragment};
+use crate::pattern::compile;
+use crate::pattern::hierarchy::{ClassKind, Hierarchy, World};
+use crate::pattern::layout::HEADER_COUNT_LIMIT;
 
 pub struct Merged {
     /// The class numbers, the dispatchers and `eml_program`.
@@ -13,25 +29,60 @@ pub struct Merged {
     pub summary: Summary,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Summary {}
-
-impl Summary {
-    pub fn text(&self) -> String {
-        todo!()
-    }
-
-    pub fn dot(&self) -> String {
-        todo!()
-    }
-}
-
 /// The errors that `merge` would report.
-pub fn check(_program: &[&Fragment]) -> Vec<Diagnostic> {
-    todo!()
+pub fn check(program: &[&Fragment]) -> Vec<Diagnostic> {
+    let hierarchy = hierarchy(program);
+    errors(&families(program), &hierarchy, &Reporter::new(&hierarchy, program.iter().copied()))
 }
 
 /// `program` has the fragment of every module, in the order they are initialised.
-pub fn merge(_program: &[&Fragment]) -> Result<Merged, Vec<Diagnostic>> {
-    todo!()
+pub fn merge(program: &[&Fragment]) -> Result<Merged, Vec<Diagnostic>> {
+    let (hierarchy, families) = (hierarchy(program), families(program));
+    let reporter = Reporter::new(&hierarchy, program.iter().copied());
+    let errors = errors(&families, &hierarchy, &reporter);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let mut emitter = Emitter::default();
+    let mut summary = Summary::of_classes(&hierarchy, &reporter);
+    for mut family in families {
+        // Each argument has one most specific case, so in this order that is the first to match.
+        family.cases.sort_by_cached_key(|case| Reverse(case.pattern.rank(&hierarchy)));
+        let rows: Vec<_> = family.cases.iter().map(|case| vec![case.pattern.clone()]).collect();
+        let graph = compile::first_match(&rows, &hierarchy)
+            .map_err(|_| vec![reporter.too_complex(family.function, family.function.id.0)])?;
+        let plan = Plan::new(graph);
+        let tables = emitter.dispatcher(&family, &plan);
+        summary.add_function(&family, &plan, tables, &hierarchy, &reporter);
+    }
+    Ok(Merged { module: emitter.finish(&hierarchy, program.iter().map(|fragment| fragment.module)), summary })
+}
+
+fn hierarchy(program: &[&Fragment]) -> Hierarchy {
+    let classes = program.iter().flat_map(|fragment| &fragment.complete.classes);
+    Hierarchy::new(classes.cloned().collect(), World::Closed)
+}
+
+fn families<'a>(program: &[&'a Fragment]) -> Vec<Family<'a>> {
+    let functions = program.iter().flat_map(|fragment| &fragment.complete.functions);
+    let mut families: IndexMap<_, _, FxBuildHasher> =
+        functions.map(|function| (function.id, Family { function, cases: Vec::new() })).collect();
+    for case in program.iter().flat_map(|fragment| &fragment.complete.cases) {
+        families.entry(case.function).and_modify(|family| family.cases.push(case));
+    }
+    families.into_values().collect()
+}
+
+fn errors(families: &[Family], hierarchy: &Hierarchy, reporter: &Reporter) -> Vec<Diagnostic> {
+    let mut classes = hierarchy.all().filter(|class| class.kind != ClassKind::Interface);
+    if let Some(class) = classes.nth(HEADER_COUNT_LIMIT) {
+        let message = format!("this program is beyond the limit of {HEADER_COUNT_LIMIT} classes");
+        return vec![messages::error(
+            Code::LimitExceeded,
+            &reporter.origin(class.id.0),
+            message,
+            "one too many",
+        )];
+    }
+    families.iter().flat_map(|family| proof::prove(family, hierarchy, reporter)).collect()
 }

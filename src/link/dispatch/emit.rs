@@ -1,0 +1,274 @@
+//! Writes the link step's own module: the class numbers, the dispatchers and the program's entry.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::smallvec;
+use ustr::Ustr;
+
+use super::plan::{Choice, Plan};
+use super::table::{Axis, Table};
+use crate::ir::{
+    self, Atom, Block, Builder, CType, Callee, Contents, Convention, Conversion, Data, Definition, End,
+    Function, IntOp, Item, Loc, ModuleName, Op, Outcomes, Parts, Rep, Stmt, Symbol, Vars, Width, Word,
+};
+use crate::itc::Family;
+use crate::pattern::graph::{Decision, Graph, NodeId, PlaceId};
+use crate::pattern::hierarchy::Hierarchy;
+use crate::pattern::layout::Passing;
+
+/// Tests that several paths lead to become a function of their own if they have more arms than this. Otherwise
+/// each function that a table points at could have a copy of them.
+const COPIED_ARMS: usize = 16;
+
+#[derive(Default)]
+pub struct Emitter {
+    items: Vec<Item>,
+    aliases: Vec<(Symbol, Symbol)>,
+    /// Equal tables and maps are shared, between functions too.
+    data: IndexMap<Contents, Symbol, FxBuildHasher>,
+}
+
+/// How much of a dispatcher is tables.
+#[derive(Clone, Copy, Default)]
+pub struct TableSizes {
+    pub tables: usize,
+    pub cells: usize,
+}
+
+impl Emitter {
+    pub fn dispatcher(&mut self, family: &Family, plan: &Plan) -> TableSizes {
+        let symbol = family.function.id.0;
+        if let Some(&Choice::Case(only)) = plan.root.map(|root| plan.choice(root)) {
+            self.aliases.push((symbol, family.cases[only as usize].id.0));
+            return TableSizes::default();
+        }
+        let mut writer = Writer {
+            emitter: self,
+            family,
+            plan,
+            outlined: outlined(plan),
+            tables: FxHashMap::default(),
+            entries: plan.root.map(|root| (root, symbol)).into_iter().collect(),
+            builder: Builder::default(),
+            params: Vars::new(),
+        };
+        let mut definitions = vec![writer.definition(symbol, plan.root)];
+        while let Some((&id, &symbol)) = writer.entries.get_index(definitions.len()) {
+            definitions.push(writer.definition(symbol, Some(id)));
+        }
+        let cells: Vec<_> = writer.tables.values().flatten().map(|table| table.size).collect();
+        self.items.push(Item::Functions(definitions));
+        TableSizes { tables: cells.len(), cells: cells.iter().sum() }
+    }
+
+    pub fn finish(mut self, hierarchy: &Hierarchy, modules: impl Iterator<Item = ModuleName>) -> ir::Module {
+        let mut data: Vec<_> = self
+            .data
+            .into_iter()
+            .map(|(contents, symbol)| Data { symbol, exported: false, contents })
+            .collect();
+        for class in hierarchy.all() {
+            let Some(numbers) = hierarchy.numbers(class.id) else { continue };
+            let words = vec![Word::Bits(numbers.start.into()), Word::Bits(numbers.len() as u64)];
+            data.push(Data { symbol: class.id.0, exported: true, contents: Contents::Words(words) });
+        }
+        let body = Builder::default().block(|b| {
+            for module in modules {
+                let call = b.call_of(Callee::Direct(ir::Module::initialiser(module)), smallvec![]);
+                b.push(Stmt::Call { results: smallvec![], call });
+            }
+            End::Return(smallvec![])
+        });
+        let symbol = Symbol::foreign("eml_program");
+        self.items.push(Item::Functions(vec![definition(symbol, symbol.name, Vars::new(), &[], body)]));
+        ir::Module {
+            name: ModuleName::builtin(),
+            data,
+            items: self.items,
+            aliases: self.aliases,
+            ..Default::default()
+        }
+    }
+
+    fn data(&mut self, contents: Contents) -> Atom {
+        let number = self.data.len();
+        Atom::Static(
+            *self.data.entry(contents).or_insert_with(|| Symbol::foreign(&format!("eml'table{number}$"))),
+        )
+    }
+}
+
+fn definition(symbol: Symbol, name: Ustr, params: Vars, results: &[Rep], body: Block) -> Definition {
+    let function = Function::new(name, Convention::Direct, params, results, body, Loc::default());
+    Definition { symbol, exported: true, function }
+}
+
+/// For each choice, whether it is written once and jumped to.
+fn outlined(plan: &Plan) -> Vec<bool> {
+    let mut edges = vec![0; plan.ids().len()];
+    plan.ids().flat_map(|id| plan.choice(id).successors()).for_each(|next| edges[next.0 as usize] += 1);
+    let (mut outlined, mut sizes) = (Vec::new(), Vec::new());
+    for id in plan.ids() {
+        let size: usize = plan.choice(id).successors().iter().map(|next| 1 + sizes[next.0 as usize]).sum();
+        let apart = edges[id.0 as usize] > 1 && size > COPIED_ARMS;
+        outlined.push(apart);
+        sizes.push(if apart { 0 } else { size });
+    }
+    outlined
+}
+
+/// A table whose data has been written.
+#[derive(Clone)]
+struct Placed {
+    axes: Vec<PlacedAxis>,
+    cells: Atom,
+    size: usize,
+}
+
+#[derive(Clone)]
+struct PlacedAxis {
+    place: PlaceId,
+    start: u32,
+    /// The map, the type of its entries, and the logarithm of their size.
+    map: Option<(Atom, CType, u32)>,
+}
+
+/// Writes one dispatcher, and the functions that finish the choice where a table does not.
+struct Writer<'a> {
+    emitter: &'a mut Emitter,
+    family: &'a Family<'a>,
+    plan: &'a Plan,
+    outlined: Vec<bool>,
+    tables: FxHashMap<NodeId, Option<Placed>>,
+    /// The choices that have a function of their own. All take the dispatcher's parameters.
+    entries: IndexMap<NodeId, Symbol, FxBuildHasher>,
+    builder: Builder,
+    params: Vars,
+}
+
+impl Writer<'_> {
+    fn definition(&mut self, symbol: Symbol, root: Option<NodeId>) -> Definition {
+        let reps = match &self.family.function.passing {
+            Passing::Whole(rep) => std::slice::from_ref(rep),
+            Passing::Spread(reps) => reps,
+        };
+        self.builder = Builder::default();
+        self.params = reps.iter().map(|&rep| self.builder.var(rep)).collect();
+        let outer = self.builder.open();
+        let end = root.map_or(End::Unreachable, |root| {
+            let graph = Graph::reachable(self.plan.places.clone(), root, |id| self.decision(id, root));
+            ir::decide(&graph, &[Parts::of_params(&self.params)], self)
+        });
+        let body = self.builder.close(outer, end);
+        definition(symbol, self.family.function.path, self.params.clone(), &[Rep::Value], body)
+    }
+
+    /// What the function for `root` does at a choice. A leaf's row is the choice, and its bindings are the places
+    /// that index its table, or none for a jump.
+    fn decision(&mut self, id: NodeId, root: NodeId) -> Decision {
+        let leaf = |bindings| Decision::Leaf { row: id.0, bindings };
+        match self.plan.choice(id) {
+            _ if id != root && self.outlined[id.0 as usize] => leaf(Vec::new()),
+            Choice::Case(_) => leaf(Vec::new()),
+            Choice::Switch(decision) => decision.clone(),
+            Choice::Class(runs) => match self.table(id) {
+                Some(table) => leaf((0..).zip(table.axes.iter().map(|axis| axis.place)).collect()),
+                None => runs.decision(),
+            },
+        }
+    }
+
+    fn entry(&mut self, id: NodeId) -> Symbol {
+        if let Choice::Case(row) = *self.plan.choice(id) {
+            return self.family.cases[row as usize].id.0;
+        }
+        let (function, number) = (self.family.function.id.0, self.entries.len());
+        *self.entries.entry(id).or_insert_with(|| function.derived(&format!("choice{number}")))
+    }
+
+    fn table(&mut self, id: NodeId) -> Option<Placed> {
+        if let Some(known) = self.tables.get(&id) {
+            return known.clone();
+        }
+        let placed = Table::of(self.plan, id).map(|Table { axes, cells }| {
+            let words = cells.iter().map(|&cell| Word::Code(self.entry(cell))).collect();
+            let axes = axes.into_iter().map(|axis| self.axis(axis)).collect();
+            Placed { axes, cells: self.emitter.data(Contents::Words(words)), size: cells.len() }
+        });
+        self.tables.insert(id, placed.clone());
+        placed
+    }
+
+    fn axis(&mut self, Axis { place, start, map }: Axis) -> PlacedAxis {
+        let map = map.map(|entries| {
+            let (entry, scale) = match entries.iter().max() {
+                Some(0x1_0000..) => (CType::U32, 2),
+                Some(0x100..) => (CType::U16, 1),
+                _ => (CType::U8, 0),
+            };
+            let bytes = entries.iter().flat_map(|entry| entry.to_le_bytes().into_iter().take(1 << scale));
+            (self.emitter.data(Contents::Bytes(bytes.collect())), entry, scale)
+        });
+        PlacedAxis { place, start, map }
+    }
+
+    /// Loads the element at `index - first` of an array whose elements take `1 << scale` bytes.
+    fn element(&mut self, array: Atom, element: CType, scale: u32, index: Atom, first: u32) -> Atom {
+        let b = &mut self.builder;
+        let mut offset = index;
+        if scale != 0 {
+            offset = b.integer(Width::Bits, IntOp::ShiftLeft, offset, Atom::Int(scale.into()));
+        }
+        if first != 0 {
+            offset = b.integer(
+                Width::Bits,
+                IntOp::Add,
+                offset,
+                Atom::Bits((u64::from(first) << scale).wrapping_neg()),
+            );
+        }
+        b.op(Op::Load(element), &[array, offset], Rep::Bits)
+    }
+
+    fn look_up(&mut self, table: &Placed, instances: Vec<(u32, Parts)>) -> Atom {
+        let (mut sum, mut first) = (None, 0);
+        for (axis, (_, instance)) in table.axes.iter().zip(instances) {
+            let Parts::Whole(instance) = instance else { unreachable!("an instance is not a record") };
+            let number = self.builder.op(Op::Tag, &[instance], Rep::Tagged);
+            let mut index = self.builder.convert(Conversion::UntagUnsigned, number, Rep::Bits);
+            match axis.map {
+                Some((map, entry, scale)) => index = self.element(map, entry, scale, index, axis.start),
+                None => first += axis.start,
+            }
+            sum = Some(sum.map_or(index, |sum| self.builder.integer(Width::Bits, IntOp::Add, sum, index)));
+        }
+        self.element(table.cells, CType::I64, 3, sum.unwrap_or(Atom::Bits(0)), first)
+    }
+}
+
+impl Outcomes for Writer<'_> {
+    fn builder(&mut self) -> &mut Builder {
+        &mut self.builder
+    }
+
+    fn data(&mut self, contents: Contents) -> Atom {
+        self.emitter.data(contents)
+    }
+
+    fn exception_tag(&mut self, _: u32) -> Atom {
+        unreachable!("no case dispatches on an exception")
+    }
+
+    fn leaf(&mut self, row: u32, bindings: Vec<(u32, Parts)>) -> End {
+        let table = if bindings.is_empty() { None } else { self.table(NodeId(row)) };
+        let callee = match table {
+            Some(table) => Callee::Code(self.look_up(&table, bindings)),
+            None => Callee::Direct(self.entry(NodeId(row))),
+        };
+        End::TailCall(self.builder.call_of(callee, self.params.iter().map(|&param| param.into()).collect()))
+    }
+
+    fn fail(&mut self) -> End {
+        End::Unreachable
+    }
+}

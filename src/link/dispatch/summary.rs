@@ -1,0 +1,261 @@
+//! A description of a program's class tree and merged tables, which its executable carries for `emlc inspect`.
+
+use std::fmt::{self, Write};
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::emit::TableSizes;
+use super::plan::{Choice, Plan, Runs};
+use crate::itc::Family;
+use crate::itc::messages::Reporter;
+use crate::pattern::graph::{Decision, NodeId, Place, PlaceId, Step, Test};
+use crate::pattern::hierarchy::{ClassKind, Hierarchy};
+use crate::pattern::identity::Symbol;
+use crate::pattern::layout::ConLayout;
+use crate::pattern::show;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Summary {
+    /// In preorder, then the interfaces. Supertypes are named by their positions here.
+    classes: Vec<ClassLine>,
+    functions: Vec<FunctionTable>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct ClassLine {
+    declaration: Declaration,
+    is_interface: bool,
+    parent: Option<usize>,
+    interfaces: Vec<usize>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Declaration {
+    keywords: String,
+    name: String,
+    /// The module that supplied it, and the file and line.
+    source: String,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct FunctionTable {
+    declaration: Declaration,
+    method: String,
+    /// Most specific first.
+    cases: Vec<Declaration>,
+    /// The first is where a call starts.
+    steps: Vec<StepLine>,
+}
+
+/// One look at the argument, and where each thing that may be there leads.
+#[derive(Debug, Serialize, Deserialize)]
+struct StepLine {
+    place: String,
+    edges: Vec<(String, Next)>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+enum Next {
+    Case(usize),
+    Step(usize),
+}
+
+impl Declaration {
+    fn new(keywords: &str, name: &str, symbol: Symbol, reporter: &Reporter) -> Self {
+        let span = reporter.origin(symbol).span;
+        let source = format!("{}, {}:{}", symbol.module, span.file.base(), span.start.line);
+        Self { keywords: keywords.into(), name: name.into(), source }
+    }
+}
+
+impl fmt::Display for Declaration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}  (from {})", self.keywords, self.name, self.source)
+    }
+}
+
+impl fmt::Display for Next {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Next::Case(at) => write!(f, "case {}", at + 1),
+            Next::Step(at) => write!(f, "step {}", at + 1),
+        }
+    }
+}
+
+impl Summary {
+    pub(super) fn of_classes(hierarchy: &Hierarchy, reporter: &Reporter) -> Self {
+        let positions: FxHashMap<_, _> = hierarchy.all().map(|class| class.id).zip(0..).collect();
+        let classes = hierarchy.all().map(|class| ClassLine {
+            declaration: Declaration::new(class.keywords(), &class.path, class.id.0, reporter),
+            is_interface: class.kind == ClassKind::Interface,
+            parent: class.parent.and_then(|parent| positions.get(&parent).copied()),
+            interfaces: class
+                .interfaces
+                .iter()
+                .filter_map(|interface| positions.get(interface).copied())
+                .collect(),
+        });
+        Self { classes: classes.collect(), functions: Vec::new() }
+    }
+
+    pub(super) fn add_function(
+        &mut self,
+        Family { function, cases }: &Family,
+        plan: &Plan,
+        sizes: TableSizes,
+        hierarchy: &Hierarchy,
+        reporter: &Reporter,
+    ) {
+        let steps: Vec<_> =
+            plan.ids().rev().filter(|&id| !matches!(plan.choice(id), Choice::Case(_))).collect();
+        let next = |id: NodeId| match *plan.choice(id) {
+            Choice::Case(row) => Next::Case(row as usize),
+            _ => Next::Step(steps.partition_point(|&step| step > id)),
+        };
+        let method = match (plan.root.map(next), sizes.tables) {
+            (None, _) => "never called: the program can make no argument".into(),
+            (Some(case @ Next::Case(_)), _) => format!("no dispatch: it is {case}"),
+            (_, 0) => "dispatch by comparisons".into(),
+            (_, 1) => format!("dispatch by a table of {} cells", sizes.cells),
+            (_, tables) => format!("dispatch by {tables} tables of {} cells in all", sizes.cells),
+        };
+        let steps =
+            steps.iter().filter_map(|&id| edges(plan.choice(id), hierarchy)).map(|(place, edges)| StepLine {
+                place: place_name(plan, place),
+                edges: edges.into_iter().map(|(label, target)| (label, next(target))).collect(),
+            });
+        let case = |relaxed| if relaxed { "relaxed extend fun" } else { "extend fun" };
+        let keywords = if function.relaxed { "relaxed fun" } else { "fun" };
+        self.functions.push(FunctionTable {
+            declaration: Declaration::new(keywords, &function.path, function.id.0, reporter),
+            method,
+            cases: cases
+                .iter()
+                .map(|it| Declaration::new(case(it.relaxed), &it.header, it.id.0, reporter))
+                .collect(),
+            steps: steps.collect(),
+        });
+    }
+
+    pub fn text(&self) -> String {
+        written(|out| self.write_text(out))
+    }
+
+    /// A graph in the language of Graphviz.
+    pub fn dot(&self) -> String {
+        written(|out| self.write_dot(out))
+    }
+
+    fn write_text(&self, out: &mut String) -> fmt::Result {
+        /// Deeper classes are indented no further.
+        const DEEPEST: usize = 32;
+        writeln!(out, "classes:{}", if self.classes.is_empty() { " none" } else { "" })?;
+        let mut depths = Vec::new();
+        for (number, class) in self.classes.iter().enumerate() {
+            let depth =
+                class.parent.and_then(|parent| depths.get(parent)).map_or(0, |depth| DEEPEST.min(depth + 1));
+            depths.push(depth);
+            let number = if class.is_interface { String::new() } else { number.to_string() };
+            write!(out, "{number:>5}  {}{}", "  ".repeat(depth), class.declaration)?;
+            let mut separator = if class.is_interface { "  extends " } else { "  implements " };
+            for interface in class.interfaces.iter().filter_map(|&at| self.classes.get(at)) {
+                write!(out, "{}{}", std::mem::replace(&mut separator, ", "), interface.declaration.name)?;
+            }
+            writeln!(out)?;
+        }
+        for FunctionTable { declaration, method, cases, steps } in &self.functions {
+            writeln!(out, "\n{declaration}\n  {method}")?;
+            (0..).zip(cases).try_for_each(|(at, case)| writeln!(out, "  {}: {case}", Next::Case(at)))?;
+            for (at, step) in steps.iter().enumerate() {
+                writeln!(out, "  {}: look at {}", Next::Step(at), step.place)?;
+                step.edges.iter().try_for_each(|(label, next)| writeln!(out, "    {label} -> {next}"))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_dot(&self, out: &mut String) -> fmt::Result {
+        let quoted = |text: &str| {
+            format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+        };
+        let label = |it: &Declaration| quoted(&format!("{} {}\n{}", it.keywords, it.name, it.source));
+        writeln!(out, "digraph program {{\n  rankdir=LR;\n  node [shape=box];")?;
+        writeln!(out, "  subgraph cluster_classes {{\n    label=\"classes\";")?;
+        for (at, class) in self.classes.iter().enumerate() {
+            writeln!(out, "    c{at} [label={}];", label(&class.declaration))?;
+            class.parent.iter().try_for_each(|parent| writeln!(out, "    c{parent} -> c{at};"))?;
+            class
+                .interfaces
+                .iter()
+                .try_for_each(|above| writeln!(out, "    c{above} -> c{at} [style=dashed];"))?;
+        }
+        writeln!(out, "  }}")?;
+        for (number, function) in self.functions.iter().enumerate() {
+            let node = |next: Next| format!("\"f{number} {next}\"");
+            writeln!(out, "  subgraph cluster_f{number} {{\n    label={};", label(&function.declaration))?;
+            for (at, case) in function.cases.iter().enumerate() {
+                writeln!(out, "    {} [label={}];", node(Next::Case(at)), label(case))?;
+            }
+            for (at, step) in function.steps.iter().enumerate() {
+                let from = node(Next::Step(at));
+                writeln!(out, "    {from} [shape=ellipse, label={}];", quoted(&step.place))?;
+                for (text, next) in &step.edges {
+                    writeln!(out, "    {from} -> {} [label={}];", node(*next), quoted(text))?;
+                }
+            }
+            writeln!(out, "  }}")?;
+        }
+        writeln!(out, "}}")
+    }
+}
+
+fn written(write: impl FnOnce(&mut String) -> fmt::Result) -> String {
+    let mut text = String::new();
+    write(&mut text).expect("writing to a string cannot fail");
+    text
+}
+
+fn edges(choice: &Choice, hierarchy: &Hierarchy) -> Option<(PlaceId, Vec<(String, NodeId)>)> {
+    match choice {
+        Choice::Switch(Decision::Switch { place, arms, default }) => {
+            let named = arms.iter().filter_map(|(test, next)| match test {
+                Test::Constructor(constructor) => Some((constructor.info().name.to_string(), *next)),
+                Test::Constant(constant) => Some((show::constant(constant), *next)),
+                _ => None,
+            });
+            Some((*place, named.chain(default.map(|next| ("anything else".into(), next))).collect()))
+        }
+        Choice::Class(Runs { place, start, runs }) => {
+            let starts = std::iter::once(*start).chain(runs.iter().map(|&(end, _)| end));
+            let edges = starts.zip(runs).map(|(start, &(end, next))| {
+                let first = hierarchy.first_inhabited(start..end).unwrap_or(start);
+                let name = |number| hierarchy.numbered(number).path;
+                let only = hierarchy.first_inhabited(first + 1..end).is_none();
+                (
+                    if only {
+                        name(first).to_string()
+                    } else {
+                        format!("{} .. {}", name(first), name(end - 1))
+                    },
+                    next,
+                )
+            });
+            Some((*place, edges.collect()))
+        }
+        _ => None,
+    }
+}
+
+/// Such as `field 1 of part 2 of the argument`.
+fn place_name(plan: &Plan, place: PlaceId) -> String {
+    let steps = plan.outwards(place).map(|place| match &plan.places[place.0 as usize] {
+        Place::Column(_) => "the argument".into(),
+        Place::Inside(_, Step::Field { index, .. }) => format!("part {} of ", index + 1),
+        Place::Inside(_, Step::ClassField { index, .. }) => format!("field {} of ", index + 1),
+        Place::Inside(_, Step::Argument(ConLayout::Flat { .. })) => String::new(),
+        Place::Inside(..) => "the contents of ".into(),
+    });
+    steps.collect()
+}
