@@ -101,7 +101,7 @@ size_t eml_stack_limit(void) {
   if (eml_settings.max_stack) return eml_settings.max_stack;
   /* The stack is mapped all at once, so its share of an address-space limit is lost to the heap. */
   size_t mappable = lesser(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA));
-  return lesser(4 * GIB, lesser(usable_memory() / 4, mappable / 3));
+  return lesser(2 * GIB, lesser(usable_memory() / 4, mappable / 3));
 }
 
 size_t eml_heap_limit(void) {

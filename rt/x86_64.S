@@ -179,12 +179,7 @@ end eml_switch
  *
  * The unwind rule for the return address does the same search, so that a debugger sees past a barrier. It finds the
  * table through the word before this code, and it holds only at the first instruction. */
-  .section .text.eml_return_barrier, "ax", @progbits
-  .globl eml_return_barrier
-  .hidden eml_return_barrier
-  .type eml_return_barrier, @function
-  .p2align 4
-  .cfi_startproc
+function eml_barrier
   .cfi_def_cfa %rsp, 0
   .cfi_escape 0x16, 16, 19     /* val_expression rip */
   .cfi_escape 0x80, 0x78       /* breg16 -8 */
@@ -196,6 +191,8 @@ end eml_switch
   .cfi_escape 0x28, 0xf6, 0xff /* bra again */
   .cfi_escape 0x23, 0x08, 0x06 /* plus_uconst 8; deref */
   .quad eml_barriers_end - .
+  .globl eml_return_barrier
+  .hidden eml_return_barrier
 eml_return_barrier:
   push %rax
   .cfi_undefined %rip
@@ -210,7 +207,7 @@ eml_return_barrier:
   pop %rax
   /* A `ret` would put the processor's return predictions out of step. */
   jmp *barrier_target(%rip)
-end eml_return_barrier
+end eml_barrier
 
   .local barrier_target
   .comm barrier_target, 8, 8
