@@ -22,4 +22,8 @@ static inline eml_value os_integers(size_t count, const int64_t *integers) {
   return tuple;
 }
 
+/* Makes writing to a closed pipe an error instead of the end of the program. A host's own choice is kept, and
+ * children get the default back, as they would not if the signal were ignored. */
+void eml_os_survive_closed_pipes(void);
+
 #endif

@@ -47,9 +47,7 @@ eml_value eml_os_read_string(int64_t fd, int64_t most) {
 
 static void do_nothing(int signal) { (void)signal; }
 
-/* Makes writing to a closed pipe an error instead of the end of the program. A host's own choice is kept, and
- * children get the default back, as they would not if the signal were ignored. */
-static void survive_closed_pipes(void) {
+void eml_os_survive_closed_pipes(void) {
   static bool done;
   if (done) return;
   done = true;
@@ -58,7 +56,7 @@ static void survive_closed_pipes(void) {
 }
 
 int64_t eml_os_write(int64_t fd, const char *buffer, int64_t start, int64_t count) {
-  survive_closed_pipes();
+  eml_os_survive_closed_pipes();
   int64_t status;
   while ((status = OS_RETRY(write(fd, buffer + start, count))) == -EAGAIN) await(fd, POLLOUT, -1);
   return status;

@@ -32,7 +32,9 @@ struct
     end
 
   fun openFile (file as {path, append = _}) =
-    mkOutstream (Output.mkOutstream (BinWriter.make {fd = Device.openOut file, name = path}, IO.BLOCK_BUF))
+    let val writer = BinWriter.make {fd = Device.openOut file, name = path, chunkSize = Device.chunkSize}
+    in mkOutstream (Output.mkOutstream (writer, IO.BLOCK_BUF))
+    end
   fun openOut path = openFile {path = path, append = false}
   fun openAppend path = openFile {path = path, append = true}
 end

@@ -33,7 +33,7 @@ end
 
 functor FileWriter (Medium : MEDIUM where type PrimIO.pos = Position.int) :
 sig
-  val make : {fd : int, name : string} -> Medium.PrimIO.writer
+  val make : {fd : int, name : string, chunkSize : int} -> Medium.PrimIO.writer
 end =
 struct
   val writeFrom = _import "eml_os_write" : int * Prim.bytes * int * int -> int;
@@ -41,7 +41,7 @@ struct
   (* A pipe that is ready takes this much without blocking. *)
   val atomicSize = 4096
 
-  fun make {fd, name} =
+  fun make {fd, name, chunkSize} =
     let
       val device = Device.make fd
       val {getPos, setPos, endPos} = Device.positions device
@@ -51,7 +51,7 @@ struct
         if ready false then SOME (write (data, start, Int.min (count, atomicSize))) else NONE
     in
       Medium.PrimIO.WR
-        { name = name, chunkSize = Device.chunkSize
+        { name = name, chunkSize = chunkSize
         , writeVec = SOME (write o Medium.VectorSlice.base), writeArr = SOME (write o Medium.ArraySlice.base)
         , writeVecNB = SOME (attempt o Medium.VectorSlice.base), writeArrNB = SOME (attempt o Medium.ArraySlice.base)
         , block = SOME (fn () => ignore (ready true)), canOutput = SOME (fn () => ready false)

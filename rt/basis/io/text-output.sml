@@ -6,7 +6,7 @@ struct
   structure Imperative = Redirection (type elem = char type vector = string structure Stream = Stream)
 
   fun onDescriptor (fd : int, name : string, mode : IO.buffer_mode) : Imperative.outstream =
-    Imperative.mkOutstream (Stream.mkOutstream (Writer.make {fd = fd, name = name}, mode))
+    Imperative.mkOutstream (Stream.mkOutstream (Writer.make {fd = fd, name = name, chunkSize = Device.chunkSize}, mode))
 
   fun openFile (file as {path : string, append : bool}) : Imperative.outstream =
     let val fd = Device.openOut file in onDescriptor (fd, path, Device.outputMode fd) end
