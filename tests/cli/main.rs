@@ -4,6 +4,7 @@ mod annotations;
 mod c_interface;
 mod encodings;
 mod fuzz;
+mod generated;
 mod giants;
 mod mistakes;
 mod runtime;
