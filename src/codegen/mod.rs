@@ -1,1 +1,67 @@
-//! The codegen stage.
+//! First-order IR to an ELF object, through Cranelift. docs/runtime.md states the conventions.
+
+mod assemble;
+mod data;
+mod debug;
+mod entries;
+mod frame_table;
+mod header;
+mod machine;
+mod translate;
+mod x86_64;
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+
+pub use entries::tuple_entries;
+pub use machine::Listing;
+
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::ir;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Whether to spend time on the code's speed.
+    pub optimise: bool,
+    /// Whether to run Cranelift's verifier.
+    pub verify: bool,
+    pub listing: Option<Listing>,
+}
+
+pub struct Compiled {
+    pub object: object::write::Object<'static>,
+    /// The text that `Options::listing` asked for.
+    pub listing: String,
+    /// The modules whose symbols the object needs.
+    pub references: BTreeSet<ir::ModuleName>,
+}
+
+/// Compiles a module that `opt::optimise` has made first-order.
+pub fn compile(module: &ir::Module, options: &Options) -> Result<Compiled, Diagnostic> {
+    let refuse = |reason: String| {
+        let message = format!("cannot generate code for `{}`: {reason}", module.name);
+        Diagnostic::error(Code::LimitExceeded, Span::default(), message)
+    };
+    let definitions: Vec<&ir::Definition> = module.items.iter().flat_map(ir::Item::definitions).collect();
+    let functions = definitions
+        .par_iter()
+        .map(|definition| {
+            let clif = translate::function(&definition.function);
+            // Code that runs once gains nothing from a slow compilation.
+            let optimise = options.optimise && !translate::runs_once(module.name, definition);
+            machine::compile(clif, definition.symbol, &Options { optimise, ..*options })
+        })
+        .collect::<Result<Vec<_>, String>>()
+        .map_err(refuse)?;
+    let exports = (module.exports.iter())
+        .map(|export| {
+            machine::compile(translate::export(export), ir::Symbol::foreign(&export.signature.name), options)
+        })
+        .collect::<Result<Vec<_>, String>>()
+        .map_err(refuse)?;
+    let listing = functions.iter().chain(&exports).map(|code| code.listing.as_str()).collect();
+    let (object, references) =
+        assemble::object(module, &definitions, &functions, &exports).map_err(refuse)?;
+    Ok(Compiled { object, listing, references })
+}

@@ -31,10 +31,7 @@ enum Defined<'m> {
 type Symbols<'m> = FxHashMap<Symbol, Defined<'m>>;
 
 pub fn check(module: &Module) -> Checked {
-    let definitions = module.items.iter().flat_map(|item| match item {
-        Item::Functions(group) => group.as_slice(),
-        Item::Init(definition) => std::slice::from_ref(definition),
-    });
+    let definitions = module.items.iter().flat_map(Item::definitions);
     let defined = (definitions.clone().map(|it| (it.symbol, Defined::Function(&it.function))))
         .chain(module.globals.iter().map(|global| (global.symbol, Defined::Global)))
         .chain(module.data.iter().map(|data| (data.symbol, Defined::Data)))
@@ -242,7 +239,9 @@ impl<'m> Checker<'m> {
                 Some(Defined::Alias) | None => return Ok(()),
             },
         };
-        expect(call, &args, &reps(&function.params))?;
+        let mut params = reps(&function.params);
+        params.extend(function.has_captures().then_some(Rep::Value));
+        expect(call, &args, &params)?;
         expect(call, results, &function.results)
     }
 

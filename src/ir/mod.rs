@@ -9,6 +9,7 @@ mod op;
 mod parts;
 mod print;
 mod term;
+mod walk;
 
 pub use build::Builder;
 pub use check::{check, check_function};
@@ -17,6 +18,7 @@ pub use lower::lower;
 pub use op::*;
 pub use parts::Parts;
 pub use term::*;
+pub use walk::MAX_SPREAD;
 
 pub use crate::pattern::identity::{ModuleName, Symbol};
 pub use crate::pattern::layout::Rep;

@@ -1,1 +1,96 @@
-//! The opt stage.
+//! IR-to-IR passes. A module is optimised one item at a time, in order, and what is learnt about each item is
+//! used for the later ones exactly as it is for other modules.
+
+mod close;
+mod contify;
+mod join_params;
+mod knowledge;
+mod loops;
+mod names;
+mod offer;
+mod packing;
+mod prune;
+mod refs;
+mod simplify;
+mod sink;
+mod size;
+mod static_arguments;
+mod unit;
+mod unroll;
+mod workers;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+pub use knowledge::Offers;
+
+use crate::ir::{self, Item, Module, ModuleName};
+use knowledge::Knowledge;
+use unit::Unit;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Without it, only what makes compilation faster is done.
+    pub optimise: bool,
+    /// Whether to offer nothing, so that clients depend on the interface alone.
+    pub opaque: bool,
+    /// Whether to run the IR checker after every pass.
+    pub verify: bool,
+}
+
+pub struct Optimised {
+    /// First-order: it has no local functions and no `Init` items.
+    pub module: Module,
+    pub offers: Offers,
+    /// The modules whose offers were asked for.
+    pub consulted: BTreeSet<ModuleName>,
+}
+
+/// Rounds stop earlier when one changes nothing.
+const MAX_ROUNDS: usize = 10;
+
+pub fn optimise(
+    mut module: Module,
+    offers_of: &dyn Fn(ModuleName) -> Option<Arc<Offers>>,
+    options: &Options,
+) -> Optimised {
+    let mut knowledge = Knowledge::new(&module, offers_of);
+    let mut output = close::Output::default();
+    for item in std::mem::take(&mut module.items) {
+        let mut unit = Unit::new(item, options);
+        if options.optimise {
+            improve(&mut unit, &knowledge);
+        } else {
+            unit.run("simplify", |unit| simplify::run(unit, &knowledge));
+        }
+        close::run(unit, &mut knowledge, &mut output);
+    }
+    let mut definitions = output.finish(&mut module, &knowledge);
+    let offers = if options.opaque { Offers::default() } else { offer::collect(&mut module, &knowledge) };
+    offer::keep_what_is_used(&mut module, &mut definitions, &offers);
+    module.items = vec![Item::Functions(definitions)];
+    if options.verify
+        && let Err(fault) = ir::check(&module)
+    {
+        panic!("closure conversion made bad IR: {fault}");
+    }
+    Optimised { module, offers, consulted: knowledge.consulted() }
+}
+
+fn improve(unit: &mut Unit, knowledge: &Knowledge) {
+    unit.run("loops", loops::run);
+    let mut unrolled = false;
+    for _ in 0..MAX_ROUNDS {
+        let mut changed = unit.run("simplify", |unit| simplify::run(unit, knowledge));
+        changed |= unit.run("loops", loops::run);
+        changed |= unit.run("static arguments", static_arguments::run);
+        changed |= unit.run("contify", contify::run);
+        changed |= unit.run("refs", refs::run);
+        changed |= unit.run("join parameters", |unit| join_params::run(unit, knowledge));
+        changed |= unit.run("workers", |unit| workers::run(unit, knowledge));
+        if !changed && (std::mem::replace(&mut unrolled, true) || !unit.run("unroll", unroll::run)) {
+            break;
+        }
+    }
+    unit.run("sink", sink::run);
+}

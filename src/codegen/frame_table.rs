@@ -1,0 +1,56 @@
+//! The table from return addresses to roots and source lines: see "Roots" in docs/runtime.md.
+
+use rustc_hash::FxHashMap;
+
+use super::assemble::Placed;
+use crate::ir::Module;
+
+const HEADER_WORDS: usize = 4;
+const CALL_WORDS: usize = 5;
+
+/// The names and root lists after the calls, each stored once.
+struct Pool {
+    start: usize,
+    bytes: Vec<u8>,
+    offsets: FxHashMap<Vec<u8>, u32>,
+}
+
+impl Pool {
+    fn add(&mut self, entry: Vec<u8>) -> u32 {
+        *self.offsets.entry(entry).or_insert_with_key(|entry| {
+            let offset = self.start + self.bytes.len();
+            self.bytes.extend(entry);
+            self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
+            offset as u32
+        })
+    }
+
+    fn name(&mut self, name: &str) -> u32 {
+        self.add(name.bytes().chain([0]).collect())
+    }
+}
+
+/// Empty if there are no calls. The first word is left for a relocation.
+pub fn build(module: &Module, functions: &[Placed], text_size: usize) -> Vec<u8> {
+    let count: usize = functions.iter().map(|function| function.code.calls.len()).sum();
+    if count == 0 {
+        return Vec::new();
+    }
+    let start = 4 * (HEADER_WORDS + CALL_WORDS * count);
+    let mut pool = Pool { start, bytes: Vec::new(), offsets: FxHashMap::default() };
+    let files: Vec<u32> = module.files.iter().map(|file| pool.name(file.base())).collect();
+    let no_file = pool.name("");
+    let mut calls: Vec<u32> = Vec::with_capacity(CALL_WORDS * count);
+    for function in functions.iter().filter(|function| !function.code.calls.is_empty()) {
+        let name = pool.name(function.name);
+        for call in &function.code.calls {
+            let count = call.roots.len() as u32;
+            let roots =
+                pool.add([count].iter().chain(&call.roots).flat_map(|word| word.to_le_bytes()).collect());
+            let file = if call.loc.line == 0 { no_file } else { files[call.loc.file as usize] };
+            calls.extend([function.offset as u32 + call.return_offset, roots, call.loc.line, file, name]);
+        }
+    }
+    let header: [u32; HEADER_WORDS] = [0, text_size as u32, (start + pool.bytes.len()) as u32, count as u32];
+    header.into_iter().chain(calls).flat_map(u32::to_le_bytes).chain(pool.bytes).collect()
+}

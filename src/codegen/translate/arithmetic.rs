@@ -1,0 +1,263 @@
+//! Arithmetic, conversions and tests. The tagged form of `n` is `2n + 1`.
+
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
+
+use super::{MEMORY, Target, Translator, WORD, type_of};
+use crate::codegen::header;
+use crate::ir::{Atom, CSignature, CType, Cond, Conversion, Fault, IntOp, Op, RealOp, Rep, Var, Width};
+
+impl Translator<'_> {
+    pub(super) fn tag(&mut self, value: Value) -> Value {
+        let doubled = self.at.ins().ishl_imm_u(value, 1);
+        self.at.ins().iadd_imm_s(doubled, 1)
+    }
+
+    /// Tags a narrow flag or tag, which a branch on `var` can then use as it is.
+    pub(super) fn tag_for_branching(&mut self, var: Var, narrow: Value) -> Value {
+        self.untagged.insert(var, narrow);
+        let wide = self.at.ins().uextend(WORD, narrow);
+        self.tag(wide)
+    }
+
+    /// The number that `atom` stands for.
+    fn number(&mut self, atom: Atom, signed: bool) -> Value {
+        if let Atom::Int(value) = atom {
+            return self.word(if signed { value } else { value & i64::MAX });
+        }
+        if let Some(&narrow) = atom.var().and_then(|var| self.untagged.get(&var)) {
+            return self.at.ins().uextend(WORD, narrow);
+        }
+        let value = self.value(atom);
+        match (atom.rep(), signed) {
+            (Rep::Bits, _) => value,
+            (_, true) => self.at.ins().sshr_imm_u(value, 1),
+            (_, false) => self.at.ins().ushr_imm_u(value, 1),
+        }
+    }
+
+    /// `atom` with its tag bit cleared, if it has one.
+    fn even(&mut self, atom: Atom) -> Value {
+        if let Atom::Int(value) = atom {
+            return self.word(value << 1);
+        }
+        let value = self.value(atom);
+        if atom.rep() == Rep::Bits { value } else { self.at.ins().iadd_imm_s(value, -1) }
+    }
+
+    pub(super) fn integer(&mut self, width: Width, op: IntOp, a: Atom, b: Atom) -> Value {
+        let commutes =
+            matches!(op, IntOp::Add | IntOp::AddChecked | IntOp::Mul | IntOp::MulChecked | IntOp::Xor);
+        let (a, b) = if commutes && a.var().is_none() { (b, a) } else { (a, b) };
+        let is_tagged = width == Width::Tagged;
+        let even = match op {
+            IntOp::AddChecked | IntOp::SubChecked => return self.checked_sum(op, a, b),
+            IntOp::Add | IntOp::Sub | IntOp::Xor => {
+                let (a, b) = (self.value(a), self.even(b));
+                return match op {
+                    IntOp::Add => self.at.ins().iadd(a, b),
+                    IntOp::Sub => self.at.ins().isub(a, b),
+                    _ => self.at.ins().bxor(a, b),
+                };
+            }
+            IntOp::And | IntOp::Or => {
+                let (a, b) = (self.value(a), self.value(b));
+                return if op == IntOp::And { self.at.ins().band(a, b) } else { self.at.ins().bor(a, b) };
+            }
+            IntOp::ShiftRight | IntOp::ShiftRightSigned => {
+                let (a, count) = (self.value(a), self.number(b, true));
+                let shifted = if op == IntOp::ShiftRight {
+                    self.at.ins().ushr(a, count)
+                } else {
+                    self.at.ins().sshr(a, count)
+                };
+                return if is_tagged { self.at.ins().bor_imm_s(shifted, 1) } else { shifted };
+            }
+            IntOp::ShiftLeft | IntOp::Mul | IntOp::MulChecked => {
+                let (a, b) = (self.even(a), self.number(b, true));
+                match op {
+                    IntOp::ShiftLeft => self.at.ins().ishl(a, b),
+                    IntOp::Mul => self.at.ins().imul(a, b),
+                    _ => {
+                        let (product, overflowed) = self.at.ins().smul_overflow(a, b);
+                        self.fault(overflowed, true, Fault::Overflow);
+                        product
+                    }
+                }
+            }
+            IntOp::Quot | IntOp::Rem | IntOp::Div | IntOp::Mod | IntOp::DivUnsigned | IntOp::ModUnsigned => {
+                let result = self.divide(op, a, b);
+                return if is_tagged { self.tag(result) } else { result };
+            }
+        };
+        if is_tagged { self.at.ins().iadd_imm_s(even, 1) } else { even }
+    }
+
+    fn checked_sum(&mut self, op: IntOp, a: Atom, b: Atom) -> Value {
+        let adding = op == IntOp::AddChecked;
+        let (left, right) = (self.value(a), self.even(b));
+        let (sum, overflowed) = match b.integer() {
+            // With the sign known one comparison shows the wrap, and unlike the flag it fuses with its branch.
+            Some(constant) => {
+                let sum =
+                    if adding { self.at.ins().iadd(left, right) } else { self.at.ins().isub(left, right) };
+                let wrapped =
+                    if adding == (constant >= 0) { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
+                (sum, self.at.ins().icmp(wrapped, sum, left))
+            }
+            None if adding => self.at.ins().sadd_overflow(right, left),
+            None => self.at.ins().ssub_overflow(left, right),
+        };
+        self.fault(overflowed, true, Fault::Overflow);
+        sum
+    }
+
+    fn divide(&mut self, op: IntOp, a: Atom, b: Atom) -> Value {
+        let signed = !matches!(op, IntOp::DivUnsigned | IntOp::ModUnsigned);
+        let (dividend, divisor) = (self.number(a, signed), self.number(b, signed));
+        let positive = b.integer().filter(|&constant| constant > 0);
+        let power = positive.filter(|constant| constant.count_ones() == 1);
+        match (op, power) {
+            (IntOp::Quot, _) => return self.at.ins().sdiv(dividend, divisor),
+            (IntOp::Rem, _) => return self.at.ins().srem(dividend, divisor),
+            (IntOp::DivUnsigned, _) => return self.at.ins().udiv(dividend, divisor),
+            (IntOp::ModUnsigned, _) => return self.at.ins().urem(dividend, divisor),
+            (IntOp::Div, Some(power)) => {
+                return self.at.ins().sshr_imm_u(dividend, i64::from(power.trailing_zeros()));
+            }
+            (_, Some(power)) => return self.at.ins().band_imm_s(dividend, power - 1),
+            _ => {}
+        }
+        let quotient = (op == IntOp::Div).then(|| self.at.ins().sdiv(dividend, divisor));
+        let remainder = match quotient {
+            Some(quotient) => {
+                let product = self.at.ins().imul(quotient, divisor);
+                self.at.ins().isub(dividend, product)
+            }
+            None => self.at.ins().srem(dividend, divisor),
+        };
+        // Truncation rounded up if there is a remainder and its sign is not the divisor's.
+        let mut signs = remainder;
+        if positive.is_none() {
+            let differing = self.at.ins().bxor(remainder, divisor);
+            signs = self.at.ins().select(remainder, differing, remainder);
+        }
+        let rounded_up = self.at.ins().sshr_imm_u(signs, 63);
+        match quotient {
+            Some(quotient) => self.at.ins().iadd(quotient, rounded_up),
+            None => {
+                let correction = self.at.ins().band(divisor, rounded_up);
+                self.at.ins().iadd(remainder, correction)
+            }
+        }
+    }
+
+    pub(super) fn real(&mut self, op: RealOp, args: &[Atom]) -> Value {
+        let values = self.values(args);
+        let build = self.at.ins();
+        match op {
+            RealOp::Add => build.fadd(values[0], values[1]),
+            RealOp::Sub => build.fsub(values[0], values[1]),
+            RealOp::Mul => build.fmul(values[0], values[1]),
+            RealOp::Div => build.fdiv(values[0], values[1]),
+            RealOp::Neg => build.fneg(values[0]),
+            RealOp::Abs => build.fabs(values[0]),
+            RealOp::Sqrt => build.sqrt(values[0]),
+        }
+    }
+
+    pub(super) fn convert(&mut self, conversion: Conversion, atom: Atom, to: Rep) -> Value {
+        if matches!(conversion, Conversion::Untag | Conversion::UntagUnsigned) {
+            return self.number(atom, conversion == Conversion::Untag);
+        }
+        let value = self.value(atom);
+        let as_is = MemFlagsData::new();
+        match (conversion, atom.rep(), to) {
+            (Conversion::IntToReal, ..) => self.at.ins().fcvt_from_sint(type_of(to), value),
+            (Conversion::RealToInt, ..) => self.at.ins().fcvt_to_sint_sat(WORD, value),
+            (Conversion::Resize, _, Rep::F64) => self.at.ins().fpromote(types::F64, value),
+            (Conversion::Resize, ..) => self.at.ins().fdemote(types::F32, value),
+            (Conversion::Reinterpret, Rep::F32, _) => {
+                let bits = self.at.ins().bitcast(types::I32, as_is, value);
+                self.at.ins().uextend(WORD, bits)
+            }
+            (Conversion::Reinterpret, _, Rep::F32) => {
+                let bits = self.at.ins().ireduce(types::I32, value);
+                self.at.ins().bitcast(types::F32, as_is, bits)
+            }
+            (Conversion::Reinterpret, ..) => self.at.ins().bitcast(type_of(to), as_is, value),
+            _ => self.tag(value),
+        }
+    }
+
+    /// An operation that gives a boolean, as a flag of 0 or 1.
+    pub(super) fn test(&mut self, op: &Op, args: &[Atom]) -> Value {
+        let values = self.values(args);
+        match *op {
+            Op::Compare(_, cond) => {
+                let cond = match cond {
+                    Cond::Eq => IntCC::Equal,
+                    Cond::Ne => IntCC::NotEqual,
+                    Cond::Lt => IntCC::SignedLessThan,
+                    Cond::Le => IntCC::SignedLessThanOrEqual,
+                    Cond::Below => IntCC::UnsignedLessThan,
+                    Cond::BelowEq => IntCC::UnsignedLessThanOrEqual,
+                };
+                self.at.ins().icmp(cond, values[0], values[1])
+            }
+            Op::CompareReal(cond) => {
+                let cond = match cond {
+                    Cond::Eq => FloatCC::Equal,
+                    Cond::Ne => FloatCC::NotEqual,
+                    Cond::Lt | Cond::Below => FloatCC::LessThan,
+                    Cond::Le | Cond::BelowEq => FloatCC::LessThanOrEqual,
+                };
+                self.at.ins().fcmp(cond, values[0], values[1])
+            }
+            Op::IsTagged => {
+                let low = self.at.ins().ireduce(types::I8, values[0]);
+                self.at.ins().band_imm_u(low, 1)
+            }
+            Op::IsInstance(class) => {
+                let numbers = self.address(Target::Static(class));
+                let number = self.at.ins().uload16(
+                    WORD,
+                    MemFlagsData::new().with_notrap(),
+                    values[0],
+                    header::TAG_OFFSET,
+                );
+                let first = self.at.ins().load(WORD, MEMORY, numbers, 0);
+                let distance = self.at.ins().isub(number, first);
+                let count = self.at.ins().load(WORD, MEMORY, numbers, header::WORD);
+                self.at.ins().icmp(IntCC::UnsignedLessThan, distance, count)
+            }
+            _ => self.equal(values[0], values[1]),
+        }
+    }
+
+    /// Only two distinct objects need the runtime.
+    fn equal(&mut self, a: Value, b: Value) -> Value {
+        let cold = self.is_cold();
+        let (distinct, objects, done) = (self.new_block(cold), self.new_block(cold), self.new_block(cold));
+        let same = self.at.ins().icmp(IntCC::Equal, a, b);
+        let yes = self.at.ins().iconst(types::I8, 1);
+        self.at.ins().brif(same, done, &[yes.into()], distinct, &[]);
+        self.at.goto_bottom(distinct);
+        let either = self.at.ins().bor(a, b);
+        let (is_tagged, no) = (self.at.ins().band_imm_u(either, 1), self.at.ins().iconst(types::I8, 0));
+        self.at.ins().brif(is_tagged, done, &[no.into()], objects, &[]);
+        self.at.goto_bottom(objects);
+        let function = CSignature {
+            name: "eml_equal".into(),
+            params: vec![CType::Value; 2],
+            result: Some(CType::I64),
+            allocates: false,
+        };
+        let answer = self.invoke_c(&function, &[a, b]);
+        let answer = self.at.ins().ireduce(types::I8, answer);
+        self.jump_to(done, &[answer]);
+        self.at.goto_bottom(done);
+        self.at.func.dfg.append_block_param(done, types::I8)
+    }
+}

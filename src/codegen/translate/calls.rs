@@ -1,0 +1,183 @@
+//! Calls between ML functions, and exceptions.
+
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::{
+    BlockArg, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder, SigRef, StackSlot, Value,
+};
+use cranelift_codegen::isa::CallConv;
+
+use super::variables::Values;
+use super::{MEMORY, Target, Translator, WORD, signature, type_of};
+use crate::codegen::{header, x86_64};
+use crate::ir::{Atom, Call, Callee, Fault, Label, Rep, Site, Stmt, Var};
+
+#[derive(Clone, Copy)]
+enum Destination {
+    Direct(FuncRef),
+    Indirect(SigRef, Value),
+}
+
+impl Translator<'_> {
+    fn destination(&mut self, call: &Call, results: impl IntoIterator<Item = Rep>) -> (Destination, Values) {
+        self.locate(call.loc);
+        let mut arguments = self.values(&call.args);
+        let params = call.args.iter().map(|atom| atom.rep());
+        let (address, closure) = match call.callee {
+            Callee::Direct(symbol) => {
+                let callee = self.callee(symbol, signature(CallConv::Tail, params, results));
+                return (Destination::Direct(callee), arguments);
+            }
+            Callee::Code(address) => (self.value(address), None),
+            Callee::Value(function) => {
+                let closure = self.value(function);
+                let mut entry = self.at.ins().load(WORD, MEMORY, closure, 0);
+                if arguments.len() > 1 {
+                    entry = self
+                        .at
+                        .ins()
+                        .iadd_imm_s(entry, -(((arguments.len() - 1) * x86_64::ENTRY_STRIDE) as i64));
+                }
+                arguments.push(closure);
+                (entry, Some(Rep::Value))
+            }
+            Callee::Local(_) | Callee::Reentrant(_) => unreachable!("not a call of a closed ML function"),
+        };
+        let signature =
+            self.at.func.import_signature(signature(CallConv::Tail, params.chain(closure), results));
+        (Destination::Indirect(signature, address), arguments)
+    }
+
+    pub(super) fn tail_call(&mut self, call: &Call) {
+        match self.destination(call, self.results.clone()) {
+            (Destination::Direct(callee), arguments) => self.at.ins().return_call(callee, &arguments),
+            (Destination::Indirect(signature, address), arguments) => {
+                self.at.ins().return_call_indirect(signature, address, &arguments)
+            }
+        };
+    }
+
+    pub(super) fn call(&mut self, stmt: &Stmt, results: &[Var], call: &Call) {
+        if let Callee::Reentrant(signature) = &call.callee {
+            self.locate(call.loc);
+            let value = self.call_reentrant(stmt, signature, &call.args);
+            return results.iter().for_each(|&var| self.define(var, value));
+        }
+        let (destination, arguments) = self.destination(call, results.iter().map(|var| var.rep));
+        let roots = self.spill(self.liveness.at(stmt), true);
+        self.mark(roots);
+        let values = match self.handler {
+            Some(handler) => self.call_with_handler(destination, &arguments, results, handler),
+            None => {
+                let instruction = match destination {
+                    Destination::Direct(callee) => self.at.ins().call(callee, &arguments),
+                    Destination::Indirect(signature, address) => {
+                        self.at.ins().call_indirect(signature, address, &arguments)
+                    }
+                };
+                self.at.func.dfg.inst_results(instruction).into()
+            }
+        };
+        self.mark(Vec::new());
+        for (&var, value) in results.iter().zip(values) {
+            self.define(var, value);
+        }
+    }
+
+    /// The handler is linked for the length of this one call, since its address differs for each.
+    fn call_with_handler(
+        &mut self,
+        destination: Destination,
+        arguments: &[Value],
+        results: &[Var],
+        handler: Label,
+    ) -> Values {
+        let record = self.link_handler();
+        let (returned, raised) = (self.new_block(self.is_cold()), self.new_block(false));
+        let dfg = &mut self.at.func.dfg;
+        let values = results.iter().map(|var| dfg.append_block_param(returned, type_of(var.rep))).collect();
+        let exception = dfg.append_block_param(raised, WORD);
+        let passed: Vec<BlockArg> = (0..results.len() as u32).map(BlockArg::TryCallRet).collect();
+        let on_return = dfg.block_call(returned, &passed);
+        let on_raise = ExceptionTableItem::Default(dfg.block_call(raised, &[BlockArg::TryCallExn(0)]));
+        let signature = match destination {
+            Destination::Direct(callee) => dfg.ext_funcs[callee].signature,
+            Destination::Indirect(signature, _) => signature,
+        };
+        let table = dfg.exception_tables.push(ExceptionTableData::new(signature, on_return, [on_raise]));
+        let caller = self.current_block();
+        let landing = self.at.ins().get_exception_handler_address(WORD, caller, 0);
+        self.at.ins().stack_store(WORD, landing, record, 3 * header::WORD);
+        match destination {
+            Destination::Direct(callee) => self.at.ins().try_call(callee, arguments, table),
+            Destination::Indirect(_, address) => self.at.ins().try_call_indirect(address, arguments, table),
+        };
+
+        let state = self.state.clone();
+        self.at.goto_bottom(raised);
+        self.jump(handler, Values::from_slice(&[exception]));
+        self.resume(returned, state);
+        let previous = self.at.ins().stack_load(WORD, WORD, record, 0);
+        let current = self.runtime_variable("eml_handler");
+        self.at.ins().store(MEMORY, previous, current, 0);
+        values
+    }
+
+    fn link_handler(&mut self) -> StackSlot {
+        let record = self.handler_record.unwrap_or_else(|| self.stack_area(4 * header::WORD as u32));
+        self.handler_record = Some(record);
+        let current = self.runtime_variable("eml_handler");
+        let previous = self.at.ins().load(WORD, MEMORY, current, 0);
+        let (frame, stack) = (self.at.ins().get_frame_pointer(WORD), self.at.ins().get_stack_pointer(WORD));
+        for (index, word) in (0..).zip([previous, frame, stack]) {
+            self.at.ins().stack_store(WORD, word, record, index * header::WORD);
+        }
+        let address = self.at.ins().stack_addr(WORD, record, 0);
+        self.at.ins().store(MEMORY, address, current, 0);
+        record
+    }
+
+    pub(super) fn raise(&mut self, exception: Atom, site: Site) {
+        if let Site::At(loc) = site {
+            self.locate(loc);
+        }
+        let exception = self.value(exception);
+        let site = match site {
+            Site::At(loc) if loc.line == 0 => Some(self.word(0)),
+            Site::At(loc) => Some(self.address(Target::Site(loc))),
+            Site::Named(symbol) => Some(self.address(Target::Static(symbol))),
+            Site::Unchanged => None,
+        };
+        if let Some(handler) = self.handler {
+            if let Some(site) = site {
+                let origin = self.runtime_variable("eml_raise_site");
+                self.at.ins().store(MEMORY, site, origin, 0);
+            }
+            return self.jump(handler, Values::from_slice(&[exception]));
+        }
+        match site {
+            Some(site) => self.call_runtime("eml_raise", CallConv::Tail, &[exception, site]),
+            None => self.call_runtime("eml_reraise", CallConv::Tail, &[exception]),
+        }
+        self.unreachable();
+    }
+
+    /// Raises `fault` if `condition` is `when`.
+    pub(super) fn fault(&mut self, condition: Value, when: bool, fault: Fault) {
+        let key = (fault, self.loc);
+        let shared = self.faults.get(&key).copied().filter(|_| self.handler.is_none());
+        let failed = shared.unwrap_or_else(|| self.new_block(true));
+        let next = self.new_block(self.is_cold());
+        let (yes, no) = if when { (failed, next) } else { (next, failed) };
+        self.at.ins().brif(condition, yes, &[], no, &[]);
+        if shared.is_none() {
+            let state = self.handler.map(|_| self.state.clone());
+            self.at.goto_bottom(failed);
+            self.raise(Atom::Static(fault.packet()), Site::At(self.loc));
+            match state {
+                Some(state) => self.state = state,
+                None => drop(self.faults.insert(key, failed)),
+            }
+        }
+        self.at.goto_bottom(next);
+    }
+}

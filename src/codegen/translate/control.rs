@@ -1,0 +1,202 @@
+//! Blocks, branches, join points and loops.
+
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self as clif, InstBuilder, JumpTableData, TrapCode, Value, types};
+
+use super::liveness::Disturbance;
+use super::variables::Values;
+use super::{Translator, WORD, type_of};
+use crate::codegen::header;
+use crate::ir::{Atom, Block, End, Join, Label, Op, Rep, Stmt};
+
+/// With fewer keys than this, comparisons beat a jump table.
+const TABLE_KEYS: usize = 6;
+/// The most table entries to spend on each key.
+const TABLE_SPARSENESS: i128 = 6;
+
+impl Translator<'_> {
+    pub(super) fn block(&mut self, block: &Block) {
+        for (position, stmt) in block.stmts.iter().enumerate() {
+            match stmt {
+                Stmt::Let { var, op, args, loc } => {
+                    self.locate(*loc);
+                    let value = match op {
+                        Op::Integer(width, op) => self.integer(*width, *op, args[0], args[1]),
+                        Op::Compare(..)
+                        | Op::CompareReal(_)
+                        | Op::Equal
+                        | Op::IsTagged
+                        | Op::IsInstance(_) => {
+                            let flag = self.test(op, args);
+                            self.tag_for_branching(*var, flag)
+                        }
+                        Op::Real(op) => self.real(*op, args),
+                        Op::Convert(conversion) => self.convert(*conversion, args[0], var.rep),
+                        Op::Check(fault) => {
+                            let holds = self.condition(args[0]);
+                            self.fault(holds, false, *fault);
+                            self.value(Atom::UNIT)
+                        }
+                        Op::CCall(signature) => self.call_c(stmt, signature, args),
+                        _ => self.memory(&block.stmts[position..], *var, op, args),
+                    };
+                    self.define(*var, value);
+                }
+                Stmt::Call { results, call } => self.call(stmt, results, call),
+                Stmt::Functions(_) => unreachable!("closure conversion leaves no local functions"),
+            }
+        }
+        self.end(&block.end);
+    }
+
+    fn end(&mut self, end: &End) {
+        match end {
+            End::Return(values) => {
+                let values = self.values(values);
+                self.at.ins().return_(&values);
+            }
+            End::TailCall(call) => self.tail_call(call),
+            End::Jump(label, args) => {
+                let arguments = self.values(args);
+                self.jump(*label, arguments);
+            }
+            End::Switch { on, arms, default } => self.switch(*on, arms, default),
+            End::Join { join, body } => {
+                self.block(body);
+                self.join(join);
+            }
+            End::Try { body, handler } => {
+                let outer = self.handler.replace(*handler);
+                self.block(body);
+                self.handler = outer;
+            }
+            End::Raise { exception, site } => self.raise(*exception, *site),
+            End::Unreachable => self.unreachable(),
+        }
+    }
+
+    pub(super) fn unreachable(&mut self) {
+        self.at.ins().trap(TrapCode::unwrap_user(1));
+    }
+
+    pub(super) fn jump(&mut self, label: Label, arguments: Values) {
+        if let Some(&start) = self.loops.get(&label) {
+            return self.jump_to(start, &arguments);
+        }
+        let edge = self.edge(arguments);
+        self.edges.entry(label).or_default().push(edge);
+    }
+
+    fn join(&mut self, join: &Join) {
+        let Some(edges) = self.edges.remove(&join.label) else { return };
+        let live = self.liveness.at_join(join.label);
+        let mut values = self.meet(edges, live);
+        if join.is_loop {
+            // What a trip may disturb stays in its slot, so that every trip starts from the same state.
+            let around = self.liveness.around_loop(join.label);
+            if around != Disturbance::None {
+                self.spill(live, around == Disturbance::Calls);
+            }
+            let start = self.new_block(false);
+            self.jump_to(start, &values);
+            self.at.goto_bottom(start);
+            let dfg = &mut self.at.func.dfg;
+            values =
+                join.params.iter().map(|param| dfg.append_block_param(start, type_of(param.rep))).collect();
+            self.loops.insert(join.label, start);
+        }
+        for (&param, value) in join.params.iter().zip(values) {
+            self.define(param, value);
+        }
+        self.block(&join.body);
+    }
+
+    /// A value that is not zero when the boolean `atom` is true.
+    fn condition(&mut self, atom: Atom) -> Value {
+        if let Atom::Var(var) = atom
+            && let Some(&flag) = self.untagged.get(&var)
+        {
+            return flag;
+        }
+        let value = self.value(atom);
+        self.at.ins().icmp_imm_s(IntCC::NotEqual, value, header::tagged(0))
+    }
+
+    fn switch(&mut self, on: Atom, arms: &[(i64, Block)], default: &Block) {
+        let untagged = on.var().and_then(|var| self.untagged.get(&var).copied());
+        let value = untagged.unwrap_or_else(|| self.value(on));
+        let is_tagged = untagged.is_none() && on.rep() != Rep::Bits;
+        let bodies = || arms.iter().map(|(_, arm)| arm).chain([default]);
+        let cold = self.is_cold();
+        let blocks: Vec<clif::Block> =
+            bodies().map(|body| self.new_block(cold || is_unlikely(body))).collect();
+        let otherwise = blocks[arms.len()];
+        let mut keys: Vec<(i64, clif::Block)> = (arms.iter().zip(&blocks))
+            .map(|((key, _), &block)| (if is_tagged { header::tagged(*key) } else { *key }, block))
+            .collect();
+        keys.sort_unstable();
+        if self.at.func.dfg.value_type(value) == types::I8 {
+            let target =
+                |key| keys.iter().find(|(known, _)| *known == key).map_or(otherwise, |(_, block)| *block);
+            self.at.ins().brif(value, target(1), &[], target(0), &[]);
+        } else {
+            self.search(value, is_tagged, &keys, otherwise);
+        }
+        let state = std::mem::take(&mut self.state);
+        for (body, block) in bodies().zip(blocks) {
+            self.resume(block, state.clone());
+            self.block(body);
+        }
+    }
+
+    /// Branches to the block of the key that `value` equals. The keys are sorted.
+    fn search(&mut self, value: Value, is_tagged: bool, keys: &[(i64, clif::Block)], otherwise: clif::Block) {
+        if keys.len() < TABLE_KEYS {
+            for &(key, block) in keys {
+                let equal = self.at.ins().icmp_imm_s(IntCC::Equal, value, key);
+                let next = self.new_block(self.is_cold());
+                self.at.ins().brif(equal, block, &[], next, &[]);
+                self.at.goto_bottom(next);
+            }
+            return self.jump_to(otherwise, &[]);
+        }
+        let (low, shift) = (keys[0].0, u32::from(is_tagged));
+        let entries = ((i128::from(keys[keys.len() - 1].0) - i128::from(low)) >> shift) + 1;
+        if entries > TABLE_SPARSENESS * keys.len() as i128 {
+            let (lower, upper) = keys.split_at(keys.len() / 2);
+            let is_lower = self.at.ins().icmp_imm_s(IntCC::SignedLessThan, value, upper[0].0);
+            let (below, above) = self.branch(is_lower, false);
+            for (block, keys) in [(below, lower), (above, upper)] {
+                self.at.goto_bottom(block);
+                self.search(value, is_tagged, keys, otherwise);
+            }
+            return;
+        }
+        let mut index = self.at.ins().iadd_imm_s(value, low.wrapping_neg());
+        if self.at.func.dfg.value_type(value) == WORD {
+            if is_tagged {
+                // Rotating puts a pointer, whose difference from a key is odd, far out of range.
+                index = self.at.ins().rotr_imm_u(index, 1);
+            }
+            let in_range = self.at.ins().icmp_imm_s(IntCC::UnsignedLessThan, index, entries as i64);
+            let next = self.new_block(self.is_cold());
+            self.at.ins().brif(in_range, next, &[], otherwise, &[]);
+            self.at.goto_bottom(next);
+            index = self.at.ins().ireduce(types::I32, index);
+        }
+        let mut targets = vec![otherwise; entries as usize];
+        for &(key, block) in keys {
+            targets[((key - low) >> shift) as usize] = block;
+        }
+        let dfg = &mut self.at.func.dfg;
+        let targets: Vec<_> = targets.into_iter().map(|block| dfg.block_call(block, &[])).collect();
+        let table = JumpTableData::new(dfg.block_call(otherwise, &[]), &targets);
+        let table = self.at.func.create_jump_table(table);
+        self.at.ins().br_table(index, table);
+    }
+}
+
+fn is_unlikely(block: &Block) -> bool {
+    matches!(block.end, End::Raise { .. } | End::Unreachable)
+}

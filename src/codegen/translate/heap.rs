@@ -1,0 +1,271 @@
+//! Allocation, and reading and writing objects.
+
+use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
+use cranelift_codegen::isa::CallConv;
+
+use super::foreign::stored_type;
+use super::liveness::may_collect;
+use super::variables::Values;
+use super::{MEMORY, Target, Translator, WORD, type_of};
+use crate::codegen::header;
+use crate::ir::{Atom, Element, Layout, Op, Rep, Stmt, Var};
+
+/// How much code may allocate after one poll. With the largest object on top, that is the nursery's slack.
+const POLL_ALLOWANCE: i64 = 256 << 10;
+const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
+
+/// Space that one bump of the allocation pointer has claimed for several objects.
+#[derive(Clone, Copy)]
+pub struct Reservation {
+    base: Value,
+    /// The bytes above `base` that are still free.
+    free: i64,
+}
+
+/// The size of the object that `stmt` always allocates.
+fn allocated_bytes(stmt: &Stmt) -> Option<i64> {
+    let words = match stmt {
+        Stmt::Let { op: Op::Box | Op::Record(_) | Op::NewRef, args, .. } => 1 + args.len(),
+        Stmt::Let { op: Op::Closure(_), args, .. } => 2 + args.len(),
+        _ => return None,
+    };
+    Some(words as i64 * i64::from(header::WORD))
+}
+
+impl Translator<'_> {
+    /// Translates `var = op(args)`, which is the first of `rest`.
+    pub(super) fn memory(&mut self, rest: &[Stmt], var: Var, op: &Op, args: &[Atom]) -> Value {
+        if allocated_bytes(&rest[0]).is_some() {
+            return self.allocate(rest, op, args);
+        }
+        let values = self.values(args);
+        let result = type_of(var.rep);
+        match *op {
+            Op::Unbox | Op::GetRef => return self.at.ins().load(result, MEMORY, values[0], 0),
+            Op::Field(index, _) => {
+                return self.at.ins().load(result, MEMORY, values[0], index as i32 * header::WORD);
+            }
+            Op::Tag => {
+                let tag = self.at.ins().uload16(types::I32, UNALIGNED, values[0], header::TAG_OFFSET);
+                return self.tag_for_branching(var, tag);
+            }
+            Op::GetGlobal(symbol) => {
+                let slot = self.address(Target::Slot(symbol));
+                return self.at.ins().load(WORD, MEMORY, slot, 0);
+            }
+            Op::Length => {
+                let word = self.at.ins().load(WORD, MEMORY, values[0], header::OFFSET);
+                return self.at.ins().ushr_imm_u(word, header::TAGGED_LENGTH_SHIFT);
+            }
+            Op::Get(element) => return self.get(&rest[0], element, values[0], values[1]),
+            Op::Freeze => {
+                let word = self.at.ins().load(WORD, MEMORY, values[0], header::OFFSET);
+                let word = self.at.ins().band_imm_s(word, !header::MUTABLE_BIT);
+                self.at.ins().store(MEMORY, word, values[0], header::OFFSET);
+                return values[0];
+            }
+            Op::Load(scalar) => {
+                let address = self.at.ins().iadd(values[0], values[1]);
+                let value = self.at.ins().load(stored_type(scalar), UNALIGNED, address, 0);
+                return self.widen(value, scalar);
+            }
+            Op::OwnClosure => {
+                return self.own_closure.expect("a function with captures is passed its closure");
+            }
+            Op::SetRef => self.assign(values[0], 0, values[1], args[1]),
+            Op::SetGlobal(symbol) => {
+                let slot = self.address(Target::Slot(symbol));
+                self.assign(slot, 0, values[0], args[0]);
+            }
+            Op::Set(element) => self.set(element, &values, args[2]),
+            Op::Store(scalar) => {
+                let (address, value) =
+                    (self.at.ins().iadd(values[0], values[1]), self.narrow(values[2], scalar));
+                self.at.ins().store(UNALIGNED, value, address, 0);
+            }
+            Op::Patch(field) => self.assign(values[0], field as i32 * header::WORD, values[1], args[1]),
+            _ => unreachable!("{op:?} does not touch memory"),
+        }
+        self.value(Atom::UNIT)
+    }
+
+    /// Collects if the nursery is full, unless a recent poll on this path still covers `stmt`.
+    pub(super) fn poll(&mut self, stmt: &Stmt) {
+        if self.state.since_poll.is_some_and(|bytes| bytes < POLL_ALLOWANCE) {
+            return;
+        }
+        let live = self.liveness.at(stmt);
+        let pointer = self.at.ins().get_pinned_reg(WORD);
+        let low = self.at.ins().ireduce(types::I32, pointer);
+        let is_full = self.at.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, low, 0);
+        let (full, roomy) = self.branch(is_full, true);
+        let state = self.state.clone();
+        self.at.goto_bottom(full);
+        let roots = self.spill(live, false);
+        self.mark(roots);
+        self.call_runtime("eml_collect", CallConv::PreserveAll, &[]);
+        self.mark(Vec::new());
+        let collected = self.edge(Values::new());
+        self.resume(roomy, state);
+        let edges = vec![self.edge(Values::new()), collected];
+        self.meet(edges, live);
+        self.state.since_poll = Some(0);
+    }
+
+    fn reserve(&mut self, stmt: &Stmt, bytes: i64) -> Reservation {
+        self.poll(stmt);
+        self.state.since_poll = self.state.since_poll.map(|before| before + bytes);
+        let pointer = self.at.ins().get_pinned_reg(WORD);
+        let base = self.at.ins().iadd_imm_s(pointer, -bytes);
+        self.at.ins().set_pinned_reg(base);
+        Reservation { base, free: bytes }
+    }
+
+    fn allocate(&mut self, rest: &[Stmt], op: &Op, args: &[Atom]) -> Value {
+        let space =
+            self.reserved.take().unwrap_or_else(|| self.reserve(&rest[0], bytes_before_next_poll(rest)));
+        let reps = args.iter().map(|atom| atom.rep());
+        let mut fields = Values::new();
+        let bits = match *op {
+            Op::Box => header::boxed(args[0].rep()),
+            Op::NewRef => header::reference(),
+            Op::Record(Layout::Tag(tag)) => header::record(tag, reps),
+            Op::Closure(function) => {
+                fields.push(self.address(Target::Entry(function)));
+                header::record(0, [Rep::Bits].into_iter().chain(reps))
+            }
+            _ => header::record(0, reps),
+        };
+        let mut word = self.word(bits as i64);
+        if let Op::Record(Layout::Class(class)) = *op {
+            let numbers = self.address(Target::Static(class));
+            let number = self.at.ins().load(WORD, MEMORY, numbers, 0);
+            let number = self.at.ins().ishl_imm_u(number, header::TAG_SHIFT);
+            word = self.at.ins().bor(word, number);
+        }
+        fields.extend(self.values(args));
+        self.initialise(space, word, &fields)
+    }
+
+    /// Makes an object at the top of `space`, and keeps what is left for the next.
+    fn initialise(&mut self, space: Reservation, header_word: Value, fields: &[Value]) -> Value {
+        let start = space.free as i32 - (fields.len() as i32 + 1) * header::WORD;
+        for (index, &field) in (0..).zip([header_word].iter().chain(fields)) {
+            let mut field = field;
+            if self.at.func.dfg.value_type(field) == types::F32 {
+                // Equality compares raw fields as whole words.
+                let bits = self.at.ins().bitcast(types::I32, MemFlagsData::new(), field);
+                field = self.at.ins().uextend(WORD, bits);
+            }
+            self.at.ins().store(MEMORY, field, space.base, start + index * header::WORD);
+        }
+        self.reserved = (start > 0).then_some(Reservation { free: start.into(), ..space });
+        self.at.ins().iadd_imm_s(space.base, i64::from(start - header::OFFSET))
+    }
+
+    /// Stores `value`, which is `atom`, through the write barrier.
+    fn assign(&mut self, base: Value, offset: i32, value: Value, atom: Atom) {
+        if matches!(atom, Atom::Var(Var { rep: Rep::Value, .. })) {
+            let pointer = self.at.ins().get_pinned_reg(WORD);
+            let (test_slot, remember, done) =
+                (self.new_block(true), self.new_block(true), self.new_block(self.is_cold()));
+            let is_old = self.distance_from_nursery(value, pointer);
+            self.at.ins().brif(is_old, done, &[], test_slot, &[]);
+            self.at.goto_bottom(test_slot);
+            let is_old = self.distance_from_nursery(base, pointer);
+            self.at.ins().brif(is_old, remember, &[], done, &[]);
+            self.at.goto_bottom(remember);
+            let slot = self.at.ins().iadd_imm_s(base, i64::from(offset));
+            self.call_runtime("eml_remember", CallConv::PreserveAll, &[slot]);
+            self.jump_to(done, &[]);
+            self.at.goto_bottom(done);
+        }
+        self.at.ins().store(MEMORY, value, base, offset);
+    }
+
+    /// Zero exactly when `address` is in the nursery's window.
+    fn distance_from_nursery(&mut self, address: Value, allocation_pointer: Value) -> Value {
+        let difference = self.at.ins().bxor(address, allocation_pointer);
+        self.at.ins().ushr_imm_u(difference, 32)
+    }
+
+    /// A base and an offset for an element. A tagged index is twice too big, plus one.
+    fn element(&mut self, element: Element, sequence: Value, index: Value) -> (Value, i32) {
+        let (scaled, offset) = match element {
+            Element::Byte => (self.at.ins().sshr_imm_u(index, 1), 0),
+            _ => (self.at.ins().ishl_imm_u(index, 2), -header::WORD / 2),
+        };
+        (self.at.ins().iadd(sequence, scaled), offset)
+    }
+
+    fn is_flat(&mut self, sequence: Value) -> Value {
+        let kind = self.at.ins().load(types::I8, MEMORY, sequence, header::OFFSET);
+        self.at.ins().band_imm_u(kind, header::FLAT_REAL_BIT)
+    }
+
+    fn get(&mut self, stmt: &Stmt, element: Element, sequence: Value, index: Value) -> Value {
+        let (base, offset) = self.element(element, sequence, index);
+        match element {
+            Element::Uniform => self.at.ins().load(WORD, MEMORY, base, offset),
+            Element::Real => self.at.ins().load(types::F64, MEMORY, base, offset),
+            Element::Byte => {
+                let byte = self.at.ins().uload8(WORD, MEMORY, base, offset);
+                self.tag(byte)
+            }
+            Element::Unknown => {
+                let word = self.at.ins().load(WORD, MEMORY, base, offset);
+                let is_flat = self.is_flat(sequence);
+                let (flat, uniform) = self.branch(is_flat, true);
+                let state = self.state.clone();
+                self.at.goto_bottom(flat);
+                let space = self.reserve(stmt, 2 * i64::from(header::WORD));
+                let header_word = self.word(header::boxed(Rep::F64) as i64);
+                let boxed = self.initialise(space, header_word, &[word]);
+                let from_flat = self.edge(Values::from_slice(&[boxed]));
+                self.resume(uniform, state);
+                let edges = vec![self.edge(Values::from_slice(&[word])), from_flat];
+                self.meet(edges, self.liveness.at(stmt))[0]
+            }
+        }
+    }
+
+    fn set(&mut self, element: Element, values: &[Value], atom: Atom) {
+        let (base, offset) = self.element(element, values[0], values[1]);
+        let value = values[2];
+        match element {
+            Element::Byte => {
+                let byte = self.at.ins().ushr_imm_u(value, 1);
+                self.at.ins().istore8(MEMORY, byte, base, offset);
+            }
+            Element::Unknown if atom.rep() == Rep::Value => {
+                let is_flat = self.is_flat(values[0]);
+                let done = self.new_block(self.is_cold());
+                let (flat, uniform) = self.branch(is_flat, true);
+                self.at.goto_bottom(flat);
+                let bits = self.at.ins().load(WORD, MEMORY, value, 0);
+                self.at.ins().store(MEMORY, bits, base, offset);
+                self.jump_to(done, &[]);
+                self.at.goto_bottom(uniform);
+                self.assign(base, offset, value, atom);
+                self.jump_to(done, &[]);
+                self.at.goto_bottom(done);
+            }
+            _ => self.assign(base, offset, value, atom),
+        }
+    }
+}
+
+/// The size of the objects that `stmts` allocate before anything that could collect.
+fn bytes_before_next_poll(stmts: &[Stmt]) -> i64 {
+    let mut total = 0;
+    for stmt in stmts {
+        match (allocated_bytes(stmt), stmt) {
+            (Some(bytes), _) if total == 0 || total + bytes <= POLL_ALLOWANCE => total += bytes,
+            (None, Stmt::Let { op, .. }) if !may_collect(op) => {}
+            _ => break,
+        }
+    }
+    total
+}

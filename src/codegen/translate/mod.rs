@@ -1,0 +1,268 @@
+//! Builds Cranelift IR for one function.
+//!
+//! No variable stays in a register across an ML call: it is stored once in its slot, where the collector can
+//! update it, and loaded again when it is next used. That also leaves the callee-saved registers unused, so a
+//! function's cheap paths do not pay to save them.
+
+mod arithmetic;
+mod calls;
+mod control;
+mod foreign;
+mod heap;
+mod liveness;
+mod variables;
+
+use std::fmt;
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::{
+    self as clif, AbiParam, Block, ExternalName, GlobalValueData, InstBuilder, MemFlagsData, Signature,
+    SourceLoc, StackSlot, Type, UserExternalName, Value, types,
+};
+use cranelift_codegen::isa::CallConv;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+pub use foreign::export;
+
+use crate::ir::{self, Fault, Label, Loc, ModuleName, Rep, Symbol, Var};
+use liveness::Liveness;
+use variables::{Edge, Slots, State};
+
+const WORD: Type = types::I64;
+const MEMORY: MemFlagsData = MemFlagsData::trusted();
+
+/// An address that code or data refers to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    Code(Symbol),
+    /// The code address that closures of this function hold.
+    Entry(Symbol),
+    Static(Symbol),
+    Slot(Symbol),
+    Site(Loc),
+}
+
+/// The name in the object file. A function, its closure and a slot may share an IR symbol.
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Target::Code(symbol) => write!(f, "{symbol}"),
+            Target::Static(symbol) | Target::Slot(symbol) if symbol.module == ModuleName::builtin() => {
+                write!(f, "{symbol}")
+            }
+            Target::Entry(symbol) => write!(f, "{symbol}$entry"),
+            Target::Static(symbol) => write!(f, "{symbol}$data"),
+            Target::Slot(symbol) => write!(f, "{symbol}$slot"),
+            Target::Site(loc) => write!(f, "line {}", loc.line),
+        }
+    }
+}
+
+/// What a Cranelift source location stands for.
+pub struct Place {
+    pub loc: Loc,
+    /// For a call, the slots of the spill area that hold roots.
+    pub roots: Vec<u32>,
+}
+
+pub struct Clif {
+    pub function: clif::Function,
+    /// Indexed by external name.
+    pub targets: IndexSet<Target, FxBuildHasher>,
+    /// Indexed by source location.
+    pub places: Vec<Place>,
+    pub spill_area: Option<StackSlot>,
+}
+
+pub fn function(function: &ir::Function) -> Clif {
+    let closure = function.has_captures().then_some(Rep::Value);
+    let params = function.params.iter().map(|param| param.rep).chain(closure);
+    let signature = signature(CallConv::Tail, params, function.results.iter().copied());
+    build(signature, &Liveness::of(function), |translator, arguments| {
+        translator.results = function.results.clone();
+        translator.own_closure = arguments.last().copied();
+        translator.locate(function.loc);
+        for (&param, &value) in function.params.iter().zip(arguments) {
+            translator.define(param, value);
+        }
+        translator.block(&function.body);
+    })
+}
+
+/// Whether a definition is part of a module's initialisation and has no loop.
+pub fn runs_once(module: ModuleName, definition: &ir::Definition) -> bool {
+    let function = &definition.function;
+    definition.symbol.module == module
+        && function.params.is_empty()
+        && function.results.is_empty()
+        && !function.body.has_loop()
+}
+
+fn build(signature: Signature, liveness: &Liveness, body: impl FnOnce(&mut Translator, &[Value])) -> Clif {
+    let mut function = clif::Function::with_name_signature(Default::default(), signature);
+    let entry = function.dfg.make_block();
+    function.layout.append_block(entry);
+    let arguments: Vec<Value> = function
+        .signature
+        .params
+        .clone()
+        .iter()
+        .map(|param| function.dfg.append_block_param(entry, param.value_type))
+        .collect();
+    let mut translator = Translator {
+        at: FuncCursor::new(&mut function).at_bottom(entry),
+        liveness,
+        state: State::default(),
+        slots: Slots::default(),
+        targets: IndexSet::default(),
+        places: Vec::new(),
+        loc: Loc::default(),
+        callees: FxHashMap::default(),
+        untagged: FxHashMap::default(),
+        edges: FxHashMap::default(),
+        loops: FxHashMap::default(),
+        faults: FxHashMap::default(),
+        handler: None,
+        handler_record: None,
+        reserved: None,
+        own_closure: None,
+        results: ir::Reps::new(),
+    };
+    body(&mut translator, &arguments);
+    let Translator { targets, places, slots, .. } = translator;
+    let spill_area = slots.finish(&mut function);
+    Clif { function, targets, places, spill_area }
+}
+
+struct Translator<'a> {
+    at: FuncCursor<'a>,
+    liveness: &'a Liveness,
+    /// Where each variable is, on the path being translated.
+    state: State,
+    slots: Slots,
+    targets: IndexSet<Target, FxBuildHasher>,
+    places: Vec<Place>,
+    loc: Loc,
+    callees: FxHashMap<(Symbol, Signature), clif::FuncRef>,
+    /// Booleans and tags as they were before tagging, which is how a branch wants them.
+    untagged: FxHashMap<Var, Value>,
+    /// The jumps so far to each join point whose body is still to come.
+    edges: FxHashMap<Label, Vec<Edge>>,
+    /// The first block of each loop being translated.
+    loops: FxHashMap<Label, Block>,
+    /// The blocks that raise a fault out of the function.
+    faults: FxHashMap<(Fault, Loc), Block>,
+    handler: Option<Label>,
+    handler_record: Option<StackSlot>,
+    reserved: Option<heap::Reservation>,
+    own_closure: Option<Value>,
+    results: ir::Reps,
+}
+
+impl Translator<'_> {
+    fn new_block(&mut self, cold: bool) -> Block {
+        let block = self.at.func.dfg.make_block();
+        self.at.func.layout.append_block(block);
+        if cold {
+            self.at.func.layout.set_cold(block);
+        }
+        block
+    }
+
+    fn current_block(&self) -> Block {
+        self.at.current_block().expect("the cursor is always in a block")
+    }
+
+    fn is_cold(&self) -> bool {
+        self.at.func.layout.is_cold(self.current_block())
+    }
+
+    /// Ends the block with a branch on `condition`, and returns the blocks for true and for false.
+    fn branch(&mut self, condition: Value, unlikely: bool) -> (Block, Block) {
+        let cold = self.is_cold();
+        let (yes, no) = (self.new_block(cold || unlikely), self.new_block(cold));
+        self.at.ins().brif(condition, yes, &[], no, &[]);
+        (yes, no)
+    }
+
+    /// Attributes the following instructions to `loc`.
+    fn locate(&mut self, loc: Loc) {
+        if loc != self.loc {
+            self.loc = loc;
+            self.mark(Vec::new());
+        }
+    }
+
+    /// Starts a new source location. Making one for each call is what ties its roots to its return address.
+    fn mark(&mut self, roots: Vec<u32>) {
+        self.at.set_srcloc(SourceLoc::new(self.places.len() as u32));
+        self.places.push(Place { loc: self.loc, roots });
+    }
+
+    fn name(&mut self, target: Target) -> ExternalName {
+        let index = self.targets.insert_full(target).0 as u32;
+        ExternalName::user(self.at.func.declare_imported_user_function(UserExternalName::new(0, index)))
+    }
+
+    /// Each use gets a global value of its own, or Cranelift would keep one address alive across calls.
+    fn address(&mut self, target: Target) -> Value {
+        let name = self.name(target);
+        let data = GlobalValueData::Symbol { name, offset: 0.into(), colocated: true, tls: false };
+        let global = self.at.func.create_global_value(data);
+        self.at.ins().symbol_value(WORD, global)
+    }
+
+    fn runtime_variable(&mut self, name: &str) -> Value {
+        self.address(Target::Slot(Symbol::foreign(name)))
+    }
+
+    fn callee(&mut self, symbol: Symbol, signature: Signature) -> clif::FuncRef {
+        let key = (symbol, signature);
+        if let Some(&callee) = self.callees.get(&key) {
+            return callee;
+        }
+        let name = self.name(Target::Code(symbol));
+        let signature = self.at.func.import_signature(key.1.clone());
+        let callee = self.at.func.import_function(clif::ExtFuncData {
+            name,
+            signature,
+            colocated: true,
+            patchable: false,
+        });
+        self.callees.insert(key, callee);
+        callee
+    }
+
+    /// Calls a routine of the runtime that takes words and returns nothing.
+    fn call_runtime(&mut self, name: &str, convention: CallConv, arguments: &[Value]) {
+        let signature = signature(convention, arguments.iter().map(|_| Rep::Bits), []);
+        let callee = self.callee(Symbol::foreign(name), signature);
+        self.at.ins().call(callee, arguments);
+    }
+
+    fn word(&mut self, value: i64) -> Value {
+        self.at.ins().iconst(WORD, value)
+    }
+}
+
+fn type_of(rep: Rep) -> Type {
+    match rep {
+        Rep::Value | Rep::Tagged | Rep::Bits => WORD,
+        Rep::F64 => types::F64,
+        Rep::F32 => types::F32,
+    }
+}
+
+fn signature(
+    call_conv: CallConv,
+    params: impl IntoIterator<Item = Rep>,
+    results: impl IntoIterator<Item = Rep>,
+) -> Signature {
+    let param = |rep| AbiParam::new(type_of(rep));
+    Signature {
+        params: params.into_iter().map(param).collect(),
+        returns: results.into_iter().map(param).collect(),
+        call_conv,
+    }
+}

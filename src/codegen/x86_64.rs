@@ -1,0 +1,58 @@
+//! Everything in code generation that is specific to x86-64.
+
+use cranelift_codegen::binemit::Reloc;
+use gimli::X86_64;
+use gimli::write::{CallFrameInstruction, CommonInformationEntry};
+use object::elf;
+
+pub const TRIPLE: &str = "x86_64-unknown-linux-gnu";
+pub const ARCHITECTURE: object::Architecture = object::Architecture::X86_64;
+pub const FUNCTION_ALIGNMENT: usize = 16;
+/// `int3`, for bytes that never run.
+pub const PADDING: u8 = 0xcc;
+
+pub const ABSOLUTE_64: elf::RelocationType = elf::R_X86_64_64;
+pub const ABSOLUTE_32: elf::RelocationType = elf::R_X86_64_32;
+pub const RELATIVE_DATA: elf::RelocationType = elf::R_X86_64_PC32;
+pub const RELATIVE_CALL: elf::RelocationType = elf::R_X86_64_PLT32;
+pub const UNWIND_SECTION: elf::SectionType = elf::SHT_X86_64_UNWIND;
+
+/// The distance between a closure's entries.
+pub const ENTRY_STRIDE: usize = 8;
+/// A `jmp`, whose displacement is at `JUMP_OPERAND` and takes `JUMP_ADDEND`, padded to an entry.
+pub const JUMP: [u8; ENTRY_STRIDE] = [0xe9, 0, 0, 0, 0, PADDING, PADDING, PADDING];
+pub const JUMP_OPERAND: usize = 1;
+pub const JUMP_ADDEND: i64 = -4;
+
+/// Whether a relocation is the 32-bit displacement that every reference is compiled to.
+pub fn is_relative(kind: Reloc) -> bool {
+    matches!(kind, Reloc::X86CallPCRel4 | Reloc::X86CallPLTRel4 | Reloc::X86PCRel4)
+}
+
+/// Code that turns the arguments `(tuple, closure)` into `(field, .., closure)` and falls through.
+pub fn unpack(fields: usize) -> [u8; FUNCTION_ALIGNMENT] {
+    if fields == 2 {
+        // mov rdx, rsi; mov rsi, [rdi+8]; mov rdi, [rdi]; nop
+        [0x48, 0x89, 0xf2, 0x48, 0x8b, 0x77, 0x08, 0x48, 0x8b, 0x3f, 0x66, 0x0f, 0x1f, 0x44, 0, 0]
+    } else {
+        // mov rcx, rsi; mov rdx, [rdi+16]; mov rsi, [rdi+8]; mov rdi, [rdi]; nop
+        [0x48, 0x89, 0xf1, 0x48, 0x8b, 0x57, 0x10, 0x48, 0x8b, 0x77, 0x08, 0x48, 0x8b, 0x3f, 0x66, 0x90]
+    }
+}
+
+/// How to find the caller on entry to a function.
+pub fn entry_unwind_rules(encoding: gimli::Encoding) -> CommonInformationEntry {
+    let mut entry = CommonInformationEntry::new(encoding, 1, -8, X86_64::RA);
+    entry.add_instruction(CallFrameInstruction::Cfa(X86_64::RSP, 8));
+    entry.add_instruction(CallFrameInstruction::Offset(X86_64::RA, -8));
+    entry
+}
+
+/// How that changes over `push rbp; mov rbp, rsp`, with which every function starts.
+pub fn prologue_unwind_rules() -> [(u32, CallFrameInstruction); 3] {
+    [
+        (1, CallFrameInstruction::CfaOffset(16)),
+        (1, CallFrameInstruction::Offset(X86_64::RBP, -16)),
+        (4, CallFrameInstruction::CfaRegister(X86_64::RBP)),
+    ]
+}

@@ -1,0 +1,249 @@
+//! Traversals of the IR, and what can be read off a node directly.
+
+use super::{Atom, Block, Call, Callee, Definition, End, Function, IntOp, Item, Op, Stmt, Var};
+
+/// The most fields that a closure can be passed one by one.
+pub const MAX_SPREAD: usize = 3;
+
+impl Atom {
+    pub fn var(self) -> Option<Var> {
+        if let Atom::Var(var) = self { Some(var) } else { None }
+    }
+
+    /// The value of a constant integer, tagged or raw.
+    pub fn integer(self) -> Option<i64> {
+        match self {
+            Atom::Int(value) => Some(value),
+            Atom::Bits(bits) => Some(bits as i64),
+            _ => None,
+        }
+    }
+}
+
+impl Op {
+    pub fn may_raise(&self) -> bool {
+        matches!(
+            self,
+            Op::Check(_) | Op::Integer(_, IntOp::AddChecked | IntOp::SubChecked | IntOp::MulChecked)
+        )
+    }
+
+    /// Whether it must run even if nothing uses its result.
+    pub fn has_effect(&self) -> bool {
+        use Op::{CCall, Freeze, Patch, Set, SetGlobal, SetRef, Store};
+        self.may_raise()
+            || matches!(self, SetRef | SetGlobal(_) | Set(_) | Freeze | Store(_) | CCall(_) | Patch(_))
+    }
+
+    /// Whether it has no effect and its result depends on its arguments alone.
+    pub fn is_pure(&self) -> bool {
+        !self.has_effect()
+            && !matches!(self, Op::NewRef | Op::GetRef | Op::Get(_) | Op::Load(_) | Op::Closure(_))
+    }
+}
+
+impl Item {
+    pub fn definitions(&self) -> &[Definition] {
+        match self {
+            Item::Functions(definitions) => definitions,
+            Item::Init(definition) => std::slice::from_ref(definition),
+        }
+    }
+}
+
+impl Function {
+    /// Whether it is passed its closure after its parameters. If so, it starts by naming it.
+    pub fn has_captures(&self) -> bool {
+        matches!(self.body.stmts.first(), Some(Stmt::Let { op: Op::OwnClosure, .. }))
+    }
+}
+
+impl Call {
+    /// The function that is called, if an atom names it.
+    pub fn function(&self) -> Option<Atom> {
+        match self.callee {
+            Callee::Value(atom) | Callee::Code(atom) => Some(atom),
+            Callee::Local(var) => Some(var.into()),
+            Callee::Direct(_) | Callee::Reentrant(_) => None,
+        }
+    }
+
+    pub fn operands(&self) -> impl Iterator<Item = Atom> {
+        self.function().into_iter().chain(self.args.iter().copied())
+    }
+
+    /// A local function that becomes a static one is then called by its symbol.
+    pub fn map_operands(&mut self, map: &mut impl FnMut(Atom) -> Atom) {
+        match &mut self.callee {
+            Callee::Value(atom) | Callee::Code(atom) => *atom = map(*atom),
+            Callee::Local(var) => match map((*var).into()) {
+                Atom::Var(other) => *var = other,
+                Atom::Static(symbol) => self.callee = Callee::Direct(symbol),
+                other => unreachable!("{other:?} is not a function"),
+            },
+            Callee::Direct(_) | Callee::Reentrant(_) => {}
+        }
+        self.args.iter_mut().for_each(|atom| *atom = map(*atom));
+    }
+}
+
+impl Stmt {
+    /// Not those inside local functions.
+    pub fn for_each_operand(&self, visit: &mut impl FnMut(Atom)) {
+        match self {
+            Stmt::Let { args, .. } => args.iter().copied().for_each(visit),
+            Stmt::Call { call, .. } => call.operands().for_each(visit),
+            Stmt::Functions(_) => {}
+        }
+    }
+
+    pub fn map_operands(&mut self, map: &mut impl FnMut(Atom) -> Atom) {
+        match self {
+            Stmt::Let { args, .. } => args.iter_mut().for_each(|atom| *atom = map(*atom)),
+            Stmt::Call { call, .. } => call.map_operands(map),
+            Stmt::Functions(_) => {}
+        }
+    }
+}
+
+impl End {
+    /// Not those inside nested blocks.
+    pub fn for_each_operand(&self, visit: &mut impl FnMut(Atom)) {
+        match self {
+            End::Return(atoms) | End::Jump(_, atoms) => atoms.iter().copied().for_each(visit),
+            End::TailCall(call) => call.operands().for_each(visit),
+            End::Switch { on: atom, .. } | End::Raise { exception: atom, .. } => visit(*atom),
+            End::Join { .. } | End::Try { .. } | End::Unreachable => {}
+        }
+    }
+
+    pub fn map_operands(&mut self, map: &mut impl FnMut(Atom) -> Atom) {
+        match self {
+            End::Return(atoms) | End::Jump(_, atoms) => atoms.iter_mut().for_each(|atom| *atom = map(*atom)),
+            End::TailCall(call) => call.map_operands(map),
+            End::Switch { on: atom, .. } | End::Raise { exception: atom, .. } => *atom = map(*atom),
+            End::Join { .. } | End::Try { .. } | End::Unreachable => {}
+        }
+    }
+
+    /// The blocks directly inside. A join point's body comes after the block that jumps to it.
+    pub fn for_each_block<'a>(&'a self, visit: &mut impl FnMut(&'a Block)) {
+        match self {
+            End::Switch { arms, default, .. } => {
+                arms.iter().map(|(_, arm)| arm).chain([&**default]).for_each(visit)
+            }
+            End::Join { join, body } => [&**body, &join.body].into_iter().for_each(visit),
+            End::Try { body, .. } => visit(body),
+            _ => {}
+        }
+    }
+
+    pub fn for_each_block_mut(&mut self, visit: &mut impl FnMut(&mut Block)) {
+        match self {
+            End::Switch { arms, default, .. } => {
+                arms.iter_mut().map(|(_, arm)| arm).chain([&mut **default]).for_each(visit);
+            }
+            End::Join { join, body } => [&mut **body, &mut join.body].into_iter().for_each(visit),
+            End::Try { body, .. } => visit(body),
+            _ => {}
+        }
+    }
+}
+
+impl Block {
+    pub fn of(end: End) -> Block {
+        Block { stmts: Vec::new(), end }
+    }
+
+    /// The local functions that its own statements declare.
+    pub fn functions(&self) -> impl Iterator<Item = &(Var, Function)> {
+        self.stmts.iter().flat_map(|stmt| if let Stmt::Functions(group) = stmt { &group[..] } else { &[] })
+    }
+
+    pub fn functions_mut(&mut self) -> impl Iterator<Item = &mut (Var, Function)> {
+        self.stmts
+            .iter_mut()
+            .flat_map(|stmt| if let Stmt::Functions(group) = stmt { &mut group[..] } else { &mut [] })
+    }
+
+    /// The calls that it makes itself, the tail call included.
+    pub fn calls(&self) -> impl Iterator<Item = &Call> {
+        let inner = self
+            .stmts
+            .iter()
+            .filter_map(|stmt| if let Stmt::Call { call, .. } = stmt { Some(call) } else { None });
+        inner.chain(if let End::TailCall(call) = &self.end { Some(call) } else { None })
+    }
+
+    pub fn calls_mut(&mut self) -> impl Iterator<Item = &mut Call> {
+        let inner = self
+            .stmts
+            .iter_mut()
+            .filter_map(|stmt| if let Stmt::Call { call, .. } = stmt { Some(call) } else { None });
+        inner.chain(if let End::TailCall(call) = &mut self.end { Some(call) } else { None })
+    }
+
+    /// Visits this block and then every block of the same function inside it.
+    pub fn walk_local<'a>(&'a self, visit: &mut impl FnMut(&'a Block)) {
+        visit(self);
+        self.end.for_each_block(&mut |block| block.walk_local(visit));
+    }
+
+    pub fn walk_local_mut(&mut self, visit: &mut impl FnMut(&mut Block)) {
+        visit(self);
+        self.end.for_each_block_mut(&mut |block| block.walk_local_mut(visit));
+    }
+
+    /// Visits this block and then every block inside it, those of local functions too.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Block)) {
+        visit(self);
+        self.functions().for_each(|(_, function)| function.body.walk(visit));
+        self.end.for_each_block(&mut |block| block.walk(visit));
+    }
+
+    pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Block)) {
+        visit(self);
+        self.functions_mut().for_each(|(_, function)| function.body.walk_mut(visit));
+        self.end.for_each_block_mut(&mut |block| block.walk_mut(visit));
+    }
+
+    /// Every operand at any depth.
+    pub fn for_each_operand(&self, visit: &mut impl FnMut(Atom)) {
+        self.walk(&mut |block| {
+            block.stmts.iter().for_each(|stmt| stmt.for_each_operand(visit));
+            block.end.for_each_operand(visit);
+        });
+    }
+
+    pub fn map_operands(&mut self, map: &mut impl FnMut(Atom) -> Atom) {
+        self.walk_mut(&mut |block| {
+            block.stmts.iter_mut().for_each(|stmt| stmt.map_operands(map));
+            block.end.map_operands(map);
+        });
+    }
+
+    /// Every variable that it binds itself, the parameters of its join point and local functions included.
+    pub fn for_each_binder(&self, visit: &mut impl FnMut(Var)) {
+        for stmt in &self.stmts {
+            match stmt {
+                Stmt::Let { var, .. } => visit(*var),
+                Stmt::Call { results, .. } => results.iter().copied().for_each(&mut *visit),
+                Stmt::Functions(group) => {
+                    group
+                        .iter()
+                        .flat_map(|(var, function)| function.params.iter().chain([var]))
+                        .for_each(|&var| visit(var));
+                }
+            }
+        }
+        if let End::Join { join, .. } = &self.end {
+            join.params.iter().copied().for_each(visit);
+        }
+    }
+
+    pub fn has_loop(&self) -> bool {
+        let mut found = false;
+        self.walk_local(&mut |block| found |= matches!(&block.end, End::Join { join, .. } if join.is_loop));
+        found
+    }
+}

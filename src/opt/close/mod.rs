@@ -1,0 +1,198 @@
+//! Closure conversion: makes every local function a definition, and every constant static data.
+//!
+//! A function with no free variables needs no closure. One that is only called takes its free variables as
+//! further parameters. The functions of any other group share one environment, the closure of the first.
+
+mod groups;
+mod output;
+
+use rustc_hash::FxHashMap;
+use ustr::Ustr;
+
+pub use output::Output;
+
+use super::knowledge::Knowledge;
+use super::names::{Supply, Table};
+use super::prune::Census;
+use super::unit::{Root, Unit};
+use crate::ir::{
+    Atom, Atoms, Block, Call, Callee, Contents, Data, Definition, End, Holder, Layout, Loc, MAX_SPREAD, Op,
+    Rep, Stmt, Symbol, Var,
+};
+
+/// How to call a local function that has become a definition.
+#[derive(Clone)]
+struct Lifted {
+    symbol: Symbol,
+    /// What is passed after the arguments.
+    extra: Vec<Var>,
+}
+
+/// Where a function finds a variable of an enclosing one.
+#[derive(Clone, Copy)]
+enum Capture {
+    /// Another variable holds it.
+    Alias(Var),
+    /// In a field of the environment, perhaps boxed.
+    Field { environment: Var, index: u32, boxed: bool },
+}
+
+/// The state of converting one function.
+#[derive(Default)]
+struct Frame {
+    captures: FxHashMap<Var, Capture>,
+    /// The captures loaded since the last call on this path.
+    loaded: Vec<(Var, Var)>,
+    /// Whether the code being converted runs at most once.
+    runs_once: bool,
+}
+
+struct Converter<'a, 'k> {
+    symbol: Symbol,
+    roots: FxHashMap<Var, Root>,
+    supply: Supply,
+    census: Census,
+    knowledge: &'a mut Knowledge<'k>,
+    output: &'a mut Output,
+    constants: Table<Option<Atom>>,
+    lifted: FxHashMap<Var, Lifted>,
+    /// How many symbols have had each name, so that one's number does not depend on differently named ones.
+    named: FxHashMap<Ustr, u32>,
+    shared: FxHashMap<Contents, Symbol>,
+    frame: Frame,
+}
+
+pub fn run(unit: Unit, knowledge: &mut Knowledge, output: &mut Output) {
+    let Unit { symbol, mut function, roots, supply, census, .. } = unit;
+    let mut converter = Converter {
+        symbol,
+        roots: roots.into_iter().map(|root| (root.var, root)).collect(),
+        supply,
+        census,
+        knowledge,
+        output,
+        constants: Table::default(),
+        lifted: FxHashMap::default(),
+        named: FxHashMap::default(),
+        shared: FxHashMap::default(),
+        frame: Frame { runs_once: true, ..Frame::default() },
+    };
+    converter.block(&mut function.body, true);
+    if !function.body.stmts.is_empty() || !matches!(function.body.end, End::Return(_)) {
+        output.initialisers.push(Definition { symbol, exported: false, function });
+    }
+}
+
+impl Converter<'_, '_> {
+    fn fresh_symbol(&mut self, name: Ustr) -> Symbol {
+        let count = self.named.entry(name).or_default();
+        *count += 1;
+        self.symbol.derived(&format!("{name}.{count}"))
+    }
+
+    /// `is_certain` says that the block is an item's outermost, so that whatever runs after the item ran it.
+    fn block(&mut self, block: &mut Block, is_certain: bool) {
+        let mut out = Vec::with_capacity(block.stmts.len());
+        for stmt in std::mem::take(&mut block.stmts) {
+            match stmt {
+                Stmt::Let { var, op, mut args, loc } => {
+                    args.iter_mut().for_each(|arg| *arg = self.atom(*arg, &mut out));
+                    match self.constant(&op, &args, is_certain) {
+                        Some(constant) => self.constants[var] = Some(constant),
+                        None => out.push(Stmt::Let { var, op, args, loc }),
+                    }
+                }
+                Stmt::Call { results, mut call } => {
+                    self.call(&mut call, &mut out);
+                    self.frame.loaded.clear();
+                    out.push(Stmt::Call { results, call });
+                }
+                Stmt::Functions(group) => self.group(group, &mut out),
+            }
+        }
+        match &mut block.end {
+            End::TailCall(call) => self.call(call, &mut out),
+            end => end.map_operands(&mut |atom| self.atom(atom, &mut out)),
+        }
+        block.stmts = out;
+        let (loaded, runs_once) = (std::mem::take(&mut self.frame.loaded), self.frame.runs_once);
+        self.frame.runs_once &= !matches!(&block.end, End::Join { join, .. } if join.is_loop);
+        block.end.for_each_block_mut(&mut |inner| {
+            self.frame.loaded.clone_from(&loaded);
+            self.block(inner, false);
+        });
+        self.frame.runs_once = runs_once;
+    }
+
+    /// The value of an operation that can be done at compile time.
+    fn constant(&mut self, op: &Op, args: &[Atom], is_certain: bool) -> Option<Atom> {
+        if args.iter().any(|arg| arg.var().is_some()) {
+            return None;
+        }
+        let contents = match *op {
+            Op::Record(layout @ Layout::Tag(_)) => Contents::Record(layout, args.to_vec()),
+            Op::Box => Contents::Boxed(args[0]),
+            Op::NewRef if self.frame.runs_once => Contents::Ref(args[0]),
+            Op::SetGlobal(symbol) if is_certain => {
+                self.knowledge.learn_slot(symbol, args[0]);
+                return Some(Atom::UNIT);
+            }
+            _ => return None,
+        };
+        if let Some(&symbol) = self.shared.get(&contents) {
+            return Some(Atom::Static(symbol));
+        }
+        let symbol = self.fresh_symbol("value".into());
+        if *op != Op::NewRef {
+            self.shared.insert(contents.clone(), symbol);
+        }
+        self.knowledge.learn_data(symbol, &contents);
+        self.output.data.push(Data { symbol, exported: false, contents });
+        Some(Atom::Static(symbol))
+    }
+
+    fn emit(&mut self, op: Op, args: &[Atom], rep: Rep, out: &mut Vec<Stmt>) -> Var {
+        let var = self.supply.var(rep);
+        out.push(Stmt::Let { var, op, args: args.into(), loc: Loc::default() });
+        var
+    }
+
+    /// A capture is loaded where it is used: the environment is then all that has to survive a call.
+    fn atom(&mut self, atom: Atom, out: &mut Vec<Stmt>) -> Atom {
+        let Atom::Var(var) = atom else { return atom };
+        if let Some(constant) = self.constants[var] {
+            return constant;
+        }
+        match self.frame.captures.get(&var) {
+            None => atom,
+            Some(&Capture::Alias(other)) => other.into(),
+            Some(&Capture::Field { environment, index, boxed }) => {
+                if let Some(&(_, loaded)) = self.frame.loaded.iter().find(|(captured, _)| *captured == var) {
+                    return loaded.into();
+                }
+                let rep = if boxed { Rep::Value } else { var.rep };
+                let mut loaded =
+                    self.emit(Op::Field(index, Holder::Variant), &[environment.into()], rep, out);
+                if boxed {
+                    loaded = self.emit(Op::Unbox, &[loaded.into()], var.rep, out);
+                }
+                self.frame.loaded.push((var, loaded));
+                loaded.into()
+            }
+        }
+    }
+
+    fn call(&mut self, call: &mut Call, out: &mut Vec<Stmt>) {
+        if let Callee::Local(function) = call.callee
+            && let Some(lifted) = self.lifted.get(&function)
+        {
+            call.callee = Callee::Direct(lifted.symbol);
+            call.args.extend(lifted.extra.iter().map(|&var| Atom::Var(var)));
+        }
+        call.map_operands(&mut |atom| self.atom(atom, out));
+        if matches!(call.callee, Callee::Value(_)) && call.args.len() > MAX_SPREAD {
+            let tuple = self.emit(Op::Record(Layout::Tag(0)), &call.args, Rep::Value, out);
+            call.args = Atoms::from_slice(&[tuple.into()]);
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! What is known about symbols: those of this module so far, and those that other modules offer.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use ustr::Ustr;
+
+use super::size::{self, Measure};
+use crate::ir::{Atom, Contents, Convention, Function, Module, ModuleName, Symbol};
+
+/// What a module lets its clients see of its code. It holds no source positions, so moving lines does not
+/// change it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Offers {
+    pub(super) statics: BTreeMap<Ustr, Fact>,
+    /// The slots whose value never changes.
+    pub(super) slots: BTreeMap<Ustr, Atom>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Fact {
+    Function(Known),
+    /// A record or a boxed number.
+    Data(Arc<Contents>),
+}
+
+/// A function that calls can reach directly.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Known {
+    pub convention: Convention,
+    pub arity: usize,
+    pub template: Option<Arc<Template>>,
+}
+
+/// A function to inline copies of.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Template {
+    pub function: Function,
+    pub measure: Measure,
+}
+
+impl Known {
+    pub fn of(function: &Function, is_recursive: bool) -> Self {
+        let measure = if is_recursive && !function.wrapper { None } else { size::measure(function) };
+        let template = measure.map(|measure| Arc::new(Template { function: function.clone(), measure }));
+        Self { convention: function.convention, arity: function.params.len(), template }
+    }
+}
+
+pub struct Knowledge<'a> {
+    pub module: ModuleName,
+    statics: FxHashMap<Symbol, Fact>,
+    slots: FxHashMap<Symbol, Atom>,
+    offers_of: &'a dyn Fn(ModuleName) -> Option<Arc<Offers>>,
+    consulted: RefCell<FxHashMap<ModuleName, Option<Arc<Offers>>>>,
+}
+
+impl<'a> Knowledge<'a> {
+    pub fn new(module: &Module, offers_of: &'a dyn Fn(ModuleName) -> Option<Arc<Offers>>) -> Self {
+        let slots =
+            module.globals.iter().filter_map(|global| Some((global.symbol, global.constant?))).collect();
+        let mut knowledge = Self {
+            module: module.name,
+            statics: FxHashMap::default(),
+            slots,
+            offers_of,
+            consulted: RefCell::default(),
+        };
+        module.data.iter().for_each(|data| knowledge.learn_data(data.symbol, &data.contents));
+        knowledge
+    }
+
+    pub fn learn_data(&mut self, symbol: Symbol, contents: &Contents) {
+        if matches!(contents, Contents::Record(..) | Contents::Boxed(_)) {
+            self.statics.insert(symbol, Fact::Data(Arc::new(contents.clone())));
+        }
+    }
+
+    pub fn learn_function(&mut self, symbol: Symbol, function: Known) {
+        self.statics.insert(symbol, Fact::Function(function));
+    }
+
+    pub fn learn_slot(&mut self, symbol: Symbol, value: Atom) {
+        self.slots.insert(symbol, value);
+    }
+
+    pub fn fact(&self, symbol: Symbol) -> Option<Fact> {
+        if symbol.module == self.module {
+            return self.statics.get(&symbol).cloned();
+        }
+        self.offered(symbol.module, |offers| offers.statics.get(&symbol.name).cloned())
+    }
+
+    pub fn function(&self, symbol: Symbol) -> Option<Known> {
+        if let Fact::Function(known) = self.fact(symbol)? { Some(known) } else { None }
+    }
+
+    pub fn data(&self, symbol: Symbol) -> Option<Arc<Contents>> {
+        if let Fact::Data(contents) = self.fact(symbol)? { Some(contents) } else { None }
+    }
+
+    pub fn slot(&self, symbol: Symbol) -> Option<Atom> {
+        if symbol.module == self.module {
+            return self.slots.get(&symbol).copied();
+        }
+        self.offered(symbol.module, |offers| offers.slots.get(&symbol.name).copied())
+    }
+
+    fn offered<T>(&self, module: ModuleName, read: impl FnOnce(&Offers) -> Option<T>) -> Option<T> {
+        if module == ModuleName::builtin() {
+            return None;
+        }
+        read(
+            self.consulted
+                .borrow_mut()
+                .entry(module)
+                .or_insert_with(|| (self.offers_of)(module))
+                .as_deref()?,
+        )
+    }
+
+    pub fn consulted(self) -> BTreeSet<ModuleName> {
+        self.consulted.into_inner().into_keys().collect()
+    }
+}

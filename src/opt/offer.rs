@@ -1,0 +1,178 @@
+//! Decides what a module offers its clients, and drops what neither they nor the module can reach.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::knowledge::{Fact, Knowledge, Known, Offers, Template};
+use super::names::{Renamer, Supply};
+use crate::ir::{
+    Atom, Block, Callee, Contents, Data, Definition, End, Loc, Module, Op, Site, Stmt, Symbol, Word,
+};
+
+/// How far into constant data a client may see.
+const DATA_DEPTH: u32 = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Mention {
+    /// A function or data.
+    Static(Symbol),
+    Slot(Symbol),
+}
+
+fn mentions_in_atom(atom: Atom, visit: &mut impl FnMut(Mention)) {
+    if let Atom::Static(symbol) = atom {
+        visit(Mention::Static(symbol));
+    }
+}
+
+fn mentions_in_code(body: &Block, visit: &mut impl FnMut(Mention)) {
+    body.for_each_operand(&mut |atom| mentions_in_atom(atom, visit));
+    body.walk(&mut |block| {
+        for stmt in &block.stmts {
+            match *stmt {
+                Stmt::Let { op: Op::GetGlobal(symbol) | Op::SetGlobal(symbol), .. } => {
+                    visit(Mention::Slot(symbol))
+                }
+                Stmt::Let { op: Op::Closure(symbol), .. } => visit(Mention::Static(symbol)),
+                _ => {}
+            }
+        }
+        for call in block.calls() {
+            if let Callee::Direct(symbol) = call.callee {
+                visit(Mention::Static(symbol));
+            }
+        }
+        if let End::Raise { site: Site::Named(symbol), .. } = block.end {
+            visit(Mention::Static(symbol));
+        }
+    });
+}
+
+fn mentions_in_data(contents: &Contents, visit: &mut impl FnMut(Mention)) {
+    match contents {
+        Contents::Record(_, fields) => fields.iter().for_each(|&atom| mentions_in_atom(atom, visit)),
+        Contents::Ref(atom) => mentions_in_atom(*atom, visit),
+        Contents::Words(words) => {
+            for word in words {
+                if let Word::Code(symbol) = *word {
+                    visit(Mention::Static(symbol));
+                }
+            }
+        }
+        Contents::Boxed(_) | Contents::String(_) | Contents::Bytes(_) | Contents::Site(_) => {}
+    }
+}
+
+fn mentions_in_fact(fact: &Fact, visit: &mut impl FnMut(Mention)) {
+    match fact {
+        Fact::Function(Known { template: Some(template), .. }) => {
+            mentions_in_code(&template.function.body, visit)
+        }
+        Fact::Function(_) => {}
+        Fact::Data(contents) => mentions_in_data(contents, visit),
+    }
+}
+
+/// Everything known about the exported slots, and about what that mentions in turn.
+pub fn collect(module: &mut Module, knowledge: &Knowledge) -> Offers {
+    let mut offers = Offers::default();
+    let exported = module.globals.iter().filter(|global| global.exported);
+    let mut pending: Vec<(Mention, u32)> = exported.map(|global| (Mention::Slot(global.symbol), 0)).collect();
+    while let Some((mention, depth)) = pending.pop() {
+        match mention {
+            Mention::Slot(symbol) if symbol.module == module.name => {
+                if let Some(value) = knowledge.slot(symbol) {
+                    offers.slots.insert(symbol.name, value);
+                    mentions_in_atom(value, &mut |mention| pending.push((mention, 0)));
+                }
+            }
+            Mention::Static(symbol)
+                if symbol.module == module.name && !offers.statics.contains_key(&symbol.name) =>
+            {
+                let (fact, depth) = match knowledge.fact(symbol) {
+                    Some(Fact::Function(known)) => {
+                        let template =
+                            known.template.map(|template| unplaced(&template, symbol, &mut module.data));
+                        (Fact::Function(Known { template, ..known }), 0)
+                    }
+                    Some(data) if depth < DATA_DEPTH => (data, depth + 1),
+                    _ => continue,
+                };
+                mentions_in_fact(&fact, &mut |mention| pending.push((mention, depth)));
+                offers.statics.insert(symbol.name, fact);
+            }
+            _ => {}
+        }
+    }
+    offers
+}
+
+/// The template with its names renumbered and its positions gone. Each `raise` keeps its line in `data`.
+fn unplaced(template: &Template, symbol: Symbol, data: &mut Vec<Data>) -> Arc<Template> {
+    let mut function = template.function.clone();
+    Renamer::new(&mut Supply::default(), Loc::default()).function(&mut function);
+    function.loc = Loc::default();
+    let first_site = data.len();
+    function.body.walk_mut(&mut |block| {
+        block.calls_mut().for_each(|call| call.loc = Loc::default());
+        block.functions_mut().for_each(|(_, function)| function.loc = Loc::default());
+        for stmt in &mut block.stmts {
+            if let Stmt::Let { loc, .. } = stmt {
+                *loc = Loc::default();
+            }
+        }
+        if let End::Raise { site, .. } = &mut block.end
+            && let Site::At(loc @ Loc { line: 1.., .. }) = *site
+        {
+            let symbol = symbol.derived(&format!("raise{}", data.len() - first_site));
+            data.push(Data { symbol, exported: false, contents: Contents::Site(loc) });
+            *site = Site::Named(symbol);
+        }
+    });
+    Arc::new(Template { function, measure: template.measure })
+}
+
+/// Exports what the offers mention, and removes what nothing exported leads to.
+pub fn keep_what_is_used(module: &mut Module, definitions: &mut Vec<Definition>, offers: &Offers) {
+    let mut offered: FxHashSet<Mention> = FxHashSet::default();
+    let mut note = |mention| _ = offered.insert(mention);
+    offers.statics.values().for_each(|fact| mentions_in_fact(fact, &mut note));
+    offers.slots.values().for_each(|&value| mentions_in_atom(value, &mut note));
+
+    let mut pending: Vec<Mention> =
+        module.exports.iter().map(|export| Mention::Static(export.entry)).collect();
+    pending.extend(module.aliases.iter().map(|&(_, function)| Mention::Static(function)));
+    let functions =
+        definitions.iter_mut().map(|function| (Mention::Static(function.symbol), &mut function.exported));
+    let data = module.data.iter_mut().map(|data| (Mention::Static(data.symbol), &mut data.exported));
+    let slots = module.globals.iter_mut().map(|global| (Mention::Slot(global.symbol), &mut global.exported));
+    for (mention, exported) in functions.chain(data).chain(slots) {
+        *exported |= offered.contains(&mention);
+        pending.extend(exported.then_some(mention));
+    }
+
+    let code: FxHashMap<Symbol, &Block> =
+        definitions.iter().map(|entry| (entry.symbol, &entry.function.body)).collect();
+    let data: FxHashMap<Symbol, &Contents> =
+        module.data.iter().map(|data| (data.symbol, &data.contents)).collect();
+    let constants: FxHashMap<Symbol, Atom> =
+        module.globals.iter().filter_map(|global| Some((global.symbol, global.constant?))).collect();
+    let mut used: FxHashSet<Mention> = FxHashSet::default();
+    while let Some(mention) = pending.pop() {
+        let visit = &mut |mention| pending.push(mention);
+        match mention {
+            _ if !used.insert(mention) => {}
+            Mention::Slot(symbol) => {
+                constants.get(&symbol).into_iter().for_each(|&value| mentions_in_atom(value, visit))
+            }
+            Mention::Static(symbol) => {
+                code.get(&symbol).into_iter().for_each(|body| mentions_in_code(body, visit));
+                data.get(&symbol).into_iter().for_each(|contents| mentions_in_data(contents, visit));
+            }
+        }
+    }
+    definitions.retain(|definition| used.contains(&Mention::Static(definition.symbol)));
+    module.data.retain(|data| used.contains(&Mention::Static(data.symbol)));
+    module.globals.retain(|global| used.contains(&Mention::Slot(global.symbol)));
+}

@@ -1,0 +1,217 @@
+//! Local functions and calls: makes calls direct where the function is known, and inlines where that pays.
+
+use super::joins::Source;
+use super::{Context, Input, Simplifier, Step};
+use crate::ir::{
+    Atom, Atoms, Block, Call, Callee, Convention, End, Function, Holder, Label, Layout, MAX_SPREAD, Op, Rep,
+    Reps, Stmt, Var, Vars,
+};
+use crate::opt::knowledge::{Known, Template};
+use crate::opt::names::{Renamer, Supply, atoms};
+use crate::opt::size;
+
+/// Moving functions into their callers stops at this size, as register allocation is worse than linear.
+const MAX_WEIGHT: u32 = 1500;
+
+pub enum Local {
+    /// Its one use is a call, so it waits, unsimplified, to be moved there.
+    Waiting(Function),
+    Known(Known),
+}
+
+/// The variables that receive a call's results and the code after it, or nothing for a tail call.
+type Continuation = Option<(Vars, Input)>;
+
+impl Simplifier<'_> {
+    pub(super) fn declare(&mut self, mut group: Vec<(Var, Function)>, out: &mut Vec<Stmt>) {
+        let usage = self.census.vars[group[0].0];
+        if !usage.is_recursive
+            && let Some((var, function)) = group.pop()
+        {
+            if (usage.uses, usage.calls) == (1, 1) && !usage.is_pinned && (self.optimise || function.wrapper)
+            {
+                self.functions.insert(var, Local::Waiting(function));
+            } else {
+                self.declare_one(var, function, out);
+            }
+            return;
+        }
+        for (var, function) in &group {
+            self.functions.insert(*var, Local::Known(Known::of(function, true)));
+        }
+        group.iter_mut().for_each(|(var, function)| self.function(*var, function));
+        out.push(Stmt::Functions(group));
+    }
+
+    fn declare_one(&mut self, var: Var, mut function: Function, out: &mut Vec<Stmt>) {
+        self.function(var, &mut function);
+        self.functions.insert(var, Local::Known(Known::of(&function, false)));
+        out.push(Stmt::Functions(vec![(var, function)]));
+    }
+
+    fn function(&mut self, var: Var, function: &mut Function) {
+        let inner = Context {
+            handler: None,
+            repeats: true,
+            in_wrapper: self.context.in_wrapper || function.wrapper,
+            results: function.results.len(),
+            weight: self.census.vars[var].size,
+        };
+        let outer = std::mem::replace(&mut self.context, inner);
+        self.scope.function += 1;
+        function.body = self.block(std::mem::take(&mut function.body).into());
+        self.scope.function -= 1;
+        self.context = outer;
+    }
+
+    pub(super) fn call(&mut self, mut call: Call, continuation: Continuation, out: &mut Vec<Stmt>) -> Step {
+        call.map_operands(&mut |atom| self.atom(atom));
+        let target = if let Callee::Direct(symbol) = call.callee {
+            Some(Atom::Static(symbol))
+        } else {
+            call.function()
+        };
+        if let Some(Atom::Var(var)) = target
+            && let Some(Local::Waiting(_)) = self.functions.get(&var)
+            && let Some(Local::Waiting(function)) = self.functions.remove(&var)
+        {
+            let size = self.census.vars[var].size;
+            if size <= size::SMALL || self.context.weight + size <= MAX_WEIGHT {
+                self.context.weight += size;
+                self.match_arity(&mut call, function.params.len(), out);
+                return self.enter(function, &call.args, continuation, out);
+            }
+            self.declare_one(var, function, out);
+        }
+        let known = match (target, &call.callee) {
+            (_, Callee::Code(_)) => None,
+            (Some(Atom::Static(symbol)), _) => self.knowledge.function(symbol),
+            (Some(Atom::Var(var)), _) if let Some(Local::Known(known)) = self.functions.get(&var) => {
+                Some(known.clone())
+            }
+            _ => None,
+        };
+        if let (Some(known), Some(target)) = (known, target) {
+            self.match_arity(&mut call, known.arity, out);
+            if let Some(template) =
+                known.template.filter(|template| self.is_worth_inlining(template, target, &call.args))
+            {
+                *self.budget = self.budget.saturating_sub(1 + template.measure.size as usize);
+                self.context.weight += template.measure.size;
+                let mut copy = template.function.clone();
+                Renamer::new(self.supply, call.loc).function(&mut copy);
+                self.census.prune(&mut copy.body);
+                return self.enter(copy, &call.args, continuation, out);
+            }
+            call.callee = match target {
+                // Closure conversion makes such a function take its tuple whole.
+                _ if known.convention == Convention::Closure && known.arity > MAX_SPREAD => {
+                    Callee::Value(target)
+                }
+                Atom::Static(symbol) => Callee::Direct(symbol),
+                Atom::Var(var) => Callee::Local(var),
+                _ => call.callee,
+            };
+        }
+        self.scope.calls += 1;
+        let Some((results, rest)) = continuation else { return Step::Done(End::TailCall(call)) };
+        out.push(Stmt::Call { results, call });
+        Step::Continue(rest)
+    }
+
+    /// Builds or takes apart a tuple, so that the call has an argument for each parameter.
+    fn match_arity(&mut self, call: &mut Call, arity: usize, out: &mut Vec<Stmt>) {
+        if call.args.len() == arity {
+            return;
+        }
+        call.args = if let [tuple] = call.args[..] {
+            let holder = Holder::Record(arity as u32);
+            (0..arity as u32)
+                .map(|index| self.emit(Op::Field(index, holder), &[tuple], Rep::Value, call.loc, out))
+                .collect()
+        } else {
+            Atoms::from_slice(&[self.emit(Op::Record(Layout::Tag(0)), &call.args, Rep::Value, call.loc, out)])
+        };
+    }
+
+    fn is_function(&self, atom: Atom) -> bool {
+        match atom {
+            Atom::Var(var) => self.functions.contains_key(&var),
+            Atom::Static(symbol) => self.knowledge.function(symbol).is_some(),
+            _ => false,
+        }
+    }
+
+    fn is_worth_inlining(&self, template: &Template, target: Atom, args: &[Atom]) -> bool {
+        let size::Measure { size, applies } = template.measure;
+        if template.function.wrapper {
+            return true;
+        }
+        if *self.budget == 0 {
+            return false;
+        }
+        if !self.optimise {
+            // The program's own functions stay whole for the debugger.
+            return size <= size::TINY
+                && matches!(target, Atom::Static(symbol) if symbol.module != self.knowledge.module);
+        }
+        if size <= size::TINY {
+            return true;
+        }
+        if self.context.in_wrapper || self.context.weight > 2 * MAX_WEIGHT {
+            return false;
+        }
+        if args
+            .iter()
+            .take(32)
+            .enumerate()
+            .any(|(index, &arg)| applies & 1 << index != 0 && self.is_function(arg))
+        {
+            return true;
+        }
+        let is_known = |arg: &&Atom| {
+            arg.var().is_none() || matches!(self.definition(**arg), Some((Op::Record(_) | Op::Box, _)))
+        };
+        let allowance = size::SMALL + size::KNOWN_ARGUMENT * args.iter().filter(is_known).count() as u32;
+        self.context.repeats && size <= allowance
+    }
+
+    /// Goes on with the body of `function` in place of a call to it.
+    fn enter(
+        &mut self,
+        function: Function,
+        args: &[Atom],
+        continuation: Continuation,
+        out: &mut Vec<Stmt>,
+    ) -> Step {
+        self.progressed = true;
+        self.replace(&function.params, args);
+        let mut body = function.body;
+        let Some((results, rest)) = continuation else { return Step::Continue(body.into()) };
+        let label = self.supply.label();
+        let usage = self.census.labels.entry(label).or_default();
+        usage.jumps = return_to(label, &mut body, &function.results, self.supply);
+        usage.gets_known_value = true;
+        Step::Done(self.join(Source { label, is_loop: false, params: results, body: rest }, body.into(), out))
+    }
+}
+
+/// Makes every exit of `body` a jump to `label`, and counts them.
+fn return_to(label: Label, body: &mut Block, results: &Reps, supply: &mut Supply) -> u32 {
+    let mut exits = 0;
+    body.walk_local_mut(&mut |block| {
+        let values = match std::mem::take(&mut block.end) {
+            End::Return(values) => values,
+            End::TailCall(call) => {
+                let results: Vars = results.iter().map(|&rep| supply.var(rep)).collect();
+                let values = atoms(&results);
+                block.stmts.push(Stmt::Call { results, call });
+                values
+            }
+            other => return block.end = other,
+        };
+        block.end = End::Jump(label, values);
+        exits += 1;
+    });
+    exits
+}

@@ -1,0 +1,113 @@
+//! One item under optimisation, and the wrapper that runs and checks each pass on it.
+
+use rustc_hash::FxHashMap;
+
+use super::Options;
+use super::names::{Renamer, Supply};
+use super::prune::Census;
+use crate::ir::{
+    self, Atom, Block, Callee, Convention, Definition, End, Function, Item, Loc, Rep, Stmt, Symbol, Var,
+};
+
+/// How much code inlining may copy: this much, and `GROWTH` for each node that the unit starts with.
+const BASE_BUDGET: usize = 3000;
+const GROWTH: usize = 12;
+
+/// A top-level function, which stands in the unit as a local one.
+#[derive(Clone, Copy)]
+pub struct Root {
+    pub var: Var,
+    pub symbol: Symbol,
+    pub exported: bool,
+}
+
+pub struct Unit {
+    /// New symbols derive from this one.
+    pub symbol: Symbol,
+    /// An `Init` item's function, or one that only declares the roots.
+    pub function: Function,
+    pub roots: Vec<Root>,
+    pub supply: Supply,
+    /// Exact between passes.
+    pub census: Census,
+    pub budget: usize,
+    pub options: Options,
+}
+
+impl Unit {
+    pub fn new(item: Item, options: &Options) -> Self {
+        let mut supply = Supply::default();
+        let (symbol, function, roots) = match item {
+            Item::Init(Definition { symbol, mut function, .. }) => {
+                Renamer::new(&mut supply, Loc::default()).function(&mut function);
+                (symbol, function, Vec::new())
+            }
+            Item::Functions(definitions) => localise(definitions, &mut supply),
+        };
+        let budget = BASE_BUDGET + GROWTH * supply.vars();
+        let mut unit =
+            Self { symbol, function, roots, supply, census: Census::default(), budget, options: *options };
+        unit.prune();
+        unit
+    }
+
+    /// Runs a pass, which says whether it changed anything.
+    pub fn run(&mut self, name: &str, pass: impl FnOnce(&mut Unit) -> bool) -> bool {
+        let changed = pass(self);
+        if self.options.verify
+            && let Err(fault) = ir::check_function(&self.function)
+        {
+            panic!("the pass `{name}` made bad IR in `{}`: {fault}\n{}", self.symbol, self.function);
+        }
+        if changed {
+            self.prune();
+        }
+        changed
+    }
+
+    pub fn prune(&mut self) {
+        self.census.restart(self.roots.iter().map(|root| root.var));
+        self.census.prune(&mut self.function.body);
+    }
+}
+
+/// Turns top-level functions into local ones, so that every pass treats the two alike.
+fn localise(definitions: Vec<Definition>, supply: &mut Supply) -> (Symbol, Function, Vec<Root>) {
+    let roots: Vec<Root> = (definitions.iter())
+        .map(|definition| Root {
+            var: supply.var(Rep::Value),
+            symbol: definition.symbol,
+            exported: definition.exported,
+        })
+        .collect();
+    let vars: FxHashMap<Symbol, Var> = roots.iter().map(|root| (root.symbol, root.var)).collect();
+    let local = |(root, Definition { mut function, .. }): (&Root, Definition)| {
+        Renamer::new(supply, Loc::default()).function(&mut function);
+        function.body.map_operands(&mut |atom| match atom {
+            Atom::Static(symbol) => vars.get(&symbol).map_or(atom, |&var| var.into()),
+            _ => atom,
+        });
+        function.body.walk_mut(&mut |block| {
+            for call in block.calls_mut() {
+                if let Callee::Direct(symbol) = call.callee
+                    && let Some(&var) = vars.get(&symbol)
+                {
+                    call.callee = Callee::Local(var);
+                }
+            }
+        });
+        (root.var, function)
+    };
+    let group = Stmt::Functions(roots.iter().zip(definitions).map(local).collect());
+    let symbol = roots.first().map_or(Symbol::foreign(""), |root| root.symbol);
+    let function = Function {
+        name: symbol.name,
+        convention: Convention::Direct,
+        wrapper: false,
+        params: ir::Vars::new(),
+        results: ir::Reps::new(),
+        body: Block { stmts: vec![group], end: End::Return(ir::Atoms::new()) },
+        loc: Loc::default(),
+    };
+    (symbol, function, roots)
+}

@@ -1,0 +1,140 @@
+//! Splits a function into a worker, which takes and returns reals and tuples as their parts, and a wrapper
+//! that known calls inline.
+
+use super::knowledge::Knowledge;
+use super::names::{Supply, atoms};
+use super::packing::{Packing, Survey};
+use super::prune::Census;
+use super::size;
+use super::unit::Unit;
+use crate::ir::{
+    Atom, Atoms, Block, Call, Callee, Convention, End, Function, MAX_SPREAD, Rep, Stmt, Var, Vars,
+};
+
+/// Flattening a tuple stops short of more parameters than this.
+const MAX_PARAMS: usize = 8;
+/// The most results that come back in registers.
+const MAX_RESULTS: usize = 6;
+
+pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
+    let Unit { function, supply, census, roots, .. } = unit;
+    let survey = Survey::of(&function.body, knowledge);
+    let mut changed = false;
+    function.body.walk_mut(&mut |block| {
+        for stmt in &mut block.stmts {
+            let Stmt::Functions(group) = stmt else { continue };
+            let mut workers = Vec::new();
+            for (var, function) in group.iter_mut() {
+                let (usage, root) = (census.vars[*var], roots.iter().find(|root| root.var == *var));
+                // A case is entered from its dispatcher, which cannot inline a wrapper.
+                let is_case =
+                    root.is_some_and(|root| root.exported) && function.convention == Convention::Direct;
+                let has_calls = usage.calls > 1
+                    || root.is_some()
+                    || (usage.calls == 1 && (usage.uses > 1 || usage.is_pinned));
+                let is_inlined =
+                    !usage.is_recursive && size::measure(function).is_some_and(|it| it.size <= size::SMALL);
+                if has_calls && !function.wrapper && !is_case && !is_inlined {
+                    workers.extend(split(*var, function, census, &survey, supply));
+                }
+            }
+            changed |= !workers.is_empty();
+            group.extend(workers);
+        }
+    });
+    changed
+}
+
+/// Makes `function` the wrapper and returns the worker, if that gains anything.
+fn split(
+    own: Var,
+    function: &mut Function,
+    census: &Census,
+    survey: &Survey,
+    supply: &mut Supply,
+) -> Option<(Var, Function)> {
+    let packings = param_packings(own, function, census, survey);
+    let result = result_packing(function, survey);
+    let is_wide = function.convention == Convention::Closure && function.params.len() > MAX_SPREAD;
+    if packings.iter().all(Option::is_none) && result.is_none() && !is_wide {
+        return None;
+    }
+    let (worker_var, body) = (supply.var(Rep::Value), std::mem::take(&mut function.body));
+    let mut worker =
+        Function { convention: Convention::Direct, params: Vars::new(), body, ..function.clone() };
+    let (mut stmts, mut args) = (Vec::new(), Atoms::new());
+    for (param, packing) in function.params.iter_mut().zip(&packings) {
+        let inner = std::mem::replace(param, supply.var(param.rep));
+        let Some(packing) = packing else {
+            worker.params.push(inner);
+            args.push((*param).into());
+            continue;
+        };
+        let parts = packing.fresh_parts(supply);
+        worker.body.stmts.insert(0, packing.pack(inner, &parts));
+        worker.params.extend(parts);
+        args.extend(packing.unpack((*param).into(), true, &mut stmts, supply));
+    }
+    let call = Call { callee: Callee::Local(worker_var), args, loc: Default::default() };
+    let end = match result {
+        None => End::TailCall(call),
+        Some(packing) => {
+            worker.results = packing.parts().into();
+            worker.body.walk_local_mut(&mut |block| {
+                if let End::Return(values) = &mut block.end {
+                    *values = packing.unpack(values[0], false, &mut block.stmts, supply);
+                }
+            });
+            let (parts, whole) = (packing.fresh_parts(supply), supply.var(Rep::Value));
+            stmts.extend([Stmt::Call { results: parts[..].into(), call }, packing.pack(whole, &parts)]);
+            End::Return(atoms(&[whole]))
+        }
+    };
+    (function.body, function.wrapper) = (Block { stmts, end }, true);
+    Some((worker_var, worker))
+}
+
+fn param_packings(own: Var, function: &Function, census: &Census, survey: &Survey) -> Vec<Option<Packing>> {
+    let mut count = function.params.len();
+    let packing = |(index, &param): (usize, &Var)| {
+        let packing = survey.opened(param)?;
+        if let Packing::Record { fields, .. } = packing {
+            let mut passed_on = 0;
+            function.body.walk(&mut |block| {
+                let recursive =
+                    block.calls().filter(|call| matches!(call.callee, Callee::Local(var) if var == own));
+                passed_on += recursive.filter(|call| call.args[index] == param.into()).count() as u32;
+            });
+            let usage = census.vars[param];
+            if usage.uses > usage.openings + passed_on || count + fields.len() > MAX_PARAMS + 1 {
+                return None;
+            }
+            count += fields.len() - 1;
+        }
+        Some(packing.clone())
+    };
+    function.params.iter().enumerate().map(packing).collect()
+}
+
+/// A function that makes a tail call keeps its result whole, as unpacking would put a frame under the call.
+/// For the same reason a call to one that does not may stop being a tail call: the frame is soon gone.
+fn result_packing(function: &Function, survey: &Survey) -> Option<Packing> {
+    if function.results[..] != [Rep::Value] {
+        return None;
+    }
+    let (mut results, mut has_tail_call): (Vec<Atom>, bool) = (Vec::new(), false);
+    function.body.walk_local(&mut |block| match &block.end {
+        End::Return(values) => results.push(values[0]),
+        End::TailCall(_) => has_tail_call = true,
+        _ => {}
+    });
+    let allocated =
+        results.iter().filter(|result| result.var().is_some()).find_map(|&result| survey.built(result));
+    match allocated.filter(|_| !has_tail_call)? {
+        boxed @ Packing::Boxed(_) => Some(boxed),
+        Packing::Record { tag: 0, fields } if fields.len() <= MAX_RESULTS => {
+            survey.all_built(results.into_iter())
+        }
+        Packing::Record { .. } => None,
+    }
+}
