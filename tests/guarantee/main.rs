@@ -1,0 +1,156 @@
+//! Puts the guarantee to the test on generated programs: if one is accepted, then every call in it has exactly one
+//! most specific case, and runs that case. `EMLC_PROGRAMS` sets how many to try and `EMLC_SEED` the first.
+
+mod declare;
+mod extend;
+mod model;
+mod source;
+#[path = "../support/mod.rs"]
+pub mod support;
+
+use declare::{Author, SLIPS};
+use source::Writer;
+use support::Sandbox;
+use support::random::{Random, setting};
+
+const CALLS_PER_FUNCTION: usize = 40;
+
+/// The only errors that a generated program may have. Any other is a fault of the generator or the compiler.
+const RULES: [&str; 8] = [
+    "sealed-class",
+    "foreign-case",
+    "duplicate-case",
+    "ambiguous-cases",
+    "missing-case",
+    "missing-default",
+    "no-resend-target",
+    "unsafe-hiding",
+];
+
+/// A generated program, with one file for each module.
+struct Trial {
+    author: Author,
+    sandbox: Sandbox,
+    files: Vec<String>,
+    /// What to show if it fails.
+    report: String,
+}
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Error {
+    file: String,
+    line: u64,
+    code: String,
+}
+
+impl Trial {
+    /// Odd seeds make careless programs, of each kind in turn.
+    fn new(seed: u64) -> Self {
+        let slip = (seed % 2 == 1).then(|| SLIPS[(seed / 2) as usize % SLIPS.len()]);
+        let (author, sandbox) = (Author::write(seed, slip), Sandbox::default());
+        let mut writer = Writer { program: &author.program, random: Random::new(seed), module: None };
+        let (mut files, mut report) = (Vec::new(), format!("EMLC_SEED={seed} EMLC_PROGRAMS=1 ({slip:?})\n"));
+        for module in 0..author.program.modules.len() {
+            let text = writer.structure(module);
+            files.push(format!("m{module}.eml"));
+            sandbox.write(&files[module], &text);
+            report += &text;
+        }
+        Self { author, sandbox, files, report }
+    }
+
+    fn errors(&self, command: &str, files: &[String]) -> Vec<Error> {
+        let outcome = self.sandbox.emlc(&format!("{command} --message-format json {}", files.join(" ")));
+        let messages =
+            outcome.stdout.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+        let errors = messages.filter(|message| message["severity"] == "error").map(|message| Error {
+            file: message["file"].as_str().unwrap_or_default().into(),
+            line: message["line"].as_u64().unwrap_or_default(),
+            code: message["code"].as_str().unwrap().into(),
+        });
+        let mut errors: Vec<_> = errors.collect();
+        errors.sort();
+        let is_verdict = outcome.status == Some(i32::from(!errors.is_empty()))
+            && errors.iter().all(|error| RULES.contains(&error.code.as_str()));
+        assert!(is_verdict, "{}{}{}", self.report, outcome.stdout, outcome.stderr);
+        errors
+    }
+
+    /// Writes a module that makes calls, and returns what it should print.
+    fn write_calls(&mut self) -> String {
+        let mut text =
+            "fun show cases = print (String.concatWith \" \" (map Int.toString cases) ^ \"\\n\")\n"
+                .to_owned();
+        let mut expected = String::new();
+        for function in 0..self.author.program.functions.len() {
+            let ty = self.author.program.functions[function].argument.clone();
+            let arguments: Vec<_> =
+                (0..CALLS_PER_FUNCTION).filter_map(|_| self.author.value(&ty, 6)).collect();
+            let writer = Writer { program: &self.author.program, random: Random::new(0), module: None };
+            for argument in arguments {
+                let call = format!("{} ({})", writer.function_name(function), writer.value(&argument));
+                let trace = self.author.program.trace(function, &argument).unwrap_or_else(|cases| {
+                    panic!(
+                        "{}was accepted, but for {call} the most specific cases are {cases:?}",
+                        self.report
+                    )
+                });
+                expected += &(trace.iter().map(usize::to_string).collect::<Vec<_>>().join(" ") + "\n");
+                text += &format!("val () = show ({call})\n");
+            }
+        }
+        self.sandbox.write("calls.eml", &text);
+        self.report += &text;
+        expected
+    }
+}
+
+fn seeds(default_count: u64) -> std::ops::Range<u64> {
+    let first = setting("EMLC_SEED", 0);
+    first..first + setting("EMLC_PROGRAMS", default_count)
+}
+
+#[test]
+fn an_accepted_program_runs_the_one_most_specific_case() {
+    let (mut accepted, mut rejected) = (0, 0);
+    for seed in seeds(96) {
+        let mut trial = Trial::new(seed);
+        let errors = trial.errors("check", &trial.files);
+        if !errors.is_empty() {
+            assert!(!trial.author.is_careful, "{}keeps every rule, but has {errors:?}", trial.report);
+            rejected += 1;
+            continue;
+        }
+        accepted += 1;
+        let expected = trial.write_calls();
+        let level = if seed % 4 < 2 { "-O0" } else { "" };
+        let outcome = trial.sandbox.emlc(&format!("run {level} {} calls.eml", trial.files.join(" ")));
+        let wrong = outcome.stdout.lines().zip(expected.lines()).position(|(found, wanted)| found != wanted);
+        let is_right = outcome.status == Some(0) && outcome.stdout == expected;
+        assert!(is_right, "{}went wrong at call {wrong:?}\n{}", trial.report, outcome.stderr);
+    }
+    println!("{accepted} accepted, {rejected} rejected");
+    let total = accepted + rejected;
+    assert!(
+        total < 50 || accepted * 3 > total && rejected * 8 > total,
+        "the generator no longer tests both verdicts"
+    );
+}
+
+#[test]
+fn an_unrelated_module_changes_no_verdict() {
+    for seed in seeds(48) {
+        let trial = Trial::new(seed);
+        // No module refers to the last before the glue. It goes as early as its own references allow.
+        let [others @ .., extra, _glue] = &trial.files[..] else { panic!("too few modules") };
+        let sees = &trial.author.program.modules[others.len()].sees;
+        let mut all = others.to_vec();
+        all.insert(
+            sees.iter().filter(|&&module| module != others.len()).max().map_or(0, |last| last + 1),
+            extra.clone(),
+        );
+        let mut with_it = trial.errors("compile -O0 -o with", &all);
+        with_it.retain(|error| error.file != *extra);
+        assert_eq!(with_it, trial.errors("compile -O0 -o without", others), "{}", trial.report);
+    }
+}
