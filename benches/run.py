@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
+import builds
 import chart
 from tools import BENCHES, Failure, Measurement, Workshop, execute
 
@@ -136,7 +137,8 @@ def main() -> None:
         parser.error("--runs must be at least 1")
 
     suites = [select(suite, options.filters, options.without) for suite in SUITES]
-    if not any(suite.benchmarks for suite in suites):
+    time_builds = not options.filters or "builds" in options.filters
+    if not time_builds and not any(suite.benchmarks for suite in suites):
         parser.error("no benchmark has such a name")
     with tempfile.TemporaryDirectory() as scratch:
         workshop = Workshop(Path(scratch), options.emlc.resolve() if options.emlc else release_build())
@@ -146,6 +148,8 @@ def main() -> None:
                 options.chart.write_text(
                     chart.draw("CPU time as a ratio to ocamlopt's (lower is faster)", ratios)
                 )
+        if time_builds:
+            builds.run_suite(workshop, options.runs)
 
 
 if __name__ == "__main__":

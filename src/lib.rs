@@ -24,3 +24,5 @@ mod link;
 mod driver;
 
 mod cli;
+
+pub use cli::main;

@@ -1,1 +1,19 @@
-//! The artifact stage.
+//! What an object file carries besides code, and the containers that objects travel in.
+
+pub mod archive;
+mod digest;
+mod elf;
+mod metadata;
+mod object;
+
+pub use digest::Digest;
+pub use elf::{ObjectKind, add_program_section, program_section};
+pub use metadata::{Description, Metadata};
+pub use object::{Linkage, Object};
+
+/// Tells this build of the compiler from every other. Objects and cache entries serve one build only.
+pub const STAMP: &str = env!("EMLC_STAMP");
+
+pub fn encode(value: &impl serde::Serialize) -> Vec<u8> {
+    postcard::to_stdvec(value).expect("every stored type has a plain encoding")
+}

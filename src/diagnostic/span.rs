@@ -18,6 +18,11 @@ impl FileName {
         Self::new(&format!("<basis>{}", path.replace('/', ":")))
     }
 
+    /// The path that `basis` was given, for a file of the Basis Library.
+    pub fn basis_path(self) -> Option<String> {
+        self.0.strip_prefix("<basis>").map(|path| path.replace(':', "/"))
+    }
+
     pub fn is_basis(self) -> bool {
         self.0.starts_with("<basis>")
     }

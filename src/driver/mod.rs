@@ -1,1 +1,30 @@
-//! The driver stage.
+//! From the command line's inputs to its outputs: reads the files, orders the modules, and compiles them in
+//! parallel through the cache.
+
+mod basis;
+mod build;
+mod cache;
+mod evaluate;
+mod files;
+mod folder;
+mod imports;
+mod inputs;
+mod inspect;
+mod job;
+mod library;
+mod path_variables;
+mod pipeline;
+mod project;
+mod schedule;
+mod scope;
+mod session;
+mod threads;
+mod warnings;
+
+pub use build::Build;
+pub use files::{failure, is_ml_input};
+pub use inputs::Request;
+pub use inspect::{Format, inspect};
+pub use path_variables::PathVariables;
+pub use session::{Effort, Emit, Event, Options, Record, Reported, Session};
+pub use threads::with_large_stacks;

@@ -1,3 +1,10 @@
-//! The link stage.
+//! The link step: chooses and orders the modules, merges their fragments, and calls the system linker.
 
 pub mod dispatch;
+mod header;
+mod select;
+mod system;
+
+pub use header::header;
+pub use select::{Candidate, Inclusion, select};
+pub use system::{NativeInputs, Toolchain};

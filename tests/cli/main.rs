@@ -1,12 +1,20 @@
 //! Tests that drive the compiler through its command line, one topic a module.
 
+#[path = "../support/mod.rs"]
+pub mod support;
+
 mod annotations;
 mod c_interface;
+mod cache;
 mod encodings;
 mod fuzz;
 mod generated;
 mod giants;
+mod incremental;
+mod layout;
+mod libraries;
+mod linking;
 mod mistakes;
+mod mlb;
 mod runtime;
-#[path = "../support/mod.rs"]
-pub mod support;
+mod usage;

@@ -1,0 +1,78 @@
+//! One module's object file.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use object::{Architecture, BinaryFormat, Endianness, write};
+use serde::{Deserialize, Serialize};
+
+use super::metadata::{Encoded, Manifest, Metadata};
+use super::{elf, encode};
+use crate::diagnostic::Diagnostic;
+use crate::pattern::identity::ModuleName;
+
+const SECTIONS: [&str; 5] =
+    [".eml.manifest", ".eml.linkage", ".eml.interface", ".eml.fragment", ".eml.offers"];
+
+pub struct Object {
+    pub metadata: Arc<Metadata>,
+    pub linkage: Linkage,
+    pub bytes: Bytes,
+}
+
+/// What the link step needs to know of a module's code.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Linkage {
+    /// The modules whose symbols the code names.
+    pub references: BTreeSet<ModuleName>,
+    /// Whether it matters even if no other module uses it: it runs code as it starts, or extends another's function.
+    pub acts_alone: bool,
+    /// The C declarations of its exports.
+    pub prototypes: Vec<String>,
+}
+
+impl Object {
+    pub fn new(metadata: Arc<Metadata>, linkage: Linkage, code: write::Object) -> Self {
+        let (manifest, encoded_linkage) = (encode(&metadata.manifest), encode(&linkage));
+        let Metadata { interface, fragment, offers, .. } = &*metadata;
+        let contents: [&[u8]; _] =
+            [&manifest, &encoded_linkage, &interface.bytes, &fragment.bytes, &offers.bytes];
+        let sections: Vec<_> = SECTIONS.into_iter().zip(contents).collect();
+        let bytes = elf::write(code, &sections).into();
+        Self { metadata, linkage, bytes }
+    }
+
+    /// The object of a module that was only checked.
+    pub fn without_code(metadata: Arc<Metadata>) -> Self {
+        let code = write::Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little);
+        Self::new(metadata, Linkage::default(), code)
+    }
+
+    /// `origin` is what messages call the file.
+    pub fn read(bytes: Bytes, origin: &str) -> Result<Self, Diagnostic> {
+        elf::verify(&bytes, origin)?;
+        Self::read_verified(bytes, Some(origin)).ok_or_else(|| elf::damaged(origin))
+    }
+
+    /// For bytes that a checksum has already vouched for.
+    pub fn read_verified(bytes: Bytes, origin: Option<&str>) -> Option<Self> {
+        let [manifest, linkage, interface, fragment, offers] = elf::sections(&bytes, SECTIONS)?;
+        let metadata = Metadata {
+            manifest: postcard::from_bytes(&manifest).ok()?,
+            origin: origin.map(str::to_owned),
+            interface: Encoded::new(interface),
+            fragment: Encoded::new(fragment),
+            offers: Encoded::new(offers),
+        };
+        Some(Self { metadata: Arc::new(metadata), linkage: postcard::from_bytes(&linkage).ok()?, bytes })
+    }
+
+    pub fn manifest(&self) -> &Manifest {
+        &self.metadata.manifest
+    }
+
+    pub fn name(&self) -> ModuleName {
+        self.metadata.manifest.name
+    }
+}

@@ -1,0 +1,98 @@
+//! Everything that the user sees: progress, messages, listings and timings.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use anstream::{AutoStream, ColorChoice};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::arguments::MessageFormat;
+use crate::diagnostic::{render_json, render_text};
+use crate::driver::{Event, Record};
+
+/// A build that ends sooner shows no progress.
+const PATIENCE: Duration = Duration::from_millis(300);
+
+/// A reader that has gone away is no failure.
+pub fn print(text: &str) {
+    _ = io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush());
+}
+
+fn print_error(text: &str) {
+    _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub struct Progress {
+    verbose: bool,
+    start: Instant,
+    /// Present if stderr is a terminal.
+    bar: Option<ProgressBar>,
+    /// What the next modules belong to.
+    task: Mutex<&'static str>,
+}
+
+impl Progress {
+    pub fn new(verbose: bool) -> Self {
+        let style = ProgressStyle::with_template("{prefix} [{bar:30}] {pos}/{len} {wide_msg}");
+        let style = style.expect("the template is well formed").progress_chars("=> ");
+        let bar = io::stderr().is_terminal().then(|| ProgressBar::hidden().with_style(style));
+        Self { verbose, start: Instant::now(), bar, task: Mutex::new("building") }
+    }
+
+    pub fn notify(&self, event: Event) {
+        match event {
+            Event::PreparingBasis if self.verbose => self.say("preparing the Basis Library\n"),
+            Event::Compiling(module) if self.verbose => self.say(&format!("compiling {module}\n")),
+            _ => {}
+        }
+        let (Some(bar), Ok(mut task)) = (&self.bar, self.task.lock()) else { return };
+        match event {
+            Event::PreparingBasis => *task = "preparing the Basis Library, once",
+            Event::Planned(modules) => {
+                bar.reset();
+                bar.set_length(modules as u64);
+                bar.set_prefix(std::mem::replace(&mut *task, "building"));
+            }
+            Event::Compiling(module) => bar.set_message(module.to_string()),
+            Event::Finished => bar.inc(1),
+            Event::Linking => bar.set_message("linking"),
+        }
+        if bar.is_hidden() && self.start.elapsed() > PATIENCE {
+            bar.set_draw_target(ProgressDrawTarget::stderr());
+        }
+    }
+
+    /// Clears the bar, and returns the time since the start.
+    pub fn finish(&self) -> Duration {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        self.start.elapsed()
+    }
+
+    fn say(&self, line: &str) {
+        match &self.bar {
+            Some(bar) => bar.suspend(|| print_error(line)),
+            None => print_error(line),
+        }
+    }
+}
+
+pub fn show_messages(record: &Record, format: MessageFormat) {
+    print(&record.listing);
+    let colour = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
+    let mut previous = None;
+    // A fault that is met twice, as in an object that two modules use, is told once.
+    for diagnostic in record.diagnostics.iter().filter(|&next| previous.replace(next) != Some(next)) {
+        match format {
+            MessageFormat::Human => print_error(&(render_text(diagnostic, &record.sources, colour) + "\n\n")),
+            MessageFormat::Json => print(&(render_json(diagnostic, &record.sources) + "\n")),
+        }
+    }
+}
+
+pub fn show_timings(record: &Record, elapsed: Duration) {
+    let stages = record.timings.iter().map(|(stage, time)| (*stage, *time));
+    for (stage, time) in stages.chain([("elapsed", elapsed)]) {
+        print_error(&format!("{stage:<16}{:>9.1} ms\n", time.as_secs_f64() * 1000.0));
+    }
+}

@@ -1,0 +1,63 @@
+//! Gets the Basis Library: compiled on first use, and from then on one entry of the cache.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::cache::Key;
+use super::evaluate::{evaluate, parse};
+use super::library::Library;
+use super::path_variables::PathVariables;
+use super::project::{Project, Root};
+use super::session::{Effort, Event, Options, Reported, Session};
+use crate::artifact::{Digest, Object};
+
+pub struct Basis {
+    /// The source from the folder that `EMLC_BASIS` names, which stands in for the embedded one.
+    on_disk: Option<Project>,
+}
+
+impl Basis {
+    pub fn locate(session: &Session) -> Result<Self, Reported> {
+        let folder = std::env::var_os("EMLC_BASIS").filter(|folder| !folder.is_empty()).map(PathBuf::from);
+        Ok(Self { on_disk: folder.map(|folder| read(session, Root::BasisIn(&folder))).transpose()? })
+    }
+
+    /// The compiler's stamp covers the embedded source.
+    pub fn digest(&self) -> Option<Digest> {
+        self.on_disk.as_ref().map(|project| project.digest)
+    }
+
+    /// `effort` is the client's. The Basis is optimised whenever it has code at all.
+    pub fn load(&self, session: &Session, effort: Effort) -> Result<Library, Reported> {
+        let effort = if effort == Effort::Check { effort } else { Effort::Optimise };
+        let key = Key::new(&("basis", effort, self.digest()), &[]);
+        let cached = || session.time("read Basis", || cached(session, key));
+        if let Some(library) = cached() {
+            return Ok(library);
+        }
+        (session.notify)(Event::PreparingBasis);
+        let _lock = session.cache.lock();
+        if let Some(library) = cached() {
+            return Ok(library);
+        }
+        let project = match &self.on_disk {
+            Some(project) => project,
+            None => &read(session, Root::EmbeddedBasis)?,
+        };
+        let (options, nothing) = (Options { effort, opaque: false, emit: None }, &Library::default());
+        let library = evaluate(session, options, (project, parse(session, project)), nothing, nothing)?;
+        let objects: Vec<&[u8]> = library.objects.iter().map(|object| &*object.bytes).collect();
+        session.cache.put(key, &library.scope, &objects);
+        Ok(library)
+    }
+}
+
+fn read(session: &Session, root: Root) -> Result<Project, Reported> {
+    Project::load(session, root, &["basis.mlb".into()], &PathVariables::default())
+}
+
+fn cached(session: &Session, key: Key) -> Option<Library> {
+    let (scope, contents) = session.cache.get(key)?;
+    let objects = contents.into_iter().map(|bytes| Object::read_verified(bytes, None).map(Arc::new));
+    Some(Library { scope, objects: objects.collect::<Option<_>>()? })
+}

@@ -1,0 +1,207 @@
+//! The things that a user asks for: a check, objects, an executable or a library.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bytes::Bytes;
+use serde::Serialize;
+
+use super::basis::Basis;
+use super::cache::Key;
+use super::evaluate::{evaluate, parse};
+use super::files::{self, Mode};
+use super::inputs::{Inputs, Request};
+use super::library::Library;
+use super::pipeline::Pipeline;
+use super::project::{Project, Root};
+use super::session::{Event, Options, Reported, Session, relocate};
+use crate::artifact::archive::Member;
+use crate::artifact::{self, Digest, Object};
+use crate::diagnostic::{Code, Diagnostic, FileName, Span};
+use crate::itc::Fragment;
+use crate::link::{self, Candidate, Inclusion, Toolchain};
+
+#[derive(Clone, Copy, Serialize)]
+enum Product {
+    /// One file.
+    Executable,
+    /// Two files: the archive and its header.
+    Library,
+}
+
+/// A request whose files have been read.
+pub struct Build<'a> {
+    session: &'a Session<'a>,
+    options: Options,
+    inputs: Inputs,
+    project: Project,
+    basis: Basis,
+}
+
+impl<'a> Build<'a> {
+    pub fn new(session: &'a Session<'a>, request: &Request, options: Options) -> Result<Self, Reported> {
+        session.time("read inputs", || {
+            let inputs = Inputs::gather(session, request)?;
+            let project = Project::load(session, Root::User, &inputs.sources, &request.path_variables)?;
+            Ok(Self { session, options, inputs, project, basis: Basis::locate(session)? })
+        })
+    }
+
+    /// Takes the inputs as the whole program.
+    pub fn check(&mut self) -> Result<(), Reported> {
+        let program = self.program()?;
+        self.session.report(self.session.time("merge", || link::dispatch::check(&fragments(&program))))
+    }
+
+    pub fn write_objects(&mut self, folder: &Path) -> Result<(), Reported> {
+        let (_, compiled) = self.compile()?;
+        let write =
+            |object: &Arc<Object>| self.write(&folder.join(file_name(object)), &object.bytes, Mode::Data);
+        compiled.objects.iter().try_for_each(write)
+    }
+
+    pub fn write_executable(&mut self, path: &Path) -> Result<(), Reported> {
+        let files = self.product(Product::Executable)?;
+        self.write(path, &files[0], Mode::Program)
+    }
+
+    pub fn write_library(&mut self, archive: &Path, header: &Path) -> Result<(), Reported> {
+        let files = self.product(Product::Library)?;
+        [archive, header].iter().zip(&files).try_for_each(|(path, bytes)| self.write(path, bytes, Mode::Data))
+    }
+
+    /// The executable, in the cache.
+    pub fn runnable(&mut self) -> Result<PathBuf, Reported> {
+        let files = self.product(Product::Executable)?;
+        self.session.cache.executable(&files[0]).map_err(|error| self.session.fail(error))
+    }
+
+    fn write(&self, path: &Path, contents: &[u8], mode: Mode) -> Result<(), Reported> {
+        files::write_output(path, contents, mode).map_err(|error| self.session.fail(error))
+    }
+
+    /// If no input has changed, the product comes from the cache and nothing is even parsed.
+    fn product(&mut self, product: Product) -> Result<Vec<Bytes>, Reported> {
+        let (session, toolchain) = (self.session, Toolchain::find());
+        let key = self.key(product, &toolchain);
+        let cached = session.time("read cache", || session.cache.get::<Vec<(String, Diagnostic)>>(key?));
+        if let Some((warnings, files)) = cached {
+            session.report(
+                warnings.into_iter().map(|(path, warning)| relocate(warning, FileName::new(&path))),
+            )?;
+            return Ok(files);
+        }
+        let reported = session.record().diagnostics.len();
+        let program = self.program()?;
+        let files = self.link(&program, product, &toolchain)?;
+        if let Some(key) = key {
+            let warnings = session.record().diagnostics[reported..].to_vec();
+            let warnings: Vec<_> =
+                warnings.iter().map(|warning| (warning.primary.span.file.0, warning)).collect();
+            let contents: Vec<&[u8]> = files.iter().map(|file| &**file).collect();
+            session.time("write cache", || session.cache.put(key, &warnings, &contents));
+        }
+        Ok(files)
+    }
+
+    fn key(&self, product: Product, toolchain: &Toolchain) -> Option<Key> {
+        let Inputs { named, named_first, found, native, .. } = &self.inputs;
+        if native.reads_other_files() || self.options.emit.is_some() {
+            return None;
+        }
+        let inclusions: Vec<_> = named.iter().map(|candidate| candidate.inclusion).collect();
+        let objects =
+            named.iter().map(|candidate| &candidate.object).chain(found).map(|object| &*object.bytes);
+        let [native_objects, native_members] = [&native.objects, &native.members]
+            .map(|members| Digest::of(members.iter().map(|member| &*member.bytes)));
+        let sources = (self.project.digest, self.basis.digest(), named_first, inclusions);
+        let description =
+            (product, self.options, sources, native_objects, native_members, toolchain.identity());
+        Some(Key::new(&("product", description), &objects.collect::<Vec<_>>()))
+    }
+
+    /// The Basis and the modules of the sources.
+    fn compile(&mut self) -> Result<(Library, Library), Reported> {
+        let (session, options, project) = (self.session, self.options, &self.project);
+        let basis = self.basis.load(session, self.inputs.basis_effort(options.effort))?;
+        let parsed = parse(session, project);
+        self.inputs.drop_replaced(project.files.iter().map(|file| file.source.name).zip(&parsed));
+        let given = if project.files.is_empty() { Library::default() } else { self.inputs.library() };
+        let compiled = evaluate(session, options, (project, parsed), &basis, &given);
+        Ok((basis, compiled.map_err(|Reported| self.explain_absence())?))
+    }
+
+    /// The modules of the whole program, in the order they start.
+    fn program(&mut self) -> Result<Vec<Arc<Object>>, Reported> {
+        let (basis, compiled) = self.compile()?;
+        let candidates = |objects: Vec<Arc<Object>>, inclusion| {
+            objects.into_iter().map(|object| Candidate { object, inclusion }).collect::<Vec<_>>()
+        };
+        let (first, last) = self.inputs.named.split_at(self.inputs.named_first);
+        let candidates = [
+            &candidates(basis.objects, Inclusion::IfReferenced),
+            first,
+            &candidates(compiled.objects, Inclusion::Always),
+            last,
+            &candidates(self.inputs.found.clone(), Inclusion::IfUsed),
+        ];
+        link::select(&candidates.concat()).map_err(|errors| {
+            self.session.fail_all(errors);
+            self.explain_absence()
+        })
+    }
+
+    /// A name or a module may be missing because the file that holds it could not be used.
+    fn explain_absence(&self) -> Reported {
+        let diagnostics = &mut self.session.record().diagnostics;
+        let is_absence = |error: &Diagnostic| matches!(error.code, Code::UnboundName | Code::MissingObject);
+        if let Some(first) = diagnostics.iter().position(is_absence) {
+            diagnostics.splice(first..first, self.inputs.passed_over.iter().cloned());
+        }
+        Reported
+    }
+
+    fn link(
+        &self,
+        program: &[Arc<Object>],
+        product: Product,
+        toolchain: &Toolchain,
+    ) -> Result<Vec<Bytes>, Reported> {
+        let session = self.session;
+        (session.notify)(Event::Linking);
+        let member = |object: &Arc<Object>| Member { name: file_name(object), bytes: object.bytes.clone() };
+        let mut members: Vec<_> = program.iter().map(member).collect();
+        members.push(Member { name: "eml-program.o".to_owned(), bytes: self.merged_object(program)? });
+        let native = &self.inputs.native;
+        let files = session.time("system linker", || match product {
+            Product::Executable => Ok(vec![toolchain.executable(&members, native)?]),
+            Product::Library => Ok(vec![toolchain.library(&members, native)?, link::header(program).into()]),
+        });
+        files.map_err(|error| session.fail(error))
+    }
+
+    /// The object that holds the class numbers, the dispatchers and the code that starts the modules.
+    fn merged_object(&self, program: &[Arc<Object>]) -> Result<Bytes, Reported> {
+        let Self { session, options, .. } = *self;
+        let merged = session.time("merge", || link::dispatch::merge(&fragments(program)));
+        let merged = merged.map_err(|errors| session.fail_all(errors))?;
+        let mut pipeline = Pipeline { session, options, diagnostics: Vec::new(), listing: String::new() };
+        let compiled = pipeline.generate(&pipeline.optimise(merged.module, &|_| None).module);
+        session.record().listing += &pipeline.listing;
+        let mut code = compiled.ok_or_else(|| session.fail_all(pipeline.diagnostics))?.object;
+        artifact::add_program_section(&mut code, &artifact::encode(&merged.summary));
+        let failure = |error| {
+            Diagnostic::error(Code::LinkFailed, Span::default(), format!("cannot write an object: {error}"))
+        };
+        code.write().map(Bytes::from).map_err(|error| session.fail(failure(error)))
+    }
+}
+
+fn fragments(program: &[Arc<Object>]) -> Vec<&Fragment> {
+    program.iter().map(|object| &**object.metadata.fragment.get()).collect()
+}
+
+/// A symbolic name may hold a slash.
+fn file_name(object: &Object) -> String {
+    format!("{}.o", object.name().0.replace('/', "-"))
+}

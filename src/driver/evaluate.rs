@@ -1,0 +1,291 @@
+//! Walks a project's files in order, keeping track of what is in scope, and gives each module a job.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use ustr::Ustr;
+
+use super::folder;
+use super::imports::{Health, Published, Registry, Resolution, providers};
+use super::job::Job;
+use super::library::Library;
+use super::project::{Description, Project, SourceFile, Target};
+use super::schedule::Schedule;
+use super::scope::{Scope, Scopes};
+use super::session::{Event, Options, Reported, Session, lock};
+use crate::diagnostic::{Code, Diagnostic, FileName};
+use crate::pattern::identity::ModuleName;
+use crate::syntax::ast::Name;
+use crate::syntax::{self, Fixities, Mention, Need, Parsed, mlb};
+
+/// Parses every file under the standard fixities, which few files depend on having changed.
+pub fn parse(session: &Session, project: &Project) -> Vec<Parsed> {
+    project.files.par_iter().map(|file| parse_file(session, file, Fixities::default())).collect()
+}
+
+fn parse_file(session: &Session, file: &SourceFile, mut fixities: Fixities) -> Parsed {
+    session.time("parse", || syntax::parse(&file.source, file.dialect, &mut fixities))
+}
+
+/// Compiles the project. `parsed` comes from `parse`.
+pub fn evaluate(
+    session: &Session,
+    options: Options,
+    (project, parsed): (&Project, Vec<Parsed>),
+    basis: &Library,
+    given: &Library,
+) -> Result<Library, Reported> {
+    let mut registry = Registry::default();
+    for library in [basis, given] {
+        registry.names.extend(library.scope.names.keys());
+        registry.modules.extend(library.objects.iter().map(|object| {
+            (object.name(), Published { metadata: object.metadata.clone(), health: Health::Sound })
+        }));
+    }
+    (session.notify)(Event::Planned(parsed.iter().map(|file| file.modules.len()).sum()));
+    let taken = registry.modules.keys().copied().collect();
+    let schedule = Schedule::new(session, options, registry);
+    let scope = rayon::in_place_scope(|pool| {
+        let mut evaluator = Evaluator {
+            session,
+            project,
+            parsed: parsed.into_iter().map(Some).collect(),
+            basis: &basis.scope,
+            given: &given.scope,
+            evaluated: vec![None; project.descriptions.len()],
+            taken,
+            unverified: given.objects.iter().map(|object| object.name()).collect(),
+            schedule: &schedule,
+            submit: &|job| schedule.submit(pool, job),
+        };
+        let mut scopes = Scopes::within(vec![&basis.scope, &given.scope]);
+        project.roots.iter().for_each(|root| evaluator.target(root, &mut scopes));
+        scopes.innermost
+    });
+
+    let (mut objects, mut diagnostics) = (Vec::new(), Vec::new());
+    for outcome in schedule.into_outcomes() {
+        objects.extend(outcome.object.map(Arc::new));
+        diagnostics.extend(outcome.diagnostics);
+        session.record().listing += &outcome.listing;
+    }
+    session.report(diagnostics)?;
+    Ok(Library { scope, objects })
+}
+
+struct Evaluator<'a, 's> {
+    session: &'a Session<'a>,
+    project: &'a Project,
+    /// Each file's tree, until its turn comes.
+    parsed: Vec<Option<Parsed>>,
+    basis: &'a Scope,
+    /// The names that the objects among the inputs export.
+    given: &'a Scope,
+    /// What each .mlb file declares, once it has been evaluated.
+    evaluated: Vec<Option<Scope>>,
+    /// The modules that are published or submitted.
+    taken: FxHashSet<ModuleName>,
+    /// The given objects whose own dependencies have not been looked at.
+    unverified: FxHashSet<ModuleName>,
+    schedule: &'s Schedule<'a>,
+    submit: &'s dyn Fn(Job<'a>),
+}
+
+impl<'a> Evaluator<'a, '_> {
+    fn target(&mut self, target: &Target, scopes: &mut Scopes) {
+        match *target {
+            Target::File(file) => self.file(file, scopes),
+            Target::Folder(ref range) => {
+                let describe =
+                    |file: usize| Some((self.project.files[file].source.name, self.parsed[file].as_ref()?));
+                let files: Vec<_> = range.clone().filter_map(describe).collect();
+                match folder::order(&files, scopes) {
+                    Ok(order) => order.into_iter().for_each(|file| self.file(range.start + file, scopes)),
+                    Err(cycle) => self.abandon(vec![cycle], scopes),
+                }
+            }
+            Target::Description(index) => {
+                if self.evaluated[index].is_none() {
+                    let description = &self.project.descriptions[index];
+                    let mut own = Scopes::within(vec![self.given]);
+                    self.decs(&description.decs, description, &mut own);
+                    self.evaluated[index] = Some(own.innermost);
+                }
+                self.evaluated[index].iter().for_each(|declared| scopes.innermost.extend(declared));
+            }
+            Target::Basis => scopes.innermost.extend(self.basis),
+        }
+    }
+
+    fn decs(&mut self, decs: &[mlb::Dec], within: &Description, scopes: &mut Scopes) {
+        decs.iter().for_each(|dec| self.dec(dec, within, scopes));
+    }
+
+    fn dec(&mut self, dec: &mlb::Dec, within: &Description, scopes: &mut Scopes) {
+        match dec {
+            mlb::Dec::File(path) => {
+                within.targets.get(&path.span).into_iter().for_each(|to| self.target(to, scopes))
+            }
+            mlb::Dec::Local(hidden, shown) => {
+                scopes.enter();
+                self.decs(hidden, within, scopes);
+                let mut declared = self.declared_by(shown, within, scopes);
+                declared.is_incomplete |= scopes.leave().is_incomplete;
+                scopes.innermost.extend(&declared);
+            }
+            mlb::Dec::Basis(bindings) => {
+                let bases: Vec<_> =
+                    bindings.iter().map(|(name, exp)| (name.text, self.exp(exp, within, scopes))).collect();
+                scopes.innermost.bases.extend(bases);
+            }
+            mlb::Dec::Open(names) => {
+                let bases: Vec<_> = names.iter().map(|name| self.named_basis(name, scopes)).collect();
+                bases.iter().for_each(|basis| scopes.innermost.extend(basis));
+            }
+            mlb::Dec::Export(namespace, renamings) => {
+                let found: Vec<_> =
+                    renamings.iter().map(|(_, old)| scopes.lookup((*namespace, old.text))).collect();
+                for ((new, old), binding) in renamings.iter().zip(found) {
+                    if let Some(binding) = binding {
+                        scopes.innermost.names.insert((*namespace, new.text), binding);
+                    } else {
+                        let names = scopes.iter().flat_map(|scope| scope.names.keys());
+                        let known = names.filter(|name| name.0 == *namespace).map(|name| name.1);
+                        self.unbound(&format!("{namespace:?}").to_lowercase(), old, known, scopes);
+                        scopes.innermost.is_incomplete = true;
+                    }
+                }
+            }
+            mlb::Dec::Annotated(_, body) => self.decs(body, within, scopes),
+            // The primitive types are always in scope.
+            mlb::Dec::Prim(_) => {}
+        }
+    }
+
+    fn exp(&mut self, exp: &mlb::Exp, within: &Description, scopes: &mut Scopes) -> Scope {
+        match exp {
+            mlb::Exp::Bas(decs) => self.declared_by(decs, within, scopes),
+            mlb::Exp::Name(name) => self.named_basis(name, scopes),
+            mlb::Exp::Let(decs, body) => {
+                scopes.enter();
+                self.decs(decs, within, scopes);
+                let mut basis = self.exp(body, within, scopes);
+                basis.is_incomplete |= scopes.leave().is_incomplete;
+                basis
+            }
+        }
+    }
+
+    fn declared_by(&mut self, decs: &[mlb::Dec], within: &Description, scopes: &mut Scopes) -> Scope {
+        scopes.enter();
+        self.decs(decs, within, scopes);
+        scopes.leave()
+    }
+
+    fn named_basis(&self, name: &Name, scopes: &Scopes) -> Scope {
+        scopes.iter().rev().find_map(|scope| scope.bases.get(&name.text).cloned()).unwrap_or_else(|| {
+            self.unbound("basis", name, scopes.iter().flat_map(|scope| scope.bases.keys().copied()), scopes);
+            Scope { is_incomplete: true, ..Scope::default() }
+        })
+    }
+
+    fn unbound(&self, kind: &str, name: &Name, known: impl Iterator<Item = Ustr>, scopes: &Scopes) {
+        if scopes.is_incomplete() {
+            return;
+        }
+        let error =
+            Diagnostic::error(Code::UnboundName, name.span, format!("no {kind} `{}` is in scope", name.text));
+        let nearest = known.map(|known| (strsim::damerau_levenshtein(&known, &name.text), known)).min();
+        self.schedule.report(vec![match nearest
+            .filter(|(distance, _)| *distance <= name.text.len().div_ceil(3))
+        {
+            Some((_, nearest)) => error.help(format!("did you mean `{nearest}`?")),
+            None => error,
+        }]);
+    }
+
+    fn abandon(&self, errors: Vec<Diagnostic>, scopes: &mut Scopes) {
+        self.schedule.report(errors);
+        scopes.innermost.is_incomplete = true;
+    }
+
+    fn file(&mut self, index: usize, scopes: &mut Scopes) {
+        let (file, fixities) = (&self.project.files[index], scopes.fixities());
+        let parsed = self.parsed[index].take().filter(|parsed| parsed.holds_under(&fixities));
+        let parsed = parsed.unwrap_or_else(|| parse_file(self.session, file, fixities));
+        parsed.modules.iter().for_each(|module| scopes.innermost.fixities.extend(&module.fixities_declared));
+        if parsed.diagnostics.iter().any(Diagnostic::is_error) {
+            return self.abandon(parsed.diagnostics, scopes);
+        }
+        self.schedule.report(parsed.diagnostics);
+        parsed.modules.into_iter().for_each(|tree| self.module(file, tree, scopes));
+    }
+
+    fn module(&mut self, file: &'a SourceFile, mut tree: syntax::Module, scopes: &mut Scopes) {
+        let resolve = |&Mention { namespace, name, need, .. }: &Mention| {
+            let binding = scopes.lookup((namespace, name));
+            (
+                (namespace, name),
+                binding.filter(|binding| binding.is_constructor || need != Need::IfConstructor),
+            )
+        };
+        let resolution: Resolution = tree.names.mentions.iter().map(resolve).collect();
+        let mut errors = Vec::new();
+        providers(&resolution).into_iter().for_each(|provider| self.verify(provider, &mut errors));
+        if !errors.is_empty() {
+            return self.abandon(errors, scopes);
+        }
+
+        // `val x = ..` defines nothing if `x` is a constructor.
+        let defines = std::mem::take(&mut tree.names.defines);
+        let is_constructor =
+            |name| resolution.get(&name).copied().flatten().is_some_and(|name| name.is_constructor);
+        let text_tells_all = !tree.names.defines_more
+            && !defines.iter().any(|defined| is_constructor((defined.namespace, defined.name)));
+        let name = self.fresh_name(tree.name, file.source.name);
+        let earlier_names = lock(&self.schedule.registry).names.len();
+        let scope_is_incomplete = scopes.is_incomplete();
+        (self.submit)(Job { name, file, tree, resolution, earlier_names, scope_is_incomplete });
+
+        let defines =
+            if text_tells_all { defines } else { self.schedule.wait_for(name).manifest.exports.clone() };
+        lock(&self.schedule.registry)
+            .names
+            .extend(defines.iter().map(|defined| (defined.namespace, defined.name)));
+        scopes.innermost.define(name, &defines);
+    }
+
+    /// Checks that whatever a client can reach through a given object is there, and is the right version.
+    fn verify(&mut self, module: ModuleName, errors: &mut Vec<Diagnostic>) {
+        if !self.unverified.remove(&module) {
+            return;
+        }
+        let (object, before) = (self.schedule.wait_for(module), errors.len());
+        for dependency in object.manifest.dependencies.iter().filter(|dependency| dependency.is_mentioned()) {
+            let found =
+                self.taken.contains(&dependency.module).then(|| self.schedule.wait_for(dependency.module));
+            match object.check_dependency(dependency, found.as_deref()) {
+                Ok(()) => self.verify(dependency.module, errors),
+                Err(error) => errors.push(error),
+            }
+        }
+        if errors.len() > before {
+            self.unverified.insert(module);
+        }
+    }
+
+    /// The second of `util.sig` and `util.sml` keeps its extension. Other namesakes are numbered.
+    fn fresh_name(&mut self, wanted: Ustr, file: FileName) -> ModuleName {
+        let is_stem = file.base().rsplit_once('.').is_some_and(|(stem, end)| stem == wanted && end != "eml");
+        let wanted = match file.basis_path() {
+            Some(path) => format!("basis/{}", path.trim_end_matches(".sml")),
+            None => wanted.to_string(),
+        };
+        let numbered = (2..).map(|number| format!("{wanted}~{number}"));
+        let candidates =
+            [wanted.clone()].into_iter().chain(is_stem.then(|| file.base().to_owned())).chain(numbered);
+        let mut names = candidates.map(|name| ModuleName(Ustr::from(&name)));
+        names.find(|&name| self.taken.insert(name)).expect("there is no last number")
+    }
+}

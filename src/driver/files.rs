@@ -1,0 +1,88 @@
+//! Reading and writing files, with failures as messages.
+
+use std::fs::{self, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use bytes::Bytes;
+
+use crate::diagnostic::{Code, Diagnostic, Span};
+
+pub fn failure(action: &str, path: &Path, error: &io::Error) -> Diagnostic {
+    let error = error.to_string();
+    let reason = error.split(" (os error").next().unwrap_or_default().to_lowercase();
+    Diagnostic::error(
+        Code::FileError,
+        Span::default(),
+        format!("cannot {action} `{}`: {reason}", path.display()),
+    )
+}
+
+pub fn read(path: &Path) -> Result<Bytes, Diagnostic> {
+    fs::read(path).map(Bytes::from).map_err(|error| failure("read", path, &error))
+}
+
+pub fn extension(path: &Path) -> &str {
+    path.extension().and_then(|extension| extension.to_str()).unwrap_or_default()
+}
+
+pub fn is_source(path: &Path) -> bool {
+    matches!(extension(path), "sml" | "sig" | "fun" | "eml")
+}
+
+/// A source or a .mlb file.
+pub fn is_ml_input(path: &Path) -> bool {
+    is_source(path) || extension(path) == "mlb"
+}
+
+/// Sorted, and without hidden entries.
+pub fn list(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
+    let entries = fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let entries = entries.map_err(|error| failure("read", folder, &error))?;
+    let visible = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    let mut paths: Vec<_> = visible.map(fs::DirEntry::path).collect();
+    paths.sort();
+    Ok(paths)
+}
+
+/// Links to folders are not followed, since they may form a loop.
+pub fn sources_below(folder: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
+    let mut sources = Vec::new();
+    for path in list(folder)? {
+        match path.symlink_metadata() {
+            Ok(metadata) if metadata.is_dir() => sources.extend(sources_below(&path)?),
+            _ if is_source(&path) => sources.push(path),
+            _ => {}
+        }
+    }
+    Ok(sources)
+}
+
+/// A new file's permissions, before the user's mask.
+#[derive(Clone, Copy)]
+pub enum Mode {
+    Data = 0o666,
+    Program = 0o777,
+}
+
+/// The file appears whole or not at all.
+pub fn replace(path: &Path, parts: &[&[u8]], mode: Mode) -> io::Result<()> {
+    // Renaming onto a device such as /dev/null would remove it.
+    if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+        return fs::write(path, parts.concat());
+    }
+    let folder = path.parent().unwrap_or(path);
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".emlc-").permissions(Permissions::from_mode(mode as u32));
+    let mut file = builder.tempfile_in(folder).map_err(|error| io::Error::from(error.kind()))?;
+    parts.iter().try_for_each(|part| file.as_file_mut().write_all(part))?;
+    // Closed first: a program that is open for writing cannot be run.
+    file.into_temp_path().persist(path).map_err(|error| error.error)
+}
+
+pub fn write_output(path: &Path, contents: &[u8], mode: Mode) -> Result<(), Diagnostic> {
+    let folder = path.parent().unwrap_or(path);
+    let written = fs::create_dir_all(folder).and_then(|()| replace(path, &[contents], mode));
+    written.map_err(|error| failure("write", path, &error))
+}

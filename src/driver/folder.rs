@@ -1,0 +1,127 @@
+//! Orders the files of a folder by the names they use.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use ustr::Ustr;
+
+use super::scope::{Name, Scopes};
+use crate::diagnostic::{Code, Diagnostic, FileName, Span};
+use crate::syntax::{Fixities, Need, Parsed};
+
+/// A reason for one file to come after another.
+#[derive(Clone, Copy)]
+struct Edge {
+    to: usize,
+    /// The use that nothing else can satisfy. An edge without one gives way if it closes a cycle.
+    required_by: Option<(Ustr, Span)>,
+}
+
+/// Each file comes after those that define what it uses, and otherwise as given.
+pub fn order(files: &[(FileName, &Parsed)], outside: &Scopes) -> Result<Vec<usize>, Diagnostic> {
+    let mut edges = edges(files, outside);
+    loop {
+        let mut search =
+            Search { edges: &edges, state: vec![State::Unseen; files.len()], ..Search::default() };
+        let Err(cycle) = (0..files.len()).try_for_each(|file| search.visit(file)) else {
+            return Ok(search.order);
+        };
+        match cycle.iter().find(|&&(file, edge)| edges[file][edge].required_by.is_none()) {
+            Some(&(file, edge)) => _ = edges[file].remove(edge),
+            None => return Err(report(cycle.iter().map(|&(file, edge)| (file, edges[file][edge])), files)),
+        }
+    }
+}
+
+fn edges(files: &[(FileName, &Parsed)], outside: &Scopes) -> Vec<Vec<Edge>> {
+    let mut definers: FxHashMap<Name, Vec<(usize, bool)>> = FxHashMap::default();
+    let mut declared_fixities = Vec::new();
+    for (file, (_, parsed)) in files.iter().enumerate() {
+        let mut fixities = Fixities::default();
+        for module in &parsed.modules {
+            fixities.extend(&module.fixities_declared);
+            for definition in &module.names.defines {
+                let definers = definers.entry((definition.namespace, definition.name)).or_default();
+                definers.pop_if(|(other, _)| *other == file);
+                definers.push((file, definition.is_constructor));
+            }
+        }
+        declared_fixities.extend((!fixities.is_empty()).then_some((file, fixities)));
+    }
+    let edges_of = |(file, (_, parsed)): (usize, &(FileName, &Parsed))| {
+        let mut edges = Vec::new();
+        let mut own = FxHashSet::default();
+        for module in &parsed.modules {
+            for mention in &module.names.mentions {
+                let name = (mention.namespace, mention.name);
+                let Some(definers) = definers.get(&name).filter(|_| !own.contains(&name)) else { continue };
+                let is_required =
+                    mention.need == Need::Certain && definers.len() == 1 && outside.lookup(name).is_none();
+                let required_by = is_required.then_some((mention.name, mention.span));
+                let fit = definers
+                    .iter()
+                    .filter(|(_, is_constructor)| *is_constructor || mention.need != Need::IfConstructor);
+                edges.extend(fit.map(|&(to, _)| Edge { to, required_by }));
+            }
+            own.extend(module.names.defines.iter().map(|definition| (definition.namespace, definition.name)));
+        }
+        let changes_parse = declared_fixities.iter().filter(|(_, fixities)| !parsed.holds_under(fixities));
+        edges.extend(changes_parse.map(|&(to, _)| Edge { to, required_by: None }));
+        edges.retain(|edge| edge.to != file);
+        edges.sort_by_key(|edge| (edge.to, edge.required_by.is_none()));
+        edges.dedup_by_key(|edge| edge.to);
+        edges
+    };
+    files.iter().enumerate().map(edges_of).collect()
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    Unseen,
+    /// Its place in the path.
+    Open(usize),
+    Placed,
+}
+
+/// A file and one of its edges.
+type Step = (usize, usize);
+
+#[derive(Default)]
+struct Search<'a> {
+    edges: &'a [Vec<Edge>],
+    state: Vec<State>,
+    path: Vec<Step>,
+    order: Vec<usize>,
+}
+
+impl Search<'_> {
+    /// Fails with the first cycle.
+    fn visit(&mut self, file: usize) -> Result<(), Vec<Step>> {
+        match self.state[file] {
+            State::Placed => return Ok(()),
+            State::Open(start) => return Err(self.path.split_off(start)),
+            State::Unseen => self.state[file] = State::Open(self.path.len()),
+        }
+        for (index, edge) in self.edges[file].iter().enumerate() {
+            self.path.push((file, index));
+            self.visit(edge.to)?;
+            self.path.pop();
+        }
+        self.state[file] = State::Placed;
+        self.order.push(file);
+        Ok(())
+    }
+}
+
+fn report(cycle: impl Iterator<Item = (usize, Edge)>, files: &[(FileName, &Parsed)]) -> Diagnostic {
+    let uses: Vec<_> =
+        cycle.filter_map(|(file, edge)| Some((files[file].0, edge.required_by?, files[edge.to].0))).collect();
+    let path: Vec<_> = uses.iter().chain(&uses[..1]).map(|(file, ..)| file.0.as_str()).collect();
+    let mut labels = uses
+        .iter()
+        .map(|(_, (name, span), definer)| (*span, format!("`{name}` is defined in {}", definer.0)));
+    let (span, text) = labels.next().expect("a cycle has an edge");
+    let message = format!("these files depend on each other: {}", path.join(" -> "));
+    let error = Diagnostic::error(Code::DependencyCycle, span, message).label(text);
+    labels
+        .fold(error, |error, (span, text)| error.also(span, text))
+        .help("move what they share into a file of its own, or put the declarations in one file")
+}

@@ -1,0 +1,135 @@
+//! A module's view of the modules before it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex};
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use ustr::Ustr;
+
+use super::scope::{Binding, Name};
+use super::session::lock;
+use crate::artifact::{Digest, Metadata};
+use crate::opt::Offers;
+use crate::pattern::identity::ModuleName;
+use crate::syntax::Namespace;
+use crate::typing::{self, Interface};
+
+/// The worst that is wrong with a module or with one that it uses, which decides how far its clients get.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Health {
+    Sound,
+    BreaksRules,
+    IllTyped,
+}
+
+#[derive(Clone)]
+pub struct Published {
+    pub metadata: Arc<Metadata>,
+    pub health: Health,
+}
+
+/// The modules whose interfaces are ready.
+#[derive(Default)]
+pub struct Registry {
+    pub modules: FxHashMap<ModuleName, Published>,
+    /// Every top-level name in the order it came into some scope, for suggestions.
+    pub names: Vec<Name>,
+}
+
+/// What each name in a module's text stands for, if anything, in the order of the text.
+pub type Resolution = IndexMap<Name, Option<Binding>, FxBuildHasher>;
+
+pub struct Imports<'a> {
+    registry: &'a Mutex<Registry>,
+    resolution: &'a Resolution,
+    providers: BTreeMap<ModuleName, Published>,
+    /// How many of the registry's names came before this module.
+    earlier_names: usize,
+}
+
+impl<'a> Imports<'a> {
+    /// Every module in `resolution` must have been published.
+    pub fn new(registry: &'a Mutex<Registry>, resolution: &'a Resolution, earlier_names: usize) -> Self {
+        let modules = &lock(registry).modules;
+        let providers =
+            providers(resolution).into_iter().map(|name| (name, modules[&name].clone())).collect();
+        Self { registry, resolution, providers, earlier_names }
+    }
+
+    pub fn health(&self) -> Health {
+        self.providers.values().map(|provider| provider.health).max().unwrap_or(Health::Sound)
+    }
+
+    /// Covers all that compiling the module can learn from others, since each fingerprint covers those of the
+    /// modules that can be reached through it.
+    pub fn digest(&self) -> Digest {
+        let bindings: Vec<_> = self.resolution.values().collect();
+        let fingerprints: Vec<_> =
+            self.providers.values().map(|module| module.metadata.manifest.fingerprint).collect();
+        Digest::of_value(&(bindings, fingerprints))
+    }
+
+    pub fn fingerprint(&self, module: ModuleName) -> Digest {
+        self.metadata(module).expect("a module is published before its clients start").manifest.fingerprint
+    }
+
+    pub fn offers(&self, module: ModuleName) -> Option<Arc<Offers>> {
+        Some(self.metadata(module)?.offers.get().clone())
+    }
+
+    /// These modules and all that their interfaces mention, transitively, each after those it mentions.
+    pub fn visible_from(&self, roots: &BTreeSet<ModuleName>) -> Vec<Arc<Metadata>> {
+        fn visit(
+            name: ModuleName,
+            all: &Registry,
+            seen: &mut FxHashSet<ModuleName>,
+            out: &mut Vec<Arc<Metadata>>,
+        ) {
+            if let Some(Published { metadata, .. }) = all.modules.get(&name).filter(|_| seen.insert(name)) {
+                let mentioned =
+                    metadata.manifest.dependencies.iter().filter(|dependency| dependency.in_interface);
+                mentioned.for_each(|dependency| visit(dependency.module, all, seen, out));
+                out.push(metadata.clone());
+            }
+        }
+        let (registry, mut seen, mut visible) = (lock(self.registry), FxHashSet::default(), Vec::new());
+        roots.iter().for_each(|&root| visit(root, &registry, &mut seen, &mut visible));
+        visible
+    }
+
+    fn metadata(&self, module: ModuleName) -> Option<Arc<Metadata>> {
+        Some(lock(self.registry).modules.get(&module)?.metadata.clone())
+    }
+
+    /// The text alone may promise a name that a module does not define, as `val true = ..` does.
+    fn binding(&self, name: Name) -> Option<Binding> {
+        let binding = (*self.resolution.get(&name)?)?;
+        self.providers[&binding.module].metadata.manifest.defines(name.0, binding.name).then_some(binding)
+    }
+}
+
+pub fn providers(resolution: &Resolution) -> BTreeSet<ModuleName> {
+    resolution.values().flatten().map(|binding| binding.module).collect()
+}
+
+impl typing::Imports for Imports<'_> {
+    fn lookup(&self, namespace: Namespace, name: Ustr) -> Option<(ModuleName, Ustr)> {
+        self.binding((namespace, name)).map(|binding| (binding.module, binding.name))
+    }
+
+    fn is_constructor(&self, name: Ustr) -> bool {
+        self.binding((Namespace::Value, name)).is_some_and(|binding| binding.is_constructor)
+    }
+
+    fn interface(&self, module: ModuleName) -> Option<Arc<Interface>> {
+        Some(self.metadata(module)?.interface.get().clone())
+    }
+
+    fn names(&self, namespace: Namespace) -> Vec<Ustr> {
+        let registry = lock(self.registry);
+        let is_hidden = |name: &Name| matches!(self.resolution.get(name), Some(None));
+        let names = registry.names[..self.earlier_names].iter();
+        names.filter(|name| name.0 == namespace && !is_hidden(name)).map(|name| name.1).collect()
+    }
+}

@@ -1,0 +1,85 @@
+//! Gets one module's object, from the cache or by compiling it.
+
+use std::sync::{Arc, Mutex};
+
+use super::cache::Key;
+use super::imports::{Health, Imports, Registry, Resolution};
+use super::pipeline::Pipeline;
+use super::project::SourceFile;
+use super::session::{Effort, Event, Options, Session, relocate};
+use crate::artifact::{Metadata, Object};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::pattern::identity::ModuleName;
+use crate::syntax;
+
+pub struct Job<'a> {
+    pub name: ModuleName,
+    pub file: &'a SourceFile,
+    pub tree: syntax::Module,
+    pub resolution: Resolution,
+    /// How many of the registry's names came before it.
+    pub earlier_names: usize,
+    /// Whether an earlier failure may have kept names out of its scope.
+    pub scope_is_incomplete: bool,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub object: Option<Object>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub listing: String,
+}
+
+impl Job<'_> {
+    /// Calls `publish` exactly once.
+    pub fn run(
+        self,
+        session: &Session,
+        options: Options,
+        registry: &Mutex<Registry>,
+        publish: impl FnOnce(Arc<Metadata>, Health),
+    ) -> Outcome {
+        let imports = Imports::new(registry, &self.resolution, self.earlier_names);
+        let key = (imports.health() == Health::Sound && options.emit.is_none())
+            .then(|| self.key(options, &imports));
+        if let Some((object, mut diagnostics)) = session.time("read cache", || self.cached(session, key?)) {
+            publish(object.metadata.clone(), Health::Sound);
+            self.file.warnings.apply(&mut diagnostics);
+            return Outcome { object: Some(object), diagnostics, listing: String::new() };
+        }
+
+        if options.effort != Effort::Check && !self.file.source.name.is_basis() {
+            (session.notify)(Event::Compiling(self.name));
+        }
+        let mut pipeline = Pipeline { session, options, diagnostics: Vec::new(), listing: String::new() };
+        let object = pipeline.module(self.name, &self.tree, &imports, publish);
+        let Pipeline { mut diagnostics, listing, .. } = pipeline;
+        diagnostics.sort_by_key(|diagnostic| {
+            let span = diagnostic.primary.span;
+            (span.file != self.tree.span.file, span.start)
+        });
+        if self.scope_is_incomplete
+            && diagnostics.iter().any(|diagnostic| diagnostic.code == Code::UnboundName)
+        {
+            diagnostics.clear();
+        }
+        if let (Some(key), Some(object)) = (key, &object) {
+            session.time("write cache", || session.cache.put(key, &diagnostics, &[&object.bytes]));
+        }
+        self.file.warnings.apply(&mut diagnostics);
+        Outcome { object, diagnostics, listing }
+    }
+
+    fn key(&self, options: Options, imports: &Imports) -> Key {
+        let Self { name, file, tree, .. } = self;
+        let description =
+            ("module", name, options, file.dialect, tree.span, &tree.fixities_used, imports.digest());
+        Key::new(&description, &[&file.source.text()[tree.text.clone()]])
+    }
+
+    fn cached(&self, session: &Session, key: Key) -> Option<(Object, Vec<Diagnostic>)> {
+        let (warnings, mut contents) = session.cache.get::<Vec<Diagnostic>>(key)?;
+        let warnings = warnings.into_iter().map(|warning| relocate(warning, self.file.source.name)).collect();
+        Some((Object::read_verified(contents.pop()?, None)?, warnings))
+    }
+}

@@ -1,0 +1,239 @@
+//! Reads every source and .mlb file of a build, before anything is parsed as ML.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bytes::Bytes;
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use super::files;
+use super::path_variables::{PathVariables, Resolved};
+use super::session::{Reported, Session};
+use super::warnings::WarningLevels;
+use crate::artifact::Digest;
+use crate::diagnostic::{Code, Diagnostic, FileName, Source, Span};
+use crate::syntax::{Dialect, mlb};
+
+const EMBEDDED_BASIS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/basis.rs"));
+
+#[derive(Default)]
+pub struct Project {
+    pub roots: Vec<Target>,
+    /// One for each time that a file is listed, since each gives new modules.
+    pub files: Vec<SourceFile>,
+    /// One for each .mlb file, however often it is listed.
+    pub descriptions: Vec<Description>,
+    /// Changes if anything that was read does.
+    pub digest: Digest,
+}
+
+pub struct SourceFile {
+    pub source: Arc<Source>,
+    pub dialect: Dialect,
+    pub warnings: WarningLevels,
+}
+
+pub struct Description {
+    pub decs: Vec<mlb::Dec>,
+    /// What each path in it stands for.
+    pub targets: FxHashMap<Span, Target>,
+}
+
+#[derive(Clone, Serialize)]
+pub enum Target {
+    File(usize),
+    /// Files that are ordered by the names they use.
+    Folder(Range<usize>),
+    Description(usize),
+    Basis,
+}
+
+/// Where paths lead.
+#[derive(Clone, Copy)]
+pub enum Root<'a> {
+    User,
+    EmbeddedBasis,
+    BasisIn(&'a Path),
+}
+
+impl Project {
+    pub fn load(
+        session: &Session,
+        root: Root,
+        paths: &[PathBuf],
+        variables: &PathVariables,
+    ) -> Result<Self, Reported> {
+        let mut loader = Loader {
+            session,
+            root,
+            variables,
+            project: Self::default(),
+            finished: FxHashMap::default(),
+            unfinished: Vec::new(),
+            diagnostics: Vec::new(),
+        };
+        let roots: Vec<_> = paths.iter().filter_map(|path| loader.load(path, Span::default(), &[])).collect();
+        session.report(loader.diagnostics)?;
+        Ok(Self { roots, ..loader.project })
+    }
+}
+
+struct Loader<'a> {
+    session: &'a Session<'a>,
+    root: Root<'a>,
+    variables: &'a PathVariables,
+    project: Project,
+    /// The .mlb files, by their canonical paths.
+    finished: FxHashMap<PathBuf, usize>,
+    unfinished: Vec<(PathBuf, FileName)>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Loader<'_> {
+    /// `span` is where a .mlb file lists the path.
+    fn load(&mut self, path: &Path, span: Span, annotations: &[&mlb::Annotation]) -> Option<Target> {
+        let target = if matches!(self.root, Root::User) && span == Span::default() && path.is_dir() {
+            self.folder(path)
+        } else if files::extension(path) == "mlb" {
+            self.description(path).map(Target::Description)
+        } else {
+            self.file(path, annotations).map(Target::File)
+        };
+        let located = |mut error: Diagnostic| {
+            error.primary.span = span;
+            self.diagnostics.push(error);
+        };
+        let target = target.map_err(located).ok()?;
+        self.project.digest = Digest::of_value(&(self.project.digest, &target));
+        Some(target)
+    }
+
+    fn folder(&mut self, folder: &Path) -> Result<Target, Diagnostic> {
+        let (paths, first) = (files::sources_below(folder)?, self.project.files.len());
+        if paths.is_empty() {
+            let message = format!("`{}` holds no .sml, .sig, .fun or .eml file", folder.display());
+            return Err(Diagnostic::error(Code::FileError, Span::default(), message));
+        }
+        for path in paths {
+            self.file(&path, &[])?;
+        }
+        Ok(Target::Folder(first..self.project.files.len()))
+    }
+
+    fn file(&mut self, path: &Path, annotations: &[&mlb::Annotation]) -> Result<usize, Diagnostic> {
+        let source = self.read(path)?;
+        let mut dialect = Dialect::of(source.name);
+        if source.name.is_basis() {
+            dialect = dialect.with_primitives();
+        }
+        for annotation in annotations {
+            // Its warning was given where it stands.
+            dialect.annotate(annotation);
+        }
+        self.project.files.push(SourceFile { source, dialect, warnings: WarningLevels::of(annotations) });
+        Ok(self.project.files.len() - 1)
+    }
+
+    fn description(&mut self, path: &Path) -> Result<usize, Diagnostic> {
+        let identity = match self.root {
+            Root::User => path.canonicalize().map_err(|error| files::failure("read", path, &error))?,
+            Root::EmbeddedBasis | Root::BasisIn(_) => path.to_owned(),
+        };
+        if let Some(&index) = self.finished.get(&identity) {
+            return Ok(index);
+        }
+        if let Some(start) = self.unfinished.iter().position(|(other, _)| *other == identity) {
+            let cycle = self.unfinished[start..].iter().chain(&self.unfinished[start..=start]);
+            let names: Vec<_> = cycle.map(|(_, name)| name.0.as_str()).collect();
+            let message = format!("a .mlb file includes itself: {}", names.join(" -> "));
+            return Err(Diagnostic::error(Code::DependencyCycle, Span::default(), message));
+        }
+        let source = self.read(path)?;
+        let (decs, diagnostics) = mlb::parse(&source);
+        self.diagnostics.extend(diagnostics);
+        self.unfinished.push((identity.clone(), source.name));
+        let folder = path.parent().unwrap_or(path);
+        let mut listing =
+            Listing { file: source.name, folder, annotations: Vec::new(), targets: FxHashMap::default() };
+        self.decs(&decs, &mut listing);
+        let targets = listing.targets;
+        self.unfinished.pop();
+        self.finished.insert(identity, self.project.descriptions.len());
+        self.project.descriptions.push(Description { decs, targets });
+        Ok(self.project.descriptions.len() - 1)
+    }
+
+    fn decs<'d>(&mut self, decs: &'d [mlb::Dec], listing: &mut Listing<'d>) {
+        for dec in decs {
+            match dec {
+                mlb::Dec::File(path) => {
+                    let target = self.listed(path, listing);
+                    listing.targets.extend(target.map(|target| (path.span, target)));
+                }
+                mlb::Dec::Local(hidden, shown) => {
+                    self.decs(hidden, listing);
+                    self.decs(shown, listing);
+                }
+                mlb::Dec::Basis(bindings) => bindings.iter().for_each(|(_, exp)| self.exp(exp, listing)),
+                mlb::Dec::Annotated(annotations, body) => {
+                    let mut trial = Dialect::of(listing.file);
+                    self.diagnostics
+                        .extend(annotations.iter().filter_map(|annotation| trial.annotate(annotation)));
+                    listing.annotations.extend(annotations);
+                    self.decs(body, listing);
+                    listing.annotations.truncate(listing.annotations.len() - annotations.len());
+                }
+                mlb::Dec::Open(_) | mlb::Dec::Export(..) | mlb::Dec::Prim(_) => {}
+            }
+        }
+    }
+
+    fn exp<'d>(&mut self, exp: &'d mlb::Exp, listing: &mut Listing<'d>) {
+        match exp {
+            mlb::Exp::Bas(decs) => self.decs(decs, listing),
+            mlb::Exp::Name(_) => {}
+            mlb::Exp::Let(decs, body) => {
+                self.decs(decs, listing);
+                self.exp(body, listing);
+            }
+        }
+    }
+
+    fn listed(&mut self, path: &mlb::FilePath, listing: &Listing) -> Option<Target> {
+        match self.variables.resolve(path) {
+            Ok(Resolved::Basis) => Some(Target::Basis),
+            Ok(Resolved::Path(relative)) => {
+                let relative = relative.strip_prefix(".").unwrap_or(&relative);
+                self.load(&listing.folder.join(relative), path.span, &listing.annotations)
+            }
+            Err(diagnostic) => {
+                self.diagnostics.push(diagnostic);
+                None
+            }
+        }
+    }
+
+    fn read(&mut self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        let text = path.to_string_lossy();
+        let embedded = || EMBEDDED_BASIS.iter().find(|(name, _)| *name == text);
+        let missing = || files::failure("read", path, &std::io::ErrorKind::NotFound.into());
+        let (name, bytes) = match self.root {
+            Root::User => (FileName::new(&text), files::read(path)?),
+            Root::BasisIn(folder) => (FileName::basis(&text), files::read(&folder.join(path))?),
+            Root::EmbeddedBasis => (FileName::basis(&text), Bytes::from(embedded().ok_or_else(missing)?.1)),
+        };
+        self.project.digest = Digest::of([&bytes, text.as_bytes(), &self.project.digest.0]);
+        Ok(self.session.add_source(Source::decode(name, &bytes)))
+    }
+}
+
+/// The state of one .mlb file as it is read.
+struct Listing<'d> {
+    file: FileName,
+    folder: &'d Path,
+    /// Those in force, outermost first.
+    annotations: Vec<&'d mlb::Annotation>,
+    targets: FxHashMap<Span, Target>,
+}

@@ -1,0 +1,87 @@
+//! The top-level names in scope between files: a basis, in the Definition's word.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Serialize};
+use ustr::Ustr;
+
+use crate::pattern::identity::ModuleName;
+use crate::syntax::{Definition, Fixities, Namespace};
+
+pub type Name = (Namespace, Ustr);
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Binding {
+    pub module: ModuleName,
+    /// What the module calls it, which differs after a renaming in a .mlb file.
+    pub name: Ustr,
+    pub is_constructor: bool,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Scope {
+    pub names: IndexMap<Name, Binding, FxBuildHasher>,
+    pub fixities: Fixities,
+    /// What `basis` declarations have named.
+    pub bases: IndexMap<Ustr, Scope, FxBuildHasher>,
+    /// A file could not be read to its end, so an unknown name may be no further mistake.
+    pub is_incomplete: bool,
+}
+
+impl Scope {
+    pub fn define(&mut self, module: ModuleName, definitions: &[Definition]) {
+        self.names.extend(definitions.iter().map(|&Definition { namespace, name, is_constructor }| {
+            ((namespace, name), Binding { module, name, is_constructor })
+        }));
+    }
+
+    pub fn extend(&mut self, later: &Scope) {
+        self.names.extend(&later.names);
+        self.fixities.extend(&later.fixities);
+        self.bases.extend(later.bases.iter().map(|(&name, basis)| (name, basis.clone())));
+        self.is_incomplete |= later.is_incomplete;
+    }
+}
+
+/// Nested scopes, of which declarations extend the innermost.
+#[derive(Default)]
+pub struct Scopes<'a> {
+    /// What is in scope before any declaration, outermost first.
+    given: Vec<&'a Scope>,
+    enclosing: Vec<Scope>,
+    pub innermost: Scope,
+}
+
+impl<'a> Scopes<'a> {
+    pub fn within(given: Vec<&'a Scope>) -> Self {
+        Self { given, ..Self::default() }
+    }
+
+    pub fn enter(&mut self) {
+        self.enclosing.push(std::mem::take(&mut self.innermost));
+    }
+
+    /// Returns what was declared since the matching `enter`.
+    pub fn leave(&mut self) -> Scope {
+        std::mem::replace(&mut self.innermost, self.enclosing.pop().expect("a scope was entered"))
+    }
+
+    /// Outermost first.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Scope> {
+        self.given.iter().copied().chain(&self.enclosing).chain([&self.innermost])
+    }
+
+    pub fn lookup(&self, name: Name) -> Option<Binding> {
+        self.iter().rev().find_map(|scope| scope.names.get(&name).copied())
+    }
+
+    pub fn fixities(&self) -> Fixities {
+        let mut fixities = Fixities::default();
+        self.iter().for_each(|scope| fixities.extend(&scope.fixities));
+        fixities
+    }
+
+    pub fn is_incomplete(&self) -> bool {
+        self.iter().any(|scope| scope.is_incomplete)
+    }
+}

@@ -1,0 +1,131 @@
+//! What one run of the compiler shares among its parts: the cache, the clock and the messages so far.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::cache::Cache;
+use crate::diagnostic::{Diagnostic, FileName, Source, Sources};
+use crate::pattern::identity::ModuleName;
+
+/// The settings that decide what a module compiles to.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+pub struct Options {
+    pub effort: Effort,
+    /// Whether to offer nothing for inlining.
+    pub opaque: bool,
+    pub emit: Option<Emit>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+pub enum Effort {
+    /// Finds the errors and makes no code.
+    Check,
+    Quick,
+    Optimise,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, clap::ValueEnum)]
+pub enum Emit {
+    /// The compiler's own intermediate form, after optimisation
+    Ir,
+    /// Cranelift's input
+    Clif,
+    /// Machine code
+    Asm,
+}
+
+/// How a build is going, for the terminal.
+pub enum Event {
+    PreparingBasis,
+    /// This many modules are about to be compiled or found in the cache.
+    Planned(usize),
+    Compiling(ModuleName),
+    Finished,
+    Linking,
+}
+
+/// Stands for errors that the session has recorded.
+#[derive(Debug)]
+pub struct Reported;
+
+pub struct Session<'a> {
+    pub(super) cache: Cache,
+    /// Whether to check the IR after each pass, and Cranelift's input.
+    pub(super) verify: bool,
+    pub(super) notify: &'a (dyn Fn(Event) + Sync),
+    record: Mutex<Record>,
+}
+
+/// What there is to show at the end.
+#[derive(Default)]
+pub struct Record {
+    pub diagnostics: Vec<Diagnostic>,
+    pub sources: Sources,
+    /// What `--emit` asked for.
+    pub listing: String,
+    /// Each stage's time, summed over threads.
+    pub timings: IndexMap<&'static str, Duration>,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(notify: &'a (dyn Fn(Event) + Sync)) -> Self {
+        let verify = std::env::var_os("EMLC_VERIFY").is_some_and(|value| value == "1");
+        Self { cache: Cache::open(), verify, notify, record: Mutex::default() }
+    }
+
+    pub fn finish(self) -> Record {
+        self.cache.trim();
+        std::mem::take(&mut self.record())
+    }
+
+    pub(super) fn record(&self) -> MutexGuard<'_, Record> {
+        lock(&self.record)
+    }
+
+    pub(super) fn add_source(&self, source: Source) -> Arc<Source> {
+        let source = Arc::new(source);
+        self.record().sources.add(source.clone());
+        source
+    }
+
+    /// Fails if any is an error.
+    pub(super) fn report(&self, diagnostics: impl IntoIterator<Item = Diagnostic>) -> Result<(), Reported> {
+        let all = &mut self.record().diagnostics;
+        let before = all.len();
+        all.extend(diagnostics);
+        if all[before..].iter().any(Diagnostic::is_error) { Err(Reported) } else { Ok(()) }
+    }
+
+    pub(super) fn fail(&self, error: Diagnostic) -> Reported {
+        self.fail_all(vec![error])
+    }
+
+    pub(super) fn fail_all(&self, errors: Vec<Diagnostic>) -> Reported {
+        self.record().diagnostics.extend(errors);
+        Reported
+    }
+
+    pub(super) fn time<T>(&self, stage: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        *self.record().timings.entry(stage).or_default() += start.elapsed();
+        result
+    }
+}
+
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Gives `file`'s folder back to a message that was stored, and so kept only the file's last component.
+pub(super) fn relocate(mut diagnostic: Diagnostic, file: FileName) -> Diagnostic {
+    for label in std::iter::once(&mut diagnostic.primary).chain(&mut diagnostic.secondary) {
+        if label.span.file.0 == file.base() {
+            label.span.file = file;
+        }
+    }
+    diagnostic
+}

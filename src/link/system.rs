@@ -1,0 +1,190 @@
+//! The last step: runs the system's C compiler to make an executable, or gathers an archive for a C host.
+
+use std::ffi::{OsStr, OsString};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, iter};
+
+use bytes::Bytes;
+use tempfile::TempDir;
+
+use super::header::RUNTIME_HEADER;
+use crate::artifact::archive::{self, Index, Member};
+use crate::diagnostic::{Code, Diagnostic, Span};
+
+const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libemlrt.a"));
+const C_FLAGS: &[&str] = &["-O2", "-fPIE"];
+const LINK_FLAGS: &[&str] = &["-pie", "-Wl,--gc-sections", "-Wl,-z,noexecstack"];
+
+/// The faster linkers, best first: the program that must be on the path, and the flags that choose it.
+/// Only `__start_` symbols refer to the frame tables and the globals, and lld must be told that this counts.
+const FAST_LINKERS: &[(&str, &[&str])] =
+    &[("ld.mold", &["-fuse-ld=mold"]), ("ld.lld", &["-fuse-ld=lld", "-Wl,-z,nostart-stop-gc"])];
+
+/// The inputs that are not ML.
+#[derive(Default)]
+pub struct NativeInputs {
+    /// C and assembly.
+    pub sources: Vec<PathBuf>,
+    pub objects: Vec<Member>,
+    /// Members of archives, which are linked only if something needs them.
+    pub members: Vec<Member>,
+    pub shared_libraries: Vec<PathBuf>,
+    pub library_folders: Vec<PathBuf>,
+    pub libraries: Vec<String>,
+}
+
+impl NativeInputs {
+    /// Whether the link reads files that the compiler has not: headers and system libraries.
+    pub fn reads_other_files(&self) -> bool {
+        !(self.sources.is_empty() && self.shared_libraries.is_empty() && self.libraries.is_empty())
+    }
+}
+
+/// The words of `CC`, and the flags for the best linker unless they choose one.
+pub struct Toolchain {
+    words: Vec<String>,
+    linker_flags: &'static [&'static str],
+}
+
+impl Toolchain {
+    pub fn find() -> Self {
+        let setting =
+            env::var("CC").ok().filter(|cc| !cc.trim().is_empty()).unwrap_or_else(|| "cc".to_owned());
+        let words: Vec<_> = match Path::new(&setting).is_file() {
+            true => vec![setting],
+            false => setting.split_whitespace().map(str::to_owned).collect(),
+        };
+        let path = env::var_os("PATH").unwrap_or_default();
+        let is_installed =
+            |program: &str| env::split_paths(&path).any(|folder| folder.join(program).is_file());
+        let chosen = words.iter().find(|word| word.starts_with("-fuse-ld="));
+        let linker = FAST_LINKERS.iter().find(|(program, flags)| {
+            chosen.map_or_else(|| is_installed(program), |chosen| chosen == flags[0])
+        });
+        Self { words, linker_flags: linker.map_or(&[], |(_, flags)| flags) }
+    }
+
+    /// What, apart from its inputs, decides a link's result.
+    pub fn identity(&self) -> (&[String], &[&str]) {
+        (&self.words, self.linker_flags)
+    }
+
+    pub fn executable(&self, modules: &[Member], native: &NativeInputs) -> Result<Bytes, Diagnostic> {
+        let scratch = Scratch::new()?;
+        let mut arguments: Vec<OsString> = LINK_FLAGS.iter().map(OsString::from).collect();
+        // One archive, taken whole, keeps the command short however many modules there are.
+        let objects = [modules, &native.objects, &self.compile(&native.sources, &scratch)?].concat();
+        let program = scratch.archive("program.a", &objects, Index::None)?;
+        arguments.extend(["-Wl,--whole-archive".into(), program.into(), "-Wl,--no-whole-archive".into()]);
+        if !native.members.is_empty() {
+            arguments.push(scratch.archive("libraries.a", &native.members, Index::Symbols)?.into());
+        }
+        arguments.extend(native.shared_libraries.iter().map(|path| as_operand(path).into()));
+        arguments.extend(native.library_folders.iter().map(|folder| joined("-L", as_operand(folder))));
+        arguments.extend(native.libraries.iter().map(|library| joined("-l", library)));
+        let (runtime, output) = (scratch.file("libemlrt.a", RUNTIME)?, scratch.path("program"));
+        arguments.extend([runtime.into(), "-lm".into(), "-o".into(), output.clone().into()]);
+
+        let link = |flags: &[&str]| self.run(self.command().args(flags).args(&arguments), "link the program");
+        // A C compiler may be too old to know a linker that is installed.
+        link(self.linker_flags)
+            .or_else(|error| if self.linker_flags.is_empty() { Err(error) } else { link(&[]) })?;
+        fs::read(output).map(Bytes::from).map_err(|_| self.failure("succeeded but wrote no program"))
+    }
+
+    /// The program and the runtime, without its `main`.
+    pub fn library(&self, modules: &[Member], native: &NativeInputs) -> Result<Bytes, Diagnostic> {
+        let mut runtime = archive::read(&Bytes::from_static(RUNTIME), "the runtime")?;
+        runtime.retain(|member| !member.definitions().contains(&b"main".as_slice()));
+        let compiled = self.compile(&native.sources, &Scratch::new()?)?;
+        let members = [modules, &native.objects, &compiled, &native.members, &runtime].concat();
+        let mut bytes = Vec::new();
+        archive::write(&mut bytes, &members, Index::Symbols).map_err(scratch_failure)?;
+        Ok(bytes.into())
+    }
+
+    fn compile(&self, sources: &[PathBuf], scratch: &Scratch) -> Result<Vec<Member>, Diagnostic> {
+        let compile = |source: &PathBuf| {
+            scratch.file("eml.h", RUNTIME_HEADER.as_bytes())?;
+            let output = scratch.path("native.o");
+            let mut command = self.command();
+            command.args(C_FLAGS).arg(joined("-I", scratch.0.path())).arg("-c").arg(as_operand(source));
+            self.run(command.arg("-o").arg(&output), &format!("compile `{}`", source.display()))?;
+            let name = format!("{}.o", source.file_name().unwrap_or_default().display());
+            Ok(Member { name, bytes: fs::read(output).map_err(|_| self.failure("wrote no object"))?.into() })
+        };
+        sources.iter().map(compile).collect()
+    }
+
+    fn command(&self) -> Command {
+        let mut command = Command::new(&self.words[0]);
+        command.args(&self.words[1..]).stdin(Stdio::null());
+        command
+    }
+
+    fn run(&self, command: &mut Command, task: &str) -> Result<(), Diagnostic> {
+        let output = command.output().map_err(|error| {
+            let why = match error.kind() {
+                io::ErrorKind::NotFound => "was not found".to_owned(),
+                _ => format!("could not be started: {error}"),
+            };
+            self.failure(&why).help("install a C compiler such as gcc or clang, or name one in `CC`")
+        })?;
+        if output.status.success() {
+            return Ok(());
+        }
+        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).trim_end().to_owned();
+        let note = if said.is_empty() { format!("it ended with {}", output.status) } else { said };
+        Err(self.failure(&format!("could not {task}")).note(note))
+    }
+
+    fn failure(&self, what: &str) -> Diagnostic {
+        Diagnostic::error(
+            Code::LinkFailed,
+            Span::default(),
+            format!("the C compiler `{}` {what}", self.words[0]),
+        )
+    }
+}
+
+/// A spelling of the path that no tool takes for an option or a response file.
+fn as_operand(path: &Path) -> PathBuf {
+    Path::new(".").join(path)
+}
+
+fn joined(flag: &str, value: impl AsRef<OsStr>) -> OsString {
+    iter::once(OsStr::new(flag)).chain([value.as_ref()]).collect()
+}
+
+struct Scratch(TempDir);
+
+impl Scratch {
+    fn new() -> Result<Self, Diagnostic> {
+        TempDir::with_prefix("emlc-").map(Self).map_err(scratch_failure)
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn file(&self, name: &str, contents: &[u8]) -> Result<PathBuf, Diagnostic> {
+        fs::write(self.path(name), contents).map(|()| self.path(name)).map_err(scratch_failure)
+    }
+
+    fn archive(&self, name: &str, members: &[Member], index: Index) -> Result<PathBuf, Diagnostic> {
+        let write = || {
+            let mut out = BufWriter::with_capacity(1 << 18, File::create(self.path(name))?);
+            archive::write(&mut out, members, index)?;
+            out.flush()
+        };
+        write().map(|()| self.path(name)).map_err(scratch_failure)
+    }
+}
+
+fn scratch_failure(error: io::Error) -> Diagnostic {
+    Diagnostic::error(Code::FileError, Span::default(), format!("cannot write the linker's input: {error}"))
+        .help("set `TMPDIR` to a folder with free space")
+}
