@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::fragment::{Case, Fragment, Function};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::pattern::TooComplex;
 use crate::pattern::coverage::Gap;
 use crate::pattern::hierarchy::Hierarchy;
 use crate::pattern::identity::{ModuleName, Symbol};
@@ -85,7 +86,7 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn too_complex(&self, function: &Function, at: Symbol) -> Diagnostic {
-        let message = format!("the cases of `{}` are beyond the limit on pattern complexity", function.path);
+        let message = format!("the cases of `{}` are {TooComplex}", function.path);
         error(Code::LimitExceeded, &self.origin(at), message, "")
             .help("add a default case, or move some of the tests into the bodies of the cases")
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Decision, Graph, NodeId, PlaceId, Test};
 use super::hierarchy::{Hierarchy, World};
-use super::matrix::{self, Matrix, RowId, Set, TooComplex};
+use super::matrix::{self, Matrix, RowId, STEP_LIMIT, Set, TooComplex};
 use super::split::{Exceptions, Region, SplitKind};
 use super::term::{Head, Pattern};
 
@@ -14,8 +14,6 @@ const SPARE_WORK: usize = 20_000;
 /// The arms allowed for each node of the patterns, and besides that. They bound the size of the code.
 const ARMS_PER_NODE: usize = 8;
 const SPARE_ARMS: usize = 500;
-/// The work allowed for one row, which cannot be halved.
-const ROW_WORK: usize = 20_000_000;
 
 /// A graph that tests each place at most once on any path, if that is small enough; otherwise a chain of such
 /// graphs, each for some of the rows. Only one row that is too complex on its own is refused.
@@ -56,9 +54,11 @@ impl<'a> Compiler<'a> {
         otherwise: NodeId,
     ) -> Result<NodeId, TooComplex> {
         let size = matrix::size(rows.iter().flatten());
-        self.matrix.budget = if rows.len() > 1 { SPARE_WORK + WORK_PER_NODE * size } else { ROW_WORK };
-        self.arms_left =
-            if rows.len() > 1 { SPARE_ARMS + ARMS_PER_NODE * size } else { ROW_WORK / WORK_PER_NODE };
+        // One row cannot be halved, so it may take much more.
+        let (work, arms) =
+            if rows.len() > 1 { (SPARE_WORK, SPARE_ARMS) } else { (STEP_LIMIT, STEP_LIMIT / WORK_PER_NODE) };
+        self.matrix.budget = work + WORK_PER_NODE * size;
+        self.arms_left = arms + ARMS_PER_NODE * size;
         self.otherwise = otherwise;
         self.known.clear();
         match self.together(rows, first) {

@@ -7,14 +7,13 @@ use super::graph::{Place, PlaceId};
 use super::hierarchy::{ClassKind, Hierarchy, Seal};
 use super::identity::ClassId;
 use super::layout::Constructor;
-use super::matrix::{self, Matrix, RowId, TooComplex};
+use super::matrix::{self, Matrix, RowId, STEP_LIMIT, TooComplex};
 use super::show::Speller;
 use super::split::{Exceptions, SplitKind};
 use super::term::{Constant, Head, Node, Part, Pattern};
 
-/// The work allowed for each node of the patterns, and besides that.
+/// The work allowed for each node of the patterns.
 const WORK_PER_NODE: usize = 500;
-const SPARE_WORK: usize = 10_000_000;
 
 /// A value that nothing matches.
 pub struct Gap {
@@ -116,7 +115,7 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(hierarchy: &'a Hierarchy, size: usize, rows: usize, goal: Goal) -> Self {
         Self {
-            matrix: Matrix::new(hierarchy, SPARE_WORK + WORK_PER_NODE * size),
+            matrix: Matrix::new(hierarchy, STEP_LIMIT + WORK_PER_NODE * size),
             goal,
             last: rows as u32,
             reached: vec![false; rows + 1],

@@ -1,6 +1,7 @@
 //! Partly matched patterns. A row is what one pattern has still to test; equal rows get equal numbers, so a
 //! list of them identifies a state of the match.
 
+use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use indexmap::IndexSet;
@@ -14,6 +15,15 @@ use super::term::{Head, Node, Part, Pattern};
 /// The patterns need more work than their size allows. Matching is NP-hard, so some limit is needed.
 #[derive(Clone, Copy, Debug)]
 pub struct TooComplex;
+
+/// The steps allowed for checking any patterns, or for compiling one row, besides those that their size earns.
+pub(super) const STEP_LIMIT: usize = 10_000_000;
+
+impl fmt::Display for TooComplex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "beyond the limit of {} million steps on pattern complexity", STEP_LIMIT / 1_000_000)
+    }
+}
 
 pub(super) type Set<T> = IndexSet<T, FxBuildHasher>;
 

@@ -27,13 +27,9 @@ pub fn decide(
     span: Span,
 ) -> Result<Decided, Box<Diagnostic>> {
     let mut converter = Converter::new(module, Purpose::Run);
-    let graph = compile::first_match(&converter.rows(rows), hierarchy).map_err(|_| {
-        Diagnostic::error(
-            Code::LimitExceeded,
-            span,
-            "one pattern of this match is beyond the limit on pattern complexity",
-        )
-        .help("match some of its or-patterns in a `case` of their own")
+    let graph = compile::first_match(&converter.rows(rows), hierarchy).map_err(|limit| {
+        Diagnostic::error(Code::LimitExceeded, span, format!("one pattern of this match is {limit}"))
+            .help("match some of its or-patterns in a `case` of their own")
     })?;
     Ok(Decided { graph, tags: converter.tags.into_iter().collect() })
 }

@@ -4,6 +4,7 @@ use std::slice;
 
 use super::convert::{Converter, Purpose};
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::pattern::TooComplex;
 use crate::pattern::coverage::{self, Gap};
 use crate::pattern::hierarchy::Hierarchy;
 use crate::pattern::show::Speller;
@@ -123,7 +124,7 @@ impl Walk<'_> {
             return;
         }
         let Ok(review) = coverage::review(&patterns, self.hierarchy) else {
-            let message = "this match is beyond the limit on pattern complexity, so it is compiled unchecked";
+            let message = format!("this match is {TooComplex}, so it is compiled unchecked");
             let note = "it may leave values out, or have arms that are never chosen";
             return self.warnings.push(Diagnostic::warning(Code::LimitExceeded, span, message).note(note));
         };
