@@ -1,0 +1,5 @@
+(* Output that cannot be written at exit makes the program fail, and the other streams are still flushed. *)
+(*! exit 1 *)
+(*! stderr output was lost at exit *)
+val () = TextIO.output (TextIO.stdOut, "kept\n")
+val () = TextIO.output (TextIO.openOut "/dev/full", "lost\n")
