@@ -13,5 +13,7 @@ pub mod overlap;
 pub mod show;
 mod split;
 pub mod term;
+#[cfg(test)]
+mod tests;
 
 pub use matrix::TooComplex;
