@@ -130,6 +130,17 @@ eml_reraise:
   ud2
 end eml_raise
 
+/* For a caller that has no frame: these give it one, so that the stack can be walked. */
+.irp name, eml_raise, eml_reraise
+function \name\()_frameless
+  mov (%rsp), %rax
+  mov %rbp, (%rsp)
+  mov %rsp, %rbp
+  push %rax
+  jmp \name
+end \name\()_frameless
+.endr
+
 function eml_leave
   drop_anchor
   mov eml_heap_pointer(%rip), %r15

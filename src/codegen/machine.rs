@@ -1,6 +1,8 @@
 //! Runs Cranelift on one function and collects what the object file needs from the result.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use cranelift_codegen::control::ControlPlane;
@@ -10,7 +12,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 
 use super::translate::{Clif, Target};
-use super::{Options, header, x86_64};
+use super::{Options, frameless, header, x86_64};
 use crate::ir::{Loc, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +28,7 @@ pub struct MachineCode {
     pub calls: Vec<CallSite>,
     /// The offsets at which the source line changes.
     pub lines: Vec<(u32, Loc)>,
+    pub has_frame: bool,
     pub listing: String,
 }
 
@@ -72,7 +75,12 @@ pub fn compile(mut clif: Clif, symbol: Symbol, options: &Options) -> Result<Mach
             format!("; {symbol}\n{legend}{text}\n")
         });
         let (calls, lines) = (calls(compiled, &clif), lines(compiled, &clif));
-        Ok(MachineCode { bytes: compiled.code_buffer().to_vec(), references, calls, lines, listing })
+        let bytes = compiled.code_buffer().to_vec();
+        let mut code = MachineCode { bytes, references, calls, lines, has_frame: true, listing };
+        if can_go_without_frame(compiled, &clif) {
+            frameless::strip(&mut code, &exits(compiled, &clif));
+        }
+        Ok(code)
     })
 }
 
@@ -95,6 +103,23 @@ fn calls(compiled: &CompiledCode, clif: &Clif) -> Vec<CallSite> {
             })
         })
         .collect()
+}
+
+/// Removing the prologue shifts the code, which a constant pool that must be aligned would not survive.
+fn can_go_without_frame(compiled: &CompiledCode, clif: &Clif) -> bool {
+    let is_empty = compiled.buffer.frame_layout().is_some_and(|frame| frame.frame_to_fp_offset == 0);
+    is_empty && !clif.needs_frame && compiled.buffer.alignment <= header::WORD as u32
+}
+
+/// The last stretch of code of each return and tail call.
+fn exits(compiled: &CompiledCode, clif: &Clif) -> Vec<Range<usize>> {
+    let mut exits = BTreeMap::new();
+    for range in compiled.buffer.get_srclocs_sorted() {
+        if clif.places.get(range.loc.bits() as usize).is_some_and(|place| place.is_exit) {
+            exits.insert(range.loc.bits(), range.start as usize..range.end as usize);
+        }
+    }
+    exits.into_values().collect()
 }
 
 fn lines(compiled: &CompiledCode, clif: &Clif) -> Vec<(u32, Loc)> {

@@ -5,6 +5,7 @@ mod data;
 mod debug;
 mod entries;
 mod frame_table;
+mod frameless;
 mod header;
 mod machine;
 mod translate;

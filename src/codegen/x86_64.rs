@@ -48,11 +48,26 @@ pub fn entry_unwind_rules(encoding: gimli::Encoding) -> CommonInformationEntry {
     entry
 }
 
-/// How that changes over `push rbp; mov rbp, rsp`, with which every function starts.
+/// How that changes over the prologue.
 pub fn prologue_unwind_rules() -> [(u32, CallFrameInstruction); 3] {
     [
         (1, CallFrameInstruction::CfaOffset(16)),
         (1, CallFrameInstruction::Offset(X86_64::RBP, -16)),
         (4, CallFrameInstruction::CfaRegister(X86_64::RBP)),
     ]
+}
+
+/// How many arguments of each kind travel in registers.
+pub const INTEGER_ARGUMENTS: usize = 6;
+pub const REAL_ARGUMENTS: usize = 8;
+/// `push rbp; mov rbp, rsp`
+pub const PROLOGUE: [u8; 4] = [0x55, 0x48, 0x89, 0xe5];
+/// `mov rsp, rbp; pop rbp`
+pub const EPILOGUE: [u8; 4] = [0x48, 0x89, 0xec, 0x5d];
+
+/// The length of the `ret` or `jmp` that ends `code`, if the plain epilogue comes just before it.
+pub fn leaving_instruction(code: &[u8]) -> Option<usize> {
+    let start = code.windows(EPILOGUE.len()).rposition(|bytes| bytes == EPILOGUE)? + EPILOGUE.len();
+    let is_exit = matches!(code[start..], [0xc3] | [0xe9, _, _, _, _] | [0xff, 0xe0..=0xe7] | [0x41, 0xff, 0xe0..=0xe7]);
+    is_exit.then_some(code.len() - start)
 }

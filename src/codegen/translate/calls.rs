@@ -48,15 +48,15 @@ impl Translator<'_> {
     }
 
     pub(super) fn tail_call(&mut self, call: &Call) {
-        match self.destination(call, self.results.clone()) {
-            (Destination::Direct(callee), arguments) => self.at.ins().return_call(callee, &arguments),
-            (Destination::Indirect(signature, address), arguments) => {
-                self.at.ins().return_call_indirect(signature, address, &arguments)
-            }
-        };
+        let (destination, arguments) = self.destination(call, self.results.clone());
+        self.exit(|at| match destination {
+            Destination::Direct(callee) => at.ins().return_call(callee, &arguments),
+            Destination::Indirect(signature, address) => at.ins().return_call_indirect(signature, address, &arguments),
+        });
     }
 
     pub(super) fn call(&mut self, stmt: &Stmt, results: &[Var], call: &Call) {
+        self.needs_frame = true;
         if let Callee::Reentrant(signature) = &call.callee {
             self.locate(call.loc);
             let value = self.call_reentrant(stmt, signature, &call.args);

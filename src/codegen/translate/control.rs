@@ -54,7 +54,7 @@ impl Translator<'_> {
         match end {
             End::Return(values) => {
                 let values = self.values(values);
-                self.at.ins().return_(&values);
+                self.exit(|at| at.ins().return_(&values));
             }
             End::TailCall(call) => self.tail_call(call),
             End::Jump(label, args) => {

@@ -59,6 +59,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn invoke_c(&mut self, function: &CSignature, arguments: &[Value]) -> Value {
+        self.needs_frame = true;
         let callee = self.callee(Symbol::foreign(&function.name), c_signature(function));
         let call = self.at.ins().call(callee, arguments);
         let Some(scalar) = function.result else { return self.value(Atom::UNIT) };

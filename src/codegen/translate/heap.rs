@@ -96,6 +96,7 @@ impl Translator<'_> {
         if self.state.since_poll.is_some_and(|bytes| bytes < POLL_ALLOWANCE) {
             return;
         }
+        self.needs_frame = true;
         let live = self.liveness.at(stmt);
         let pointer = self.at.ins().get_pinned_reg(WORD);
         let low = self.at.ins().ireduce(types::I32, pointer);

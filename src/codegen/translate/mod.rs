@@ -25,6 +25,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use foreign::export;
 
+use super::x86_64;
 use crate::ir::{self, Fault, Label, Loc, ModuleName, Rep, Symbol, Var};
 use liveness::Liveness;
 use variables::{Edge, Slots, State};
@@ -64,6 +65,8 @@ pub struct Place {
     pub loc: Loc,
     /// For a call, the slots of the spill area that hold roots.
     pub roots: Vec<u32>,
+    /// Whether it is that of one return or tail call alone.
+    pub is_exit: bool,
 }
 
 pub struct Clif {
@@ -73,6 +76,8 @@ pub struct Clif {
     /// Indexed by source location.
     pub places: Vec<Place>,
     pub spill_area: Option<StackSlot>,
+    /// Whether it has arguments on the stack, or makes a call that expects a frame.
+    pub needs_frame: bool,
 }
 
 pub fn function(function: &ir::Function) -> Clif {
@@ -100,6 +105,8 @@ pub fn runs_once(module: ModuleName, definition: &ir::Definition) -> bool {
 }
 
 fn build(signature: Signature, liveness: &Liveness, body: impl FnOnce(&mut Translator, &[Value])) -> Clif {
+    let reals = signature.params.iter().filter(|param| param.value_type.is_float()).count();
+    let needs_frame = reals > x86_64::REAL_ARGUMENTS || signature.params.len() - reals > x86_64::INTEGER_ARGUMENTS;
     let mut function = clif::Function::with_name_signature(Default::default(), signature);
     let entry = function.dfg.make_block();
     function.layout.append_block(entry);
@@ -128,11 +135,12 @@ fn build(signature: Signature, liveness: &Liveness, body: impl FnOnce(&mut Trans
         reserved: None,
         own_closure: None,
         results: ir::Reps::new(),
+        needs_frame,
     };
     body(&mut translator, &arguments);
-    let Translator { targets, places, slots, .. } = translator;
+    let Translator { targets, places, slots, needs_frame, .. } = translator;
     let spill_area = slots.finish(&mut function);
-    Clif { function, targets, places, spill_area }
+    Clif { function, targets, places, spill_area, needs_frame }
 }
 
 struct Translator<'a> {
@@ -158,6 +166,7 @@ struct Translator<'a> {
     reserved: Option<heap::Reservation>,
     own_closure: Option<Value>,
     results: ir::Reps,
+    needs_frame: bool,
 }
 
 impl Translator<'_> {
@@ -197,7 +206,15 @@ impl Translator<'_> {
     /// Starts a new source location. Making one for each call is what ties its roots to its return address.
     fn mark(&mut self, roots: Vec<u32>) {
         self.at.set_srcloc(SourceLoc::new(self.places.len() as u32));
-        self.places.push(Place { loc: self.loc, roots });
+        self.places.push(Place { loc: self.loc, roots, is_exit: false });
+    }
+
+    /// Emits a return or a tail call.
+    fn exit(&mut self, leave: impl FnOnce(&mut FuncCursor) -> clif::Inst) {
+        self.at.set_srcloc(SourceLoc::new(self.places.len() as u32));
+        self.places.push(Place { loc: self.loc, roots: Vec::new(), is_exit: true });
+        leave(&mut self.at);
+        self.mark(Vec::new());
     }
 
     fn name(&mut self, target: Target) -> ExternalName {
