@@ -34,6 +34,15 @@ codes! {
     TypeMismatch "type-mismatch"
     SignatureMismatch "signature-mismatch"
     AbstractClass "abstract-class"
+    AnnotationNeeded "annotation-needed"
+    InvalidClass "invalid-class"
+    InvalidPattern "invalid-pattern"
+    InvalidSignature "invalid-signature"
+    InvalidType "invalid-type"
+    LiteralOutOfRange "literal-out-of-range"
+    NotExtensible "not-extensible"
+    ShadowedFunction "shadowed-function"
+    UnsupportedForeignType "unsupported-foreign-type"
 
     // Matches
     InexhaustiveMatch "inexhaustive-match"

@@ -1,39 +1,70 @@
 //! Inference, signatures, functors and interfaces.
 
+mod builtin;
 pub mod declared;
+mod elab;
+mod env;
+mod interface;
 pub mod matches;
+mod rename;
+mod symbols;
 pub mod tree;
-use crate::pattern::identity::ModuleName;
-use crate::syntax::{self, Namespace};
+mod types;
+
+use std::collections::BTreeSet;
 use std::sync::Arc;
+
 use ustr::Ustr;
+
+pub use interface::Interface;
+
+use crate::diagnostic::Diagnostic;
+use crate::pattern::identity::ModuleName;
+use crate::syntax::{Namespace, ast};
+
+/// The top-level names that a module can see. The built-in ones lie behind them.
 pub trait Imports {
-    fn lookup(&self, n: Namespace, name: Ustr) -> Option<(ModuleName, Ustr)>;
+    /// The module that a name comes from, and what that module calls it.
+    fn lookup(&self, namespace: Namespace, name: Ustr) -> Option<(ModuleName, Ustr)>;
+    /// Asked of every bare name in a pattern, so it should not need an interface.
     fn is_constructor(&self, name: Ustr) -> bool;
-    fn interface(&self, m: ModuleName) -> Option<Arc<Interface>>;
-    fn names(&self, n: Namespace) -> Vec<Ustr>;
+    /// Also asked for the modules whose structures, signatures and functors an interface passes on.
+    fn interface(&self, module: ModuleName) -> Option<Arc<Interface>>;
+    /// For suggestions.
+    fn names(&self, namespace: Namespace) -> Vec<Ustr>;
 }
-#[derive(Default, serde::Serialize, serde::Deserialize)]
-pub struct Interface;
-impl Interface {
-    pub fn exports(&self) -> Vec<syntax::Definition> {
-        todo!()
-    }
-    pub fn describe(&self, _: &dyn Fn(ModuleName) -> Option<Arc<Interface>>) -> String {
-        todo!()
-    }
-}
+
+#[derive(Clone, Copy, Debug)]
 pub struct Options {
+    /// The interface says nothing that another implementation of the same signatures could change.
     pub opaque: bool,
+    /// The structure `Builtin` is in scope.
     pub basis: bool,
 }
+
+/// After errors the tree is empty, but clients can still be checked against the interface.
 pub struct Elaborated {
     pub module: tree::Module,
     pub declarations: declared::Declarations,
     pub interface: Interface,
-    pub consulted: std::collections::BTreeSet<ModuleName>,
-    pub diagnostics: Vec<crate::diagnostic::Diagnostic>,
+    /// The modules whose interfaces were read.
+    pub consulted: BTreeSet<ModuleName>,
+    pub diagnostics: Vec<Diagnostic>,
 }
-pub fn elaborate(_: ModuleName, _: &[syntax::ast::Group], _: &dyn Imports, _: Options) -> Elaborated {
-    todo!()
+
+pub fn elaborate(
+    name: ModuleName,
+    groups: &[ast::Group],
+    imports: &dyn Imports,
+    options: Options,
+) -> Elaborated {
+    let load = |module| imports.interface(module);
+    let attempt = |subtyping| {
+        let mut elaborator = elab::Elaborator::new(name, imports, &load, options, subtyping);
+        elaborator.groups(groups);
+        elaborator
+    };
+    // A module that meets no class is plain Standard ML, and is inferred by unification alone.
+    let plain = attempt(false);
+    if plain.needs_subtyping() { attempt(true) } else { plain }.finish()
 }

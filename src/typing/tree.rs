@@ -20,7 +20,7 @@ pub struct Module {
     pub shapes: Vec<Shape>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct VarId(pub u32);
 
 #[derive(Debug)]
@@ -38,7 +38,7 @@ pub struct ShapeId(pub u32);
 
 /// What is known of a type's representation. An abstract type or a transparent datatype has the shape of what
 /// it stands for, where that is known.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     /// A type variable or a hidden type: any value, a boxed real included.
     Unknown,
@@ -149,21 +149,21 @@ pub struct CaseDec {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Place {
     Var(VarId),
     /// The slot of another module's variable.
     Imported(Symbol),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum ExnTag {
     At(Place),
     /// An exception that the runtime defines, such as `Overflow`.
     Builtin(Ustr),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Literal {
     /// An integer or a word, in the range of the type that the node's shape gives.
     Integer(BigInt),

@@ -1,0 +1,384 @@
+//! Expressions. What the context expects is pushed inwards, so that a clash is found at the smallest phrase.
+
+use ustr::Ustr;
+
+use super::Elaborator;
+use super::mismatch::{Expected, Why};
+use super::pat::Binder;
+use super::ty::arguments;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::pattern::hierarchy::ClassKind;
+use crate::pattern::layout::{Constructor, HEADER_COUNT_LIMIT};
+use crate::syntax::ast::{self, Name, Path};
+use crate::typing::env::{Access, FunctionIdentity};
+use crate::typing::tree::{Clause, Exp, ExpKind, Lambda, Literal, Pat};
+use crate::typing::types::{Clash, Family, Head, Labels, Overloads, Ty, Tycon, Tys};
+
+pub fn node(kind: ExpKind, ty: Ty, span: Span) -> Exp {
+    Exp { kind, shape: ty.as_shape(), span }
+}
+
+/// Stands in a tree that will be thrown away.
+pub fn placeholder() -> ExpKind {
+    ExpKind::Record(Vec::new())
+}
+
+impl Elaborator<'_> {
+    pub(super) fn check(&mut self, exp: &ast::Exp, ty: Ty, why: Why) -> Exp {
+        self.exp(exp, Some(Expected { ty, why }))
+    }
+
+    pub(super) fn constructor(&self, family: Family, index: u32) -> Constructor {
+        Constructor { family: self.store.types.family(family).clone(), index }
+    }
+
+    pub(super) fn literal(&mut self, literal: &ast::Literal, span: Span) -> (Literal, Ty) {
+        let (literal, overloads) = match literal {
+            ast::Literal::Char(byte) => return (Literal::Char(*byte), Tycon::CHAR.ty()),
+            ast::Literal::String(bytes) => return (Literal::String(bytes.clone()), Tycon::STRING.ty()),
+            ast::Literal::Int(value) => (Literal::Integer(value.clone()), Overloads::INT),
+            ast::Literal::Word(value) => (Literal::Integer(value.clone()), Overloads::WORD),
+            ast::Literal::Real(text) => (Literal::Real(*text), Overloads::REAL),
+        };
+        let ty = self.store.types.overloaded(overloads);
+        if !matches!(&literal, Literal::Integer(value) if value.bits() < 8) {
+            self.pending.literals.push((literal.clone(), ty, span));
+        }
+        (literal, ty)
+    }
+
+    /// The forms that pass the expectation on return at once; the others are checked against it at the end.
+    pub(super) fn exp(&mut self, exp: &ast::Exp, expected: Option<Expected>) -> Exp {
+        let span = exp.span;
+        let (kind, ty) = match &exp.kind {
+            ast::ExpKind::Literal(literal) => {
+                let (literal, ty) = self.literal(literal, span);
+                (ExpKind::Literal(literal), ty)
+            }
+            ast::ExpKind::Name(path) => self.name(path),
+            ast::ExpKind::Instance(tyvars, path) => self.instance(tyvars, path),
+            ast::ExpKind::Selector(label) => self.selector(label.text, span),
+            ast::ExpKind::Record(fields) => {
+                let labels = self.store.types.sorted_labels(fields.iter().map(|field| field.0.text));
+                let position =
+                    |label: &Name| self.store.types.position(labels, label.text).unwrap_or_default();
+                let fields: Vec<_> = fields.iter().map(|(label, exp)| (position(label), exp)).collect();
+                return self.record(labels, fields.into_iter(), expected, span);
+            }
+            ast::ExpKind::Tuple(parts) => {
+                let labels = self.store.types.tuple_labels(parts.len());
+                return self.record(labels, parts.iter().enumerate(), expected, span);
+            }
+            ast::ExpKind::List(elements) => self.sequence(Tycon::LIST, ExpKind::List, elements, expected),
+            ast::ExpKind::Vector(elements) => {
+                self.sequence(Tycon::VECTOR, ExpKind::Vector, elements, expected)
+            }
+            ast::ExpKind::Sequence(steps) => {
+                let last = steps.len() - 1;
+                let steps: Vec<_> = steps
+                    .iter()
+                    .enumerate()
+                    .map(|(at, step)| self.exp(step, expected.filter(|_| at == last)))
+                    .collect();
+                return Exp { shape: steps[last].shape, kind: ExpKind::Sequence(steps), span };
+            }
+            ast::ExpKind::Let(decs, body) => return self.let_exp(decs, body, expected, span),
+            ast::ExpKind::Apply { function, argument, .. } => self.apply(function, argument),
+            ast::ExpKind::Typed(inner, annotation) => {
+                let ty = self.ty(annotation);
+                let inner = self.check(inner, ty, Why::Annotation(annotation.span));
+                if let ExpKind::Selector(_) = inner.kind {
+                    // A selector is known by its own type, so the annotation needs a node of its own.
+                    (ExpKind::Let(Vec::new(), Box::new(inner)), ty)
+                } else {
+                    (inner.kind, ty)
+                }
+            }
+            ast::ExpKind::Andalso(left, right) => (self.short_circuit(left, right, false, span), Ty::BOOL),
+            ast::ExpKind::Orelse(left, right) => (self.short_circuit(left, right, true, span), Ty::BOOL),
+            ast::ExpKind::Handle(body, rules) => {
+                let expected = self.joining(expected, Why::Handler);
+                let body = self.exp(body, Some(expected));
+                return node(
+                    ExpKind::Handle(Box::new(body), self.rules(rules, Ty::EXN, expected)),
+                    expected.ty,
+                    span,
+                );
+            }
+            ast::ExpKind::Raise(exception) => {
+                let exception = self.check(exception, Ty::EXN, Why::Raise);
+                let ty = expected.map_or_else(|| self.store.types.fresh(), |expected| expected.ty);
+                return node(ExpKind::Raise(Box::new(exception)), ty, span);
+            }
+            ast::ExpKind::If(test, yes, no) => {
+                let test = self.condition(test);
+                let expected = self.joining(expected, Why::Branch);
+                let [yes, no] = [yes, no].map(|branch| Box::new(self.exp(branch, Some(expected))));
+                return node(ExpKind::If(test, yes, no), expected.ty, span);
+            }
+            ast::ExpKind::While(test, body) => {
+                (ExpKind::While(self.condition(test), Box::new(self.exp(body, None))), Ty::UNIT)
+            }
+            ast::ExpKind::Case(subject, rules) => {
+                let subject = self.exp(subject, None);
+                let expected = self.joining(expected, Why::Branch);
+                let rules = self.rules(rules, subject.shape.as_ty(), expected);
+                return node(ExpKind::Case(Box::new(subject), rules), expected.ty, span);
+            }
+            ast::ExpKind::Fn(rules) => {
+                let (lambda, ty) = self.lambda(rules, expected, span);
+                (ExpKind::Fn(lambda), ty)
+            }
+            ast::ExpKind::Resend => (ExpKind::Resend, self.resend(span)),
+            ast::ExpKind::Prim(name, ty) => (ExpKind::Primitive(*name), self.ty(ty)),
+            ast::ExpKind::Import(foreign) => self.import(foreign),
+            ast::ExpKind::Export(foreign) => self.export(foreign),
+        };
+        if let Some(expected) = expected {
+            self.expect(span, ty, expected);
+        }
+        node(kind, ty, span)
+    }
+
+    /// The expectation that several branches share. If it is still open, the first branch sets it.
+    fn joining<'e>(&mut self, expected: Option<Expected<'e>>, why: Why<'e>) -> Expected<'e> {
+        match expected {
+            Some(Expected { ty, .. }) if self.store.types.is_unconstrained(ty) => Expected { ty, why },
+            Some(expected) => expected,
+            None => Expected { ty: self.store.types.fresh(), why },
+        }
+    }
+
+    fn condition(&mut self, test: &ast::Exp) -> Box<Exp> {
+        Box::new(self.check(test, Ty::BOOL, Why::Condition))
+    }
+
+    /// `andalso` and `orelse`, whose result is `decisive` as soon as their left side is.
+    fn short_circuit(&mut self, left: &ast::Exp, right: &ast::Exp, decisive: bool, span: Span) -> ExpKind {
+        let (left, right) = (self.condition(left), self.condition(right));
+        let constant = Box::new(node(
+            ExpKind::Constructor(self.constructor(Family::BOOL, decisive.into())),
+            Ty::BOOL,
+            span,
+        ));
+        if decisive { ExpKind::If(left, constant, right) } else { ExpKind::If(left, right, constant) }
+    }
+
+    fn name(&mut self, path: &Path) -> (ExpKind, Ty) {
+        let Some(value) = self.lookup_value(path) else { return (placeholder(), Ty::ERROR) };
+        let ty = match &value.access {
+            Access::Overloaded(_, overloads) => {
+                let operand = self.store.types.overloaded(*overloads);
+                self.store.types.substitute(value.scheme, &[operand])
+            }
+            _ => self.store.types.instantiate(value.scheme),
+        };
+        if let Access::Class(view) = &value.access
+            && view.kind != ClassKind::Concrete
+        {
+            let diagnostic = Diagnostic::error(
+                Code::AbstractClass,
+                path.span,
+                format!("the class `{path}` is abstract, so it has no instances of its own"),
+            );
+            self.report(diagnostic.help("use one of its concrete subclasses"));
+        }
+        (self.access(&value.access), ty)
+    }
+
+    pub(super) fn access(&self, access: &Access) -> ExpKind {
+        match *access {
+            Access::Place(place) => ExpKind::Var(place),
+            Access::Constructor { family, index } => ExpKind::Constructor(self.constructor(family, index)),
+            Access::Ref => ExpKind::Primitive("ref".into()),
+            Access::Exception { tag, has_argument } => ExpKind::Exception { tag, has_argument },
+            Access::Class(ref view) => ExpKind::New(self.store.types.class_layout(view.tycon)),
+            Access::Function(ref view) => match &view.identity {
+                FunctionIdentity::Declared(function) => ExpKind::Extensible(function.clone()),
+                FunctionIdentity::Specified(_) => placeholder(),
+            },
+            Access::Primitive(name) => ExpKind::Primitive(name),
+            Access::Overloaded(name, _) => ExpKind::Overloaded(name),
+            Access::Absent => placeholder(),
+        }
+    }
+
+    /// `'a Box`. For a class the variables are its parameters; for a function they say nothing new.
+    fn instance(&mut self, tyvars: &[Name], path: &Path) -> (ExpKind, Ty) {
+        let (kind, ty) = self.name(path);
+        let args: Tys = tyvars.iter().map(|&tyvar| self.tyvar(tyvar)).collect();
+        if let (ExpKind::New(_), Some((_, instance))) = (&kind, self.store.types.as_arrow(ty))
+            && let Some(class) = self.store.types.class_of(instance)
+        {
+            let arity = self.store.types.tycon(class).arity();
+            if arity == args.len() {
+                let written = self.store.types.named(class, &args);
+                self.expect(
+                    path.span,
+                    instance,
+                    Expected { ty: written, why: Why::Annotation(tyvars[0].span) },
+                );
+            } else {
+                self.error(
+                    Code::InvalidType,
+                    path.span,
+                    format!("the class `{path}` takes {}", arguments(arity)),
+                );
+            }
+        }
+        (kind, ty)
+    }
+
+    fn selector(&mut self, label: Ustr, span: Span) -> (ExpKind, Ty) {
+        let types = &mut self.store.types;
+        let field = types.fresh();
+        let record = types.flexible_record(vec![(label, field)], false, span);
+        let ty = types.arrow(record, field);
+        self.pending.selectors.push((ty, label));
+        (ExpKind::Selector(label), ty)
+    }
+
+    /// `fields` are in the order written, each with its position among the labels.
+    fn record<'x>(
+        &mut self,
+        labels: Labels,
+        fields: impl ExactSizeIterator<Item = (usize, &'x ast::Exp)>,
+        expected: Option<Expected>,
+        span: Span,
+    ) -> Exp {
+        if fields.len() > HEADER_COUNT_LIMIT {
+            self.error(
+                Code::LimitExceeded,
+                span,
+                format!("this record exceeds the limit of {HEADER_COUNT_LIMIT} fields"),
+            );
+        }
+        let pushed = expected.and_then(|expected| {
+            Some((self.store.types.args_of(expected.ty, Head::Record(labels))?, expected))
+        });
+        let mut parts: Tys = smallvec::smallvec![Ty::ERROR; fields.len()];
+        let mut exps = Vec::with_capacity(fields.len());
+        for (at, field) in fields {
+            let exp = self
+                .exp(field, pushed.as_ref().map(|(parts, whole)| Expected { ty: parts[at], why: whole.why }));
+            parts[at] = exp.shape.as_ty();
+            exps.push((self.store.types.labels(labels)[at], exp));
+        }
+        let ty = pushed
+            .as_ref()
+            .map_or_else(|| self.store.types.app(Head::Record(labels), &parts), |(_, whole)| whole.ty);
+        if let (Some(expected), None) = (expected, pushed) {
+            self.expect(span, ty, expected);
+        }
+        node(ExpKind::Record(exps), ty, span)
+    }
+
+    fn sequence(
+        &mut self,
+        tycon: Tycon,
+        make: fn(Vec<Exp>) -> ExpKind,
+        elements: &[ast::Exp],
+        expected: Option<Expected>,
+    ) -> (ExpKind, Ty) {
+        let pushed = expected.and_then(|whole| {
+            Some(Expected { ty: self.store.types.args_of(whole.ty, Head::Named(tycon))?[0], ..whole })
+        });
+        let element = self.joining(pushed, Why::Element);
+        let elements = elements.iter().map(|exp| self.exp(exp, Some(element))).collect();
+        (make(elements), self.store.types.named(tycon, &[element.ty]))
+    }
+
+    fn let_exp(&mut self, decs: &[ast::Dec], body: &ast::Exp, expected: Option<Expected>, span: Span) -> Exp {
+        let (mark, time) = (self.scope.mark(), self.store.types.clock());
+        let decs = self.local_decs(decs);
+        let (errors, declares_types) = (self.errors, self.store.types.clock() != time);
+        let body = self.exp(body, expected);
+        self.scope.restore(mark);
+        let mut ty = body.shape.as_ty();
+        // Definition, rule 4: the types that a `let` declares stay inside it.
+        if declares_types
+            && self.errors == errors
+            && let Err(Clash::Escape(tycon)) = self.store.types.confine(ty, time)
+        {
+            let message = format!(
+                "the type of this `let` mentions `{}`, which is declared inside it",
+                self.printer().name(tycon)
+            );
+            self.error(Code::TypeMismatch, body.span, message);
+            ty = Ty::ERROR;
+        }
+        node(ExpKind::Let(decs, Box::new(body)), ty, span)
+    }
+
+    fn apply(&mut self, source: &ast::Exp, argument: &ast::Exp) -> (ExpKind, Ty) {
+        let function = self.exp(source, None);
+        let (takes, result) = self.as_function(&function, source, argument);
+        let errors = self.errors;
+        let argument = self.check(argument, takes, Why::Argument(source));
+        if let ExpKind::Selector(_) = function.kind
+            && let Some(Err(clash)) = self.store.types.select(takes)
+        {
+            self.report_faults(vec![(argument.span, clash)], errors);
+        }
+        // What a faulty argument makes of the result is only a guess.
+        let is_guess = self.errors > errors && !self.store.types.is_ground(result);
+        (ExpKind::Apply(Box::new(function), Box::new(argument)), if is_guess { Ty::ERROR } else { result })
+    }
+
+    fn as_function(&mut self, function: &Exp, source: &ast::Exp, argument: &ast::Exp) -> (Ty, Ty) {
+        let (types, ty) = (&mut self.store.types, function.shape.as_ty());
+        if let Some(parts) = types.as_arrow(ty) {
+            return parts;
+        }
+        let (takes, result) = (types.fresh(), types.fresh());
+        let arrow = types.arrow(takes, result);
+        if types.equate(ty, arrow).is_ok() {
+            return (takes, result);
+        }
+        let shown = self.printer().show(ty);
+        let diagnostic = Diagnostic::error(
+            Code::TypeMismatch,
+            source.span,
+            "this is applied to an argument, but it is not a function",
+        );
+        let mut diagnostic =
+            diagnostic.label(format!("it has the type `{shown}`")).also(argument.span, "the argument");
+        if argument.span.start.line > source.span.end.line {
+            diagnostic = diagnostic.help("if these are two steps, put `;` between them");
+        } else if let ast::ExpKind::Apply { infix: false, .. } = source.kind {
+            diagnostic = diagnostic
+                .help("there is one argument too many, or an inner call needs parentheses, as in `f (g x)`");
+        }
+        self.report(diagnostic);
+        (Ty::ERROR, Ty::ERROR)
+    }
+
+    fn rules(&mut self, rules: &[ast::Rule], subject: Ty, expected: Expected) -> Vec<(Pat, Exp)> {
+        let rule = |rule: &ast::Rule| {
+            let (mark, mut binder) = (self.scope.mark(), Binder::default());
+            let pat = self.pat(&rule.pat, subject, &mut binder);
+            self.bind_vars(&binder);
+            let body = self.exp(&rule.body, Some(expected));
+            self.scope.restore(mark);
+            (pat, body)
+        };
+        rules.iter().map(rule).collect()
+    }
+
+    pub(super) fn lambda(
+        &mut self,
+        rules: &[ast::Rule],
+        expected: Option<Expected>,
+        span: Span,
+    ) -> (Lambda, Ty) {
+        let pushed = expected.and_then(|whole| Some((self.store.types.as_arrow(whole.ty)?, whole.why)));
+        let takes = pushed.map_or_else(|| self.store.types.fresh(), |((takes, _), _)| takes);
+        let result = self.joining(pushed.map(|((_, ty), why)| Expected { ty, why }), Why::Branch);
+        let clauses = self
+            .rules(rules, takes, result)
+            .into_iter()
+            .map(|(pat, body)| Clause { pats: vec![pat], body })
+            .collect();
+        (Lambda { clauses, span }, self.store.types.arrow(takes, result.ty))
+    }
+}

@@ -1,0 +1,125 @@
+//! `_import` and `_export`: which types can cross to C.
+
+use super::Elaborator;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::ast::Foreign;
+use crate::typing::tree::{ExpKind, ImportKind, Number, Shape, ShapeId};
+use crate::typing::types::Ty;
+
+const SCALARS: &str = "integers and words of a fixed size, reals, `bool`, `char` and pointers";
+
+impl Elaborator<'_> {
+    pub(super) fn import(&mut self, foreign: &Foreign) -> (ExpKind, Ty) {
+        let (errors, ty) = (self.errors, self.ty(&foreign.ty));
+        let kind = match foreign {
+            Foreign { runtime: true, .. } => ImportKind::Runtime,
+            Foreign { reentrant: true, .. } => ImportKind::Reentrant,
+            _ => ImportKind::Plain,
+        };
+        match self.store.types.as_arrow(ty) {
+            _ if self.errors > errors => {}
+            None => self.unsupported(
+                foreign,
+                "an import must be a function".into(),
+                "write a type such as `int -> int`".into(),
+            ),
+            Some(_) if foreign.runtime => {}
+            Some((argument, result)) => {
+                if let Some(part) = self
+                    .c_arguments(argument)
+                    .into_iter()
+                    .find(|&part| !self.crosses(part, Self::is_c_argument))
+                {
+                    let message = format!("a C function cannot take `{}`", self.printer().show(part));
+                    self.unsupported(
+                        foreign,
+                        message,
+                        format!("it can take {SCALARS}; arrays, vectors and refs of those; and strings"),
+                    );
+                } else if !self.crosses(result, Self::is_c_result) {
+                    let message = format!("a C function cannot return `{}`", self.printer().show(result));
+                    self.unsupported(
+                        foreign,
+                        message,
+                        format!("it can return {SCALARS}; a string; or `unit`"),
+                    );
+                }
+            }
+        }
+        (ExpKind::Import { name: foreign.symbol.text, kind }, ty)
+    }
+
+    pub(super) fn export(&mut self, foreign: &Foreign) -> (ExpKind, Ty) {
+        let (errors, ty) = (self.errors, self.ty(&foreign.ty));
+        let types = &self.store.types;
+        let installs_function = types.as_arrow(ty).is_some_and(|(function, result)| {
+            types.as_arrow(function).is_some()
+                && types.as_record(result).is_some_and(|fields| fields.is_empty())
+        });
+        if self.errors == errors && !installs_function {
+            let help = "write its type as `(argument -> result) -> unit`".into();
+            self.unsupported(
+                foreign,
+                "an export is a function that installs the function which C calls".into(),
+                help,
+            );
+        } else if !types.is_ground(ty) {
+            self.unsupported(
+                foreign,
+                "an export cannot be polymorphic".into(),
+                "write a type without type variables".into(),
+            );
+        }
+        let name = foreign.symbol;
+        if !self.checking_functor
+            && let Some(first) = self.c_exports.insert(name.text, name.span)
+        {
+            self.duplicate(format!("the C function `{name}` is exported twice"), name.span, first);
+        }
+        (ExpKind::Export { name: name.text }, ty)
+    }
+
+    fn unsupported(&mut self, foreign: &Foreign, message: String, help: String) {
+        self.report(Diagnostic::error(Code::UnsupportedForeignType, foreign.ty.span, message).help(help));
+    }
+
+    /// The components of a tuple, or the type itself.
+    fn c_arguments(&self, ty: Ty) -> Vec<Ty> {
+        let is_tuple = |fields: &Vec<(ustr::Ustr, Ty)>| {
+            fields.len() != 1 && fields.iter().zip(1..).all(|(field, at)| field.0.parse() == Ok(at))
+        };
+        self.store
+            .types
+            .as_record(ty)
+            .filter(is_tuple)
+            .map_or(vec![ty], |fields| fields.into_iter().map(|field| field.1).collect())
+    }
+
+    fn crosses(&mut self, ty: Ty, test: fn(&Self, ShapeId) -> bool) -> bool {
+        let shape = self.shapes.of(&self.store.types, ty);
+        self.store.types.is_ground(ty) && test(self, shape)
+    }
+
+    fn is_scalar(&self, shape: ShapeId) -> bool {
+        match self.shapes.get(shape) {
+            Shape::Number(number) => *number != Number::IntInf,
+            shape => matches!(shape, Shape::Bool | Shape::Char | Shape::Pointer),
+        }
+    }
+
+    fn is_c_argument(&self, shape: ShapeId) -> bool {
+        match self.shapes.get(shape) {
+            Shape::String | Shape::Bytes => true,
+            Shape::Array(element) | Shape::Vector(element) | Shape::Ref(element) => self.is_scalar(*element),
+            _ => self.is_scalar(shape),
+        }
+    }
+
+    fn is_c_result(&self, shape: ShapeId) -> bool {
+        match self.shapes.get(shape) {
+            Shape::String => true,
+            Shape::Record(fields) => fields.is_empty(),
+            _ => self.is_scalar(shape),
+        }
+    }
+}

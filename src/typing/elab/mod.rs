@@ -1,0 +1,205 @@
+//! The elaborator: one pass over a module's syntax that infers its types and builds its typed tree. Until
+//! `finish` runs, the number in a node's `ShapeId` is that of its type.
+
+mod ascription;
+mod case;
+mod class;
+mod datatype;
+mod dec;
+mod exp;
+mod finish;
+mod foreign;
+mod functor;
+mod lookup;
+mod matching;
+mod mismatch;
+mod pat;
+mod scope;
+mod signature;
+mod structure;
+mod ty;
+mod value;
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use ustr::Ustr;
+
+use super::declared::{Declarations, Origin};
+use super::env::{Binding, Env, Key, Store};
+use super::interface::{Importer, Interface};
+use super::symbols::{Symbols, qualify};
+use super::tree::{ClassLayout, ShapeId, VarId, VarInfo};
+use super::types::{Shapes, Ty, Tycon};
+use super::{Imports, Options, builtin};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::pattern::identity::{ClassId, ModuleName};
+
+pub struct Elaborator<'a> {
+    module: ModuleName,
+    options: Options,
+    store: Store,
+
+    // Names
+    imports: &'a dyn Imports,
+    importer: Importer<'a>,
+    imported: FxHashMap<Key, Option<Binding>>,
+    builtins: Env,
+    scope: scope::Scope,
+    tyvars: ty::Tyvars,
+
+    // Where the elaborator is
+    /// The long name of the enclosing structure.
+    path: Ustr,
+    /// How many expressions enclose it.
+    depth: u32,
+    /// The enclosing functor applications, outermost first.
+    applications: Vec<Span>,
+    /// In the once-only check of a functor's body, whose tree is thrown away.
+    checking_functor: bool,
+    case: Option<case::Enclosing>,
+
+    // What waits for the types to settle
+    pending: finish::Pending,
+    /// The fields that class selectors turned out to name, by the type of the selector.
+    selected: FxHashMap<Ty, (Arc<ClassLayout>, u32)>,
+
+    // Results
+    decs: Vec<super::tree::Dec>,
+    vars: Vec<VarInfo>,
+    /// The structure-level variables, each with its structure.
+    globals: Vec<(VarId, Ustr)>,
+    declarations: Declarations,
+    /// The type constructor of each of `declarations.classes`.
+    classes: Vec<Tycon>,
+    /// The classes that patterns have named.
+    named_classes: FxHashMap<ClassId, Tycon>,
+    symbols: Symbols,
+    shapes: Shapes,
+    c_exports: FxHashMap<Ustr, Span>,
+    /// How many declarations functor applications have produced.
+    expansion: usize,
+    diagnostics: Vec<Diagnostic>,
+    /// How many errors there have been, repeats that were not reported among them.
+    errors: usize,
+    reported_unbound: FxHashSet<String>,
+    /// A limit has been reported, and nothing more is elaborated.
+    halted: bool,
+}
+
+impl Ty {
+    fn as_shape(self) -> ShapeId {
+        ShapeId(self.0)
+    }
+}
+
+impl ShapeId {
+    fn as_ty(self) -> Ty {
+        Ty(self.0)
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    pub fn new(
+        module: ModuleName,
+        imports: &'a dyn Imports,
+        load: &'a dyn Fn(ModuleName) -> Option<Arc<Interface>>,
+        options: Options,
+        subtyping: bool,
+    ) -> Self {
+        let mut store = Store::new();
+        store.types.subtyping = subtyping;
+        Self {
+            module,
+            options,
+            builtins: builtin::environment(&mut store, options.basis),
+            store,
+            imports,
+            importer: Importer::new(load),
+            imported: FxHashMap::default(),
+            scope: scope::Scope::default(),
+            tyvars: ty::Tyvars::default(),
+            path: Ustr::default(),
+            depth: 0,
+            applications: Vec::new(),
+            checking_functor: false,
+            case: None,
+            pending: finish::Pending::default(),
+            selected: FxHashMap::default(),
+            decs: Vec::new(),
+            vars: Vec::new(),
+            globals: Vec::new(),
+            declarations: Declarations::default(),
+            classes: Vec::new(),
+            named_classes: FxHashMap::default(),
+            symbols: Symbols::new(module),
+            shapes: Shapes::default(),
+            c_exports: FxHashMap::default(),
+            expansion: 0,
+            diagnostics: Vec::new(),
+            errors: 0,
+            reported_unbound: FxHashSet::default(),
+            halted: false,
+        }
+    }
+
+    /// Whether the module must be elaborated again with subtyping from the start.
+    pub fn needs_subtyping(&self) -> bool {
+        self.store.types.met_class_late
+    }
+
+    /// A fault in a functor's body that only an application shows is reported at the application.
+    fn report(&mut self, mut diagnostic: Diagnostic) {
+        self.errors += usize::from(diagnostic.is_error());
+        // Types that outgrew their limit clash for no reason of their own.
+        if self.store.types.exhausted && diagnostic.code != Code::LimitExceeded {
+            return;
+        }
+        if let Some((&outermost, inner)) = self.applications.split_first() {
+            if !diagnostic.is_error() {
+                return;
+            }
+            let application =
+                crate::diagnostic::Label { span: outermost, text: "in this functor application".into() };
+            let mut body = std::mem::replace(&mut diagnostic.primary, application);
+            if body.text.is_empty() {
+                body.text = "in the functor's body".into();
+            }
+            diagnostic.secondary.insert(0, body);
+            if let Some(&innermost) = inner.last() {
+                diagnostic = diagnostic.also(innermost, "by way of this application");
+            }
+        }
+        self.diagnostics.push(diagnostic);
+    }
+
+    fn error(&mut self, code: Code, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::error(code, span, message));
+    }
+
+    fn halt(&mut self, span: Span, message: String) {
+        if !std::mem::replace(&mut self.halted, true) {
+            self.error(Code::LimitExceeded, span, message);
+        }
+    }
+
+    fn qualified(&self, name: &str) -> Ustr {
+        Ustr::from(&qualify(&self.path, name))
+    }
+
+    fn origin(&self, span: Span) -> Origin {
+        Origin { span, applications: self.applications.clone(), scope: self.path }
+    }
+
+    fn new_var(&mut self, name: Ustr, ty: Ty) -> VarId {
+        self.vars.push(VarInfo { name, shape: ty.as_shape(), global: None, exported: false });
+        VarId(self.vars.len() as u32 - 1)
+    }
+
+    /// Gives a variable a slot if it is declared at structure level.
+    fn place_var(&mut self, var: VarId) {
+        if self.depth == 0 {
+            self.globals.push((var, self.path));
+        }
+    }
+}

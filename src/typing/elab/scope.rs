@@ -1,0 +1,85 @@
+//! The names that the module has bound so far, as a stack with a hash index.
+
+use rustc_hash::FxHashMap;
+use ustr::Ustr;
+
+use crate::syntax::Namespace;
+use crate::typing::env::{Binding, Env, Key};
+
+#[derive(Default)]
+pub struct Scope {
+    entries: Vec<Entry>,
+    newest: FxHashMap<Key, usize>,
+    /// In an application of a functor, all that its body can see from outside.
+    pub closure: Option<std::sync::Arc<Env>>,
+    /// In the check of a functor, where its parameter begins and what it has used from before that.
+    pub captured: Option<(Mark, Env)>,
+}
+
+struct Entry {
+    key: Key,
+    binding: Binding,
+    shadowed: Option<usize>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub struct Mark(usize);
+
+impl Scope {
+    pub fn within(closure: std::sync::Arc<Env>) -> Self {
+        Self { closure: Some(closure), ..Self::default() }
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark(self.entries.len())
+    }
+
+    pub fn bind(&mut self, name: Ustr, binding: Binding) {
+        let key = (binding.namespace(), name);
+        let shadowed = self.newest.insert(key, self.entries.len());
+        self.entries.push(Entry { key, binding, shadowed });
+    }
+
+    pub fn open(&mut self, env: &Env) {
+        env.bindings.iter().for_each(|(key, binding)| self.bind(key.1, binding.clone()));
+    }
+
+    /// A binding, and the mark just before it.
+    pub fn get(&self, key: Key) -> Option<(Mark, &Binding)> {
+        self.newest.get(&key).map(|&at| (Mark(at), &self.entries[at].binding))
+    }
+
+    pub fn names(&self, namespace: Namespace) -> impl Iterator<Item = Ustr> {
+        self.entries.iter().filter(move |entry| entry.key.0 == namespace).map(|entry| entry.key.1)
+    }
+
+    /// Forgets the bindings since a mark.
+    pub fn restore(&mut self, mark: Mark) {
+        self.unlink(mark);
+        self.entries.truncate(mark.0);
+    }
+
+    /// The same, returning them.
+    pub fn take(&mut self, mark: Mark) -> Env {
+        self.unlink(mark);
+        let bindings = self.entries.drain(mark.0..).map(|entry| (entry.key, entry.binding)).collect();
+        Env { bindings, cases: Vec::new() }
+    }
+
+    /// Forgets the bindings from `first` up to `rest`, as `local` does.
+    pub fn hide(&mut self, first: Mark, rest: Mark) {
+        self.unlink(first);
+        for entry in self.entries.split_off(first.0).into_iter().skip(rest.0 - first.0) {
+            self.bind(entry.key.1, entry.binding);
+        }
+    }
+
+    fn unlink(&mut self, mark: Mark) {
+        for entry in self.entries[mark.0..].iter().rev() {
+            match entry.shadowed {
+                Some(at) => self.newest.insert(entry.key, at),
+                None => self.newest.remove(&entry.key),
+            };
+        }
+    }
+}

@@ -1,0 +1,378 @@
+//! Signature expressions. `sharing` and `where type` only record what a type has become; the outermost
+//! expression applies all such records at once, so that elaboration stays linear.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use ustr::Ustr;
+
+use super::Elaborator;
+use super::lookup::noun;
+use super::ty::arguments;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::syntax::Namespace;
+use crate::syntax::ast::{self, Name, Path, SigExpKind, SpecKind};
+use crate::typing::env::{
+    Access, Binding, CaseSpec, Env, EnvId, Key, Signature, TypeBinding, TypeKind, Value,
+};
+use crate::typing::rename::{Realisation, Rename};
+use crate::typing::tree::ExnTag;
+use crate::typing::types::{Equality, Representation, TyFun, Tycon, TyconInfo};
+
+/// The state of an outermost signature expression.
+struct Building {
+    bound: Vec<Tycon>,
+    constraints: Realisation,
+}
+
+/// The state of one `sig .. end`.
+struct Specs {
+    /// The types declared after this time are its own, and so flexible.
+    start: u32,
+    specified: FxHashMap<Key, Span>,
+    cases: Vec<CaseSpec>,
+}
+
+impl Elaborator<'_> {
+    /// The types in a signature are named by their paths within it.
+    pub(super) fn signature(&mut self, exp: &ast::SigExp) -> Signature {
+        let outer = std::mem::take(&mut self.path);
+        let mut building = Building { bound: Vec::new(), constraints: Realisation::chained() };
+        let mut env = self.sig_exp(exp, &mut building);
+        self.path = outer;
+        let Building { mut bound, mut constraints } = building;
+        if !constraints.is_empty() {
+            bound.retain(|&tycon| constraints.get(tycon).is_none());
+            let mut realiser = constraints.on(&mut self.store);
+            realiser.update(&bound);
+            env = realiser.env(env, outer);
+        }
+        Signature { bound: bound.into(), env }
+    }
+
+    pub(super) fn lookup_signature(&mut self, name: Name) -> Signature {
+        match self.lookup(Namespace::Signature, &name.into()) {
+            Some(Binding::Signature(signature)) => signature,
+            _ => Signature { bound: Arc::new([]), env: self.store.unknown_env() },
+        }
+    }
+
+    /// A copy of a signature with new bound names, as they are called within the current structure.
+    pub(super) fn copy_signature(&mut self, signature: &Signature) -> Signature {
+        let mut renaming = Realisation::default();
+        let mut bound = Vec::new();
+        for &old in signature.bound.iter() {
+            let info = self.store.types.tycon(old);
+            let info = TyconInfo { name: self.qualified(&info.name), ..info.clone() };
+            let new = self.store.types.declare(info);
+            let fun = self.store.types.tyfun_of(new);
+            renaming.insert(&self.store, old, fun);
+            bound.push(new);
+        }
+        if bound.is_empty() {
+            return signature.clone();
+        }
+        let mut realiser = renaming.on(&mut self.store);
+        realiser.update(&bound);
+        Signature { bound: bound.into(), env: realiser.env(signature.env, self.path) }
+    }
+
+    fn sig_exp(&mut self, exp: &ast::SigExp, building: &mut Building) -> EnvId {
+        let start = self.store.types.clock();
+        match &exp.kind {
+            SigExpKind::Name(name) => {
+                let named = self.lookup_signature(*name);
+                let copy = self.copy_signature(&named);
+                building.bound.extend(copy.bound.iter());
+                copy.env
+            }
+            SigExpKind::Sig(specs) => {
+                let (mark, mut state) =
+                    (self.scope.mark(), Specs { start, specified: FxHashMap::default(), cases: Vec::new() });
+                for spec in specs {
+                    if !self.halted {
+                        self.spec(spec, &mut state, building);
+                        self.check_size(spec.span);
+                    }
+                }
+                let env = Env { cases: state.cases, ..self.scope.take(mark) };
+                self.store.add_env(env)
+            }
+            SigExpKind::Where { base, tyvars, path, ty } => {
+                let env = self.sig_exp(base, building);
+                let definition = self.tyfun(tyvars, ty);
+                let definition = building.constraints.on(&mut self.store).tyfun(definition);
+                let mark = self.scope.mark();
+                self.scope.open(self.store.env(env));
+                let is_own = self.store.env(env).bindings.contains_key(&first_step(Namespace::Type, path));
+                let target = if is_own || self.store.env(env).is_incomplete() {
+                    self.lookup_type(path)
+                } else {
+                    self.not_specified(Namespace::Type, path)
+                };
+                self.scope.restore(mark);
+                if let Some(tycon) = target.and_then(|target| {
+                    self.flexible(target.fun, start, &path.to_string(), path.span, building)
+                }) {
+                    self.define(tycon, definition, path, building);
+                }
+                env
+            }
+        }
+    }
+
+    fn not_specified<T>(&mut self, namespace: Namespace, path: &Path) -> Option<T> {
+        self.error(
+            Code::UnboundName,
+            path.span,
+            format!("this signature does not specify a {} `{path}`", noun(namespace)),
+        );
+        None
+    }
+
+    /// The bound name that a type is, which a constraint needs (Definition, rules 64 and 78).
+    fn flexible(
+        &mut self,
+        fun: TyFun,
+        start: u32,
+        name: &str,
+        span: Span,
+        building: &mut Building,
+    ) -> Option<Tycon> {
+        let fun = building.constraints.on(&mut self.store).tyfun(fun);
+        let tycon =
+            self.store.types.tycon_of(fun).filter(|&tycon| self.store.types.tycon(tycon).born > start);
+        if tycon.is_none() && !self.store.types.is_error(fun.body) {
+            let message =
+                format!("the type `{name}` is already defined, as `{}`", self.printer().show(fun.body));
+            self.report(
+                Diagnostic::error(Code::InvalidSignature, span, message)
+                    .note("only a type that this signature leaves open can be shared or defined"),
+            );
+        }
+        tycon
+    }
+
+    fn define(&mut self, tycon: Tycon, definition: TyFun, path: &Path, building: &mut Building) {
+        let types = &mut self.store.types;
+        let (admits_equality, named) = (types.admits_equality(definition.body), types.tycon_of(definition));
+        let info = types.tycon(tycon);
+        let fault = if types.is_error(definition.body) {
+            None
+        } else if info.arity() != definition.arity {
+            Some(format!("takes {}", arguments(info.arity())))
+        } else if info.equality != Equality::Never && !admits_equality {
+            Some("is an equality type".to_owned())
+        } else if info.class.is_some() && named.is_none_or(|named| types.class(named).is_none()) {
+            Some("is a class".to_owned())
+        } else if matches!(info.representation, Representation::Data { .. }) && named.is_none() {
+            Some("is a datatype".to_owned())
+        } else {
+            None
+        };
+        match fault {
+            Some(fault) => {
+                let message = format!(
+                    "`{path}` {fault}, so it cannot be defined as `{}`",
+                    self.printer().show(definition.body)
+                );
+                self.error(Code::InvalidSignature, path.span, message);
+            }
+            None => building.constraints.insert(&self.store, tycon, definition),
+        }
+    }
+
+    fn spec(&mut self, spec: &ast::Spec, state: &mut Specs, building: &mut Building) {
+        let first_new = self.store.types.next_tycon();
+        let bindings = match &spec.kind {
+            SpecKind::Val(values) => values
+                .iter()
+                .map(|(name, ty)| (*name, Binding::Value(Value::new(self.scheme(ty), Access::Absent))))
+                .collect(),
+            SpecKind::Type(descs) => self.type_specs(descs, Equality::Never),
+            SpecKind::Eqtype(descs) => self.type_specs(descs, Equality::IfArguments),
+            SpecKind::Datatype(datatypes) => self.datatypes(datatypes, Some(&mut building.constraints)),
+            SpecKind::Replicate(name, path) => self.replicate(*name, path),
+            SpecKind::Exception(binds) => {
+                binds.iter().map(|bind| (bind.name, self.exception_spec(bind))).collect()
+            }
+            SpecKind::Class(binds) => self.class_specs(binds),
+            SpecKind::Interface(bind) => self.interface(bind, false),
+            SpecKind::Extensible(bind) => vec![(bind.name, self.extensible_spec(bind))],
+            SpecKind::Extend { tyvars, function, pats, .. } => {
+                let realise = |this: &mut Self, scheme| building.constraints.on(&mut this.store).ty(scheme);
+                return state.cases.extend(self.case_specs(tyvars, function, pats, realise));
+            }
+            SpecKind::Structure(descs) => {
+                let bindings: Vec<_> = descs
+                    .iter()
+                    .map(|(name, exp)| (*name, self.structure_spec(*name, exp, building)))
+                    .collect();
+                return self.specify(bindings, state);
+            }
+            SpecKind::Include(exps) => return exps.iter().for_each(|exp| self.include(exp, state, building)),
+            SpecKind::SharingTypes(paths) => return self.share_types(paths, state, building),
+            SpecKind::SharingStructures(paths) => {
+                return self.share_structures(paths, spec.span, state, building);
+            }
+        };
+        building.bound.extend(self.store.types.declared_since(first_new));
+        self.specify(bindings, state);
+    }
+
+    fn specify(&mut self, bindings: Vec<(Name, Binding)>, state: &mut Specs) {
+        for (name, binding) in bindings {
+            let namespace = binding.namespace();
+            if let Some(first) =
+                state.specified.insert((namespace, name.text), name.span).filter(|_| !name.text.is_empty())
+            {
+                self.duplicate(
+                    format!("the {} `{name}` is specified twice", noun(namespace)),
+                    name.span,
+                    first,
+                );
+            }
+            self.scope.bind(name.text, binding);
+        }
+    }
+
+    fn type_specs(&mut self, descs: &[ast::TypeDesc], equality: Equality) -> Vec<(Name, Binding)> {
+        let bind = |desc: &ast::TypeDesc| {
+            let fun = match &desc.definition {
+                Some(ty) => self.tyfun(&desc.tyvars, ty),
+                None => {
+                    let tycon = self.store.types.declare(TyconInfo::new(
+                        self.qualified(&desc.name.text),
+                        desc.tyvars.len(),
+                        equality,
+                    ));
+                    self.store.types.tyfun_of(tycon)
+                }
+            };
+            let binding = Binding::Type(TypeBinding { fun, kind: TypeKind::Plain });
+            // A definition sees those before it (Definition, appendix A).
+            self.scope.bind(desc.name.text, binding.clone());
+            (desc.name, binding)
+        };
+        descs.iter().map(bind).collect()
+    }
+
+    fn exception_spec(&mut self, bind: &ast::ConBind) -> Binding {
+        let access = Access::Exception {
+            tag: ExnTag::Builtin(self.qualified(&bind.name.text)),
+            has_argument: bind.argument.is_some(),
+        };
+        Binding::Value(Value::new(self.exception_type(bind), access))
+    }
+
+    fn structure_spec(&mut self, name: Name, exp: &ast::SigExp, building: &mut Building) -> Binding {
+        let inner = self.qualified(&name.text);
+        let outer = std::mem::replace(&mut self.path, inner);
+        let env = self.sig_exp(exp, building);
+        self.path = outer;
+        Binding::Structure(env)
+    }
+
+    fn include(&mut self, exp: &ast::SigExp, state: &mut Specs, building: &mut Building) {
+        let env = self.sig_exp(exp, building);
+        let env = self.store.env(env).clone();
+        self.specify(
+            env.bindings
+                .iter()
+                .map(|(key, binding)| (Name { text: key.1, span: exp.span }, binding.clone()))
+                .collect(),
+            state,
+        );
+        state.cases.extend(env.cases.iter().cloned());
+    }
+
+    /// Resolves a name among the specifications so far.
+    fn lookup_specified(&mut self, namespace: Namespace, path: &Path, state: &Specs) -> Option<Binding> {
+        let is_own = state.specified.contains_key(&first_step(namespace, path));
+        if is_own || self.find_path(namespace, path).is_none() {
+            self.lookup(namespace, path)
+        } else {
+            self.not_specified(namespace, path)
+        }
+    }
+
+    fn share_types(&mut self, paths: &[Path], state: &Specs, building: &mut Building) {
+        let mut first = None;
+        for path in paths {
+            if let Some(Binding::Type(binding)) = self.lookup_specified(Namespace::Type, path, state) {
+                let this = (binding.fun, path.to_string());
+                self.share(first.get_or_insert_with(|| this.clone()), &this, path.span, state, building);
+            }
+        }
+    }
+
+    /// Shares each long type name among the structures that have it (Definition, appendix A).
+    fn share_structures(&mut self, paths: &[Path], span: Span, state: &Specs, building: &mut Building) {
+        let mut firsts: FxHashMap<String, (TyFun, String)> = FxHashMap::default();
+        for path in paths {
+            let Some(Binding::Structure(env)) = self.lookup_specified(Namespace::Structure, path, state)
+            else {
+                continue;
+            };
+            let mut pending = vec![(String::new(), env)];
+            while let Some((prefix, env)) = pending.pop() {
+                for (&(_, name), binding) in &self.store.env(env).clone().bindings {
+                    match binding {
+                        Binding::Structure(inner) => pending.push((format!("{prefix}.{name}"), *inner)),
+                        Binding::Type(binding) => {
+                            let this = (binding.fun, format!("{path}{prefix}.{name}"));
+                            match firsts.get(&format!("{prefix}.{name}")) {
+                                Some(first) => self.share(first, &this, span, state, building),
+                                None => drop(firsts.insert(format!("{prefix}.{name}"), this)),
+                            }
+                        }
+                        _ => {}
+                    }
+                }
+            }
+        }
+    }
+
+    fn share(
+        &mut self,
+        a: &(TyFun, String),
+        b: &(TyFun, String),
+        span: Span,
+        state: &Specs,
+        building: &mut Building,
+    ) {
+        if self.diagnostics.last().is_some_and(|last| last.primary.span == span) {
+            return;
+        }
+        let Some(x) = self.flexible(a.0, state.start, &a.1, span, building) else { return };
+        let Some(y) = self.flexible(b.0, state.start, &b.1, span, building).filter(|&y| y != x) else {
+            return;
+        };
+        let types = &mut self.store.types;
+        let is_data = |tycon| matches!(types.tycon(tycon).representation, Representation::Data { .. });
+        let is_class = |tycon| types.class(tycon).is_some();
+        // The one of which more is known stays.
+        let (kept, dropped) =
+            if (is_class(y), is_data(y)) > (is_class(x), is_data(x)) { (y, x) } else { (x, y) };
+        let has_equality = [x, y].iter().any(|&tycon| types.tycon(tycon).equality != Equality::Never);
+        if types.tycon(x).arity() != types.tycon(y).arity()
+            || (is_class(kept) && (has_equality || is_data(dropped)))
+        {
+            let message = format!(
+                "`{}` and `{}` cannot be the same type: they differ in kind or in their number of parameters",
+                a.1, b.1
+            );
+            return self.error(Code::InvalidSignature, span, message);
+        }
+        if has_equality {
+            types.tycon_mut(kept).equality = Equality::IfArguments;
+        }
+        let fun = types.tyfun_of(kept);
+        building.constraints.insert(&self.store, dropped, fun);
+    }
+}
+
+/// The name that a long name starts with.
+fn first_step(namespace: Namespace, path: &Path) -> (Namespace, Ustr) {
+    path.qualifiers.first().map_or((namespace, path.name), |&first| (Namespace::Structure, first))
+}

@@ -1,0 +1,312 @@
+//! Environments: what the names of a structure or a signature mean.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Serialize};
+use ustr::Ustr;
+
+use super::tree::{ExnTag, Extensible, Literal, Place};
+use super::types::{Family, Field, Overloads, Printer, Ty, TyFun, Tycon, Types};
+use crate::pattern::hierarchy::ClassKind;
+use crate::syntax::{Namespace, ast};
+
+/// Everything that a module's environments refer to by number.
+pub struct Store {
+    pub types: Types,
+    envs: Vec<Arc<Env>>,
+    functors: Vec<Arc<Functor>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct EnvId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct FunctorId(pub u32);
+
+impl Store {
+    pub fn new() -> Self {
+        Self { types: Types::new(), envs: Vec::new(), functors: Vec::new() }
+    }
+
+    pub fn add_env(&mut self, env: Env) -> EnvId {
+        self.envs.push(Arc::new(env));
+        EnvId(self.envs.len() as u32 - 1)
+    }
+
+    /// What stands for an environment that an error has left unknown.
+    pub fn unknown_env(&mut self) -> EnvId {
+        let mut env = Env::default();
+        env.bindings.insert(incomplete_key(), Binding::Structure(self.add_env(Env::default())));
+        self.add_env(env)
+    }
+
+    pub fn env(&self, id: EnvId) -> &Arc<Env> {
+        &self.envs[id.0 as usize]
+    }
+
+    pub fn add_functor(&mut self, functor: Functor) -> FunctorId {
+        self.functors.push(Arc::new(functor));
+        FunctorId(self.functors.len() as u32 - 1)
+    }
+
+    pub fn functor(&self, id: FunctorId) -> &Arc<Functor> {
+        &self.functors[id.0 as usize]
+    }
+}
+
+pub type Key = (Namespace, Ustr);
+
+/// Bound where an error has left it unknown what else is, so that missing names are not reported.
+pub fn incomplete_key() -> Key {
+    (Namespace::Structure, Ustr::default())
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Env {
+    /// In the order of declaration.
+    pub bindings: IndexMap<Key, Binding, FxBuildHasher>,
+    /// Only in a signature.
+    pub cases: Vec<CaseSpec>,
+}
+
+impl Env {
+    pub fn get(&self, namespace: Namespace, name: Ustr) -> Option<&Binding> {
+        self.bindings.get(&(namespace, name))
+    }
+
+    pub fn insert(&mut self, name: Ustr, binding: Binding) {
+        self.bindings.insert((binding.namespace(), name), binding);
+    }
+
+    pub fn value(&self, name: Ustr) -> Option<&Value> {
+        self.get(Namespace::Value, name)?.as_value()
+    }
+
+    pub fn ty(&self, name: Ustr) -> Option<&TypeBinding> {
+        self.get(Namespace::Type, name)?.as_type()
+    }
+
+    pub fn structure(&self, name: Ustr) -> Option<EnvId> {
+        self.get(Namespace::Structure, name)?.as_structure()
+    }
+
+    pub fn is_incomplete(&self) -> bool {
+        self.bindings.contains_key(&incomplete_key())
+    }
+
+    pub fn names(&self, namespace: Namespace) -> impl Iterator<Item = Ustr> {
+        self.bindings.keys().filter(move |key| key.0 == namespace).map(|key| key.1)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Binding {
+    Value(Value),
+    Type(TypeBinding),
+    Structure(EnvId),
+    Signature(Signature),
+    Functor(FunctorId),
+}
+
+impl Binding {
+    pub fn namespace(&self) -> Namespace {
+        match self {
+            Self::Value(_) => Namespace::Value,
+            Self::Type(_) => Namespace::Type,
+            Self::Structure(_) => Namespace::Structure,
+            Self::Signature(_) => Namespace::Signature,
+            Self::Functor(_) => Namespace::Functor,
+        }
+    }
+
+    pub fn as_value(&self) -> Option<&Value> {
+        if let Self::Value(value) = self { Some(value) } else { None }
+    }
+
+    pub fn as_type(&self) -> Option<&TypeBinding> {
+        if let Self::Type(binding) = self { Some(binding) } else { None }
+    }
+
+    pub fn as_structure(&self) -> Option<EnvId> {
+        if let Self::Structure(env) = self { Some(*env) } else { None }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Value {
+    pub scheme: Ty,
+    pub access: Access,
+    /// A `val` specification has made it an ordinary value, whatever its access.
+    pub demoted: bool,
+}
+
+impl Value {
+    pub fn new(scheme: Ty, access: Access) -> Self {
+        Self { scheme, access, demoted: false }
+    }
+
+    /// Whether it may head a pattern.
+    pub fn is_constructor(&self) -> bool {
+        !self.demoted
+            && matches!(
+                self.access,
+                Access::Constructor { .. } | Access::Ref | Access::Exception { .. } | Access::Class(_)
+            )
+    }
+
+    pub fn as_extensible(&self) -> Option<&FunctionView> {
+        match &self.access {
+            Access::Function(function) if !self.demoted => Some(function),
+            _ => None,
+        }
+    }
+}
+
+/// How code gets at a value.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Access {
+    Place(Place),
+    Constructor {
+        family: Family,
+        index: u32,
+    },
+    Ref,
+    Exception {
+        tag: ExnTag,
+        has_argument: bool,
+    },
+    Class(Arc<ClassView>),
+    Function(Arc<FunctionView>),
+    Primitive(Ustr),
+    /// Its scheme has one parameter, which ranges over these types.
+    Overloaded(Ustr, Overloads),
+    /// It is only specified, or its declaration was in error.
+    Absent,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TypeBinding {
+    pub fun: TyFun,
+    pub kind: TypeKind,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum TypeKind {
+    Plain,
+    Datatype(Arc<[(Ustr, Value)]>),
+    Class(Arc<ClassView>),
+}
+
+/// What one name for a class or an interface shows of it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ClassView {
+    pub tycon: Tycon,
+    pub kind: ClassKind,
+    pub sealed: bool,
+    /// The constructor's parameters.
+    pub params: Vec<(Ustr, Ty)>,
+    /// The constructor's scheme.
+    pub constructor: Ty,
+    /// The visible fields, inherited ones first.
+    pub fields: Arc<[Field]>,
+}
+
+impl ClassView {
+    pub fn own_fields(&self) -> impl Iterator<Item = &Field> {
+        self.fields.iter().filter(|field| field.class == self.tycon)
+    }
+
+    /// The line of a signature that says all this.
+    pub fn specification(&self, name: &str, types: &Types, scope: &str) -> String {
+        let mut printer = Printer::new(types, scope).in_full();
+        let tyvars = Printer::params(types.tycon(self.tycon).arity());
+        let (parent, implements) =
+            types.class(self.tycon).map_or((None, &[][..]), |class| (class.parent, &class.implements));
+        let supertypes = |keyword: &str, supertypes: &[Tycon]| {
+            let names: Vec<_> =
+                supertypes.iter().map(|&tycon| format!("{tyvars}{}", printer.name(tycon))).collect();
+            if names.is_empty() { String::new() } else { format!(" {keyword} {}", names.join(", ")) }
+        };
+        if self.kind == ClassKind::Interface {
+            return format!("interface {tyvars}{name}{}", supertypes("extends", implements));
+        }
+        let above = supertypes("extends", parent.as_slice()) + &supertypes("implements", implements);
+        let mut typed = |(name, ty): (Ustr, Ty)| format!("{name} : {}", printer.show(ty));
+        let params = self.params.iter().copied().map(&mut typed).collect::<Vec<_>>().join(", ");
+        let fields =
+            self.own_fields().map(|field| typed((field.label, field.ty))).collect::<Vec<_>>().join(", ");
+        let is_abstract = if self.kind == ClassKind::Abstract { "abstract " } else { "" };
+        let sealed = if self.sealed { "sealed " } else { "" };
+        format!("{is_abstract}{sealed}class {tyvars}{name}({params}){above} of {{{fields}}}")
+    }
+}
+
+/// What one name for an extensible function shows of it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FunctionView {
+    pub identity: FunctionIdentity,
+    pub relaxed: bool,
+    /// The labels that lead from the argument to the owner.
+    pub owner: Option<Vec<Ustr>>,
+}
+
+impl FunctionView {
+    /// The line of a signature that says all this.
+    pub fn specification(&self, name: &str, scheme: Ty, types: &Types, scope: &str) -> String {
+        let ty = Printer::new(types, scope).in_full().show_owned(scheme, self.owner.as_deref());
+        format!("{}fun {name} : {ty}", if self.relaxed { "relaxed " } else { "" })
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum FunctionIdentity {
+    Declared(Arc<Extensible>),
+    /// A token among the bound names of a signature, so that each copy of the signature has its own.
+    Specified(Tycon),
+}
+
+/// `extend fun function pat` in a signature.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct CaseSpec {
+    pub function: FunctionIdentity,
+    /// The function's name as it was written.
+    pub name: Ustr,
+    pub pat: SpecPat,
+}
+
+/// A pattern that names its constructors and fields, since a signature does not know their layouts.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SpecPat {
+    pub ty: Ty,
+    pub kind: SpecPatKind,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum SpecPatKind {
+    Wild,
+    Literal(Literal),
+    Record(Vec<(Ustr, SpecPat)>),
+    Constructor(Ustr, Option<Box<SpecPat>>),
+    Class(Tycon, Vec<(Ustr, SpecPat)>),
+}
+
+/// An environment, and the type constructors in it that a matching structure chooses (Definition, 5.1).
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Signature {
+    pub bound: Arc<[Tycon]>,
+    pub env: EnvId,
+}
+
+/// A functor is its source: each application elaborates the body again.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Functor {
+    /// `None` if the parameter's components are open in the body.
+    pub param: Option<Ustr>,
+    pub signature: Signature,
+    /// `None` if it had errors.
+    pub body: Option<Arc<ast::StrExp>>,
+    /// The names from outside that the body uses.
+    pub closure: EnvId,
+}

@@ -1,0 +1,422 @@
+//! Type constructors: what is known of each, the built-in ones, and the order on classes.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+use ustr::Ustr;
+
+use super::{GENERIC, Head, Node, TOP, Ty, Types};
+use crate::pattern::identity::{ClassId, Symbol};
+use crate::pattern::layout::{ConInfo, ConLayout, Rep};
+use crate::typing::tree::{ClassLayout, Number};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Tycon(pub u32);
+
+/// The constructors of a datatype.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Family(pub u32);
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TyconInfo {
+    /// Its long name where it was declared.
+    pub name: Ustr,
+    /// One for each parameter.
+    pub variances: Vec<Variance>,
+    pub equality: Equality,
+    pub representation: Representation,
+    pub class: Option<Box<ClassInfo>>,
+    /// The clock when it was declared; 0 for one from outside the module.
+    #[serde(skip)]
+    pub born: u32,
+}
+
+impl TyconInfo {
+    /// An abstract type.
+    pub fn new(name: Ustr, arity: usize, equality: Equality) -> Self {
+        let variances = vec![Variance::Invariant; arity];
+        Self { name, variances, equality, representation: Representation::Hidden, class: None, born: 0 }
+    }
+
+    pub fn arity(&self) -> usize {
+        self.variances.len()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Equality {
+    Never,
+    IfArguments,
+    Always,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Variance {
+    Unused,
+    Covariant,
+    Contravariant,
+    Invariant,
+}
+
+impl Variance {
+    /// The variance of a position of variance `inner` within one of this variance.
+    fn then(self, inner: Variance) -> Variance {
+        match (self, inner) {
+            (Self::Unused, _) | (_, Self::Unused) => Self::Unused,
+            (Self::Invariant, _) | (_, Self::Invariant) => Self::Invariant,
+            _ if self == inner => Self::Covariant,
+            _ => Self::Contravariant,
+        }
+    }
+
+    fn and(self, other: Variance) -> Variance {
+        match (self, other) {
+            (Self::Unused, either) | (either, Self::Unused) => either,
+            _ if self == other => self,
+            _ => Self::Invariant,
+        }
+    }
+}
+
+/// The types here mention the constructor's parameters.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Representation {
+    Hidden,
+    /// An abstract type, and what it stands for.
+    Abstract(Ty),
+    /// A functor's parameter, kept abstract only while the body is elaborated.
+    StandIn(Ty),
+    /// `content` is the argument of a sole constructor that is represented by it.
+    Data {
+        family: Family,
+        content: Option<Ty>,
+    },
+    /// The type of an exported variable that nothing in its module determined.
+    Undetermined,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct ClassInfo {
+    /// `None` for one that is only specified.
+    pub layout: Option<Arc<ClassLayout>>,
+    pub is_interface: bool,
+    pub parent: Option<Tycon>,
+    /// How many superclasses it has.
+    pub depth: u32,
+    /// The interfaces that it names.
+    pub implements: Vec<Tycon>,
+    /// Every interface above it.
+    pub interfaces: Vec<Tycon>,
+    /// The fields that `#label` can select, inherited ones first.
+    pub fields: Arc<[Field]>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Field {
+    pub label: Ustr,
+    /// It mentions the class's parameters.
+    pub ty: Ty,
+    /// The class that declares it.
+    pub class: Tycon,
+    /// Its place in the layout.
+    pub index: u32,
+}
+
+impl Field {
+    pub fn find(fields: &[Field], label: Ustr) -> Option<Field> {
+        fields.iter().rev().find(|field| field.label == label).copied()
+    }
+}
+
+/// Defines each built-in type constructor, and the type of the same number that applies it to its parameters.
+macro_rules! builtins {
+    ($($constant:ident $name:literal $equality:ident [$($variance:ident)?];)*) => {
+        #[expect(non_camel_case_types, clippy::upper_case_acronyms, reason = "it only numbers the constants")]
+        enum Numbered { $($constant,)* COUNT }
+
+        impl Tycon {
+            $(pub const $constant: Tycon = Tycon(Numbered::$constant as u32);)*
+            const BUILTINS: u32 = Numbered::COUNT as u32;
+        }
+
+        const BUILTINS: &[(&str, Equality, &[Variance])] =
+            &[$(($name, Equality::$equality, &[$(Variance::$variance)?]),)*];
+    };
+}
+
+// An overloaded type defaults to the first of these that it may be.
+builtins! {
+    INT "int" IfArguments [];
+    WORD "word" IfArguments [];
+    REAL "real" Never [];
+    CHAR "char" IfArguments [];
+    STRING "string" IfArguments [];
+    INT8 "Int8.int" IfArguments [];
+    INT16 "Int16.int" IfArguments [];
+    INT32 "Int32.int" IfArguments [];
+    INT64 "Int64.int" IfArguments [];
+    INT_INF "IntInf.int" IfArguments [];
+    WORD8 "Word8.word" IfArguments [];
+    WORD16 "Word16.word" IfArguments [];
+    WORD32 "Word32.word" IfArguments [];
+    WORD64 "Word64.word" IfArguments [];
+    REAL32 "Real32.real" Never [];
+    BOOL "bool" IfArguments [];
+    EXN "exn" Never [];
+    BYTES "bytes" Always [];
+    POINTER "pointer" IfArguments [];
+    LIST "list" IfArguments [Covariant];
+    VECTOR "vector" IfArguments [Covariant];
+    REF "ref" Always [Invariant];
+    ARRAY "array" Always [Invariant];
+}
+
+impl Tycon {
+    pub fn is_builtin(self) -> bool {
+        self.0 < Self::BUILTINS
+    }
+
+    /// The type that a built-in constructor without parameters is.
+    pub const fn ty(self) -> Ty {
+        Ty(self.0)
+    }
+
+    pub fn number(self) -> Option<Number> {
+        Some(match self {
+            Self::INT => Number::Int(63),
+            Self::INT8 => Number::Int(8),
+            Self::INT16 => Number::Int(16),
+            Self::INT32 => Number::Int(32),
+            Self::INT64 => Number::Int(64),
+            Self::INT_INF => Number::IntInf,
+            Self::WORD => Number::Word(63),
+            Self::WORD8 => Number::Word(8),
+            Self::WORD16 => Number::Word(16),
+            Self::WORD32 => Number::Word(32),
+            Self::WORD64 => Number::Word(64),
+            Self::REAL => Number::Real64,
+            Self::REAL32 => Number::Real32,
+            _ => return None,
+        })
+    }
+}
+
+impl Ty {
+    pub const BOOL: Ty = Tycon::BOOL.ty();
+    pub const EXN: Ty = Tycon::EXN.ty();
+    pub const UNIT: Ty = Ty(Tycon::LIST.0);
+    pub const ERROR: Ty = Ty(Tycon::LIST.0 + 1);
+}
+
+impl Family {
+    pub const BOOL: Family = Family(0);
+    pub const LIST: Family = Family(1);
+}
+
+/// A set of built-in types (Definition, appendix E).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Overloads(u32);
+
+impl Overloads {
+    pub const INT: Self =
+        Self::of(&[Tycon::INT, Tycon::INT8, Tycon::INT16, Tycon::INT32, Tycon::INT64, Tycon::INT_INF]);
+    pub const WORD: Self =
+        Self::of(&[Tycon::WORD, Tycon::WORD8, Tycon::WORD16, Tycon::WORD32, Tycon::WORD64]);
+    pub const REAL: Self = Self::of(&[Tycon::REAL, Tycon::REAL32]);
+    pub const WHOLE: Self = Self(Self::INT.0 | Self::WORD.0);
+    pub const SIGNED: Self = Self(Self::INT.0 | Self::REAL.0);
+    pub const NUMBER: Self = Self(Self::WHOLE.0 | Self::REAL.0);
+    pub const ORDERED: Self = Self(Self::NUMBER.0 | Self::of(&[Tycon::CHAR, Tycon::STRING]).0);
+
+    const fn of(tycons: &[Tycon]) -> Self {
+        match tycons {
+            [] => Self(0),
+            [first, rest @ ..] => Self(1 << first.0 | Self::of(rest).0),
+        }
+    }
+
+    pub fn contains(self, tycon: Tycon) -> bool {
+        tycon.is_builtin() && self.0 >> tycon.0 & 1 == 1
+    }
+
+    pub(super) fn intersect(self, other: Self) -> Option<Self> {
+        Some(Self(self.0 & other.0)).filter(|both| both.0 != 0)
+    }
+
+    pub(super) fn with_equality(self) -> Option<Self> {
+        self.intersect(Self(!Self::REAL.0))
+    }
+
+    pub fn default_type(self) -> Tycon {
+        Tycon(self.0.trailing_zeros())
+    }
+}
+
+impl Types {
+    pub(super) fn declare_builtins(&mut self) {
+        for &(name, equality, variances) in BUILTINS {
+            let info = TyconInfo::new(name.into(), 0, equality);
+            self.tycons.push(TyconInfo { variances: variances.to_vec(), ..info });
+        }
+        for tycon in 0..Tycon::LIST.0 {
+            self.named(Tycon(tycon), &[]);
+        }
+        self.tuple(&[]);
+        self.push(Node::Error);
+        let cons = ConLayout::Flat { tag: 0, fields: vec![Rep::Value; 2] };
+        let bool = [("false", ConLayout::Constant(0)), ("true", ConLayout::Constant(1))];
+        for (tycon, family) in
+            [(Tycon::BOOL, bool), (Tycon::LIST, [("nil", ConLayout::Constant(0)), ("::", cons)])]
+        {
+            let family =
+                self.add_family(family.map(|(name, layout)| ConInfo { name: name.into(), layout }).into());
+            self.tycon_mut(tycon).representation = Representation::Data { family, content: None };
+        }
+    }
+
+    /// A new type constructor, which no older type variable may come to mention.
+    pub fn declare(&mut self, info: TyconInfo) -> Tycon {
+        self.clock += 1;
+        self.adopt(TyconInfo { born: self.clock, ..info })
+    }
+
+    /// Adds a type constructor without changing its age.
+    pub fn adopt(&mut self, info: TyconInfo) -> Tycon {
+        if info.class.is_some() && !self.subtyping {
+            self.subtyping = true;
+            self.met_class_late = self.level > TOP;
+        }
+        self.tycons.push(info);
+        Tycon(self.tycons.len() as u32 - 1)
+    }
+
+    /// The number that the next type constructor will have.
+    pub fn next_tycon(&self) -> Tycon {
+        Tycon(self.tycons.len() as u32)
+    }
+
+    /// The type constructors from `first` on, without those that were imported meanwhile.
+    pub fn declared_since(&self, first: Tycon) -> impl Iterator<Item = Tycon> {
+        (first.0..self.next_tycon().0).map(Tycon).filter(|&tycon| self.tycon(tycon).born > 0)
+    }
+
+    pub fn tycon(&self, tycon: Tycon) -> &TyconInfo {
+        &self.tycons[tycon.0 as usize]
+    }
+
+    pub fn tycon_mut(&mut self, tycon: Tycon) -> &mut TyconInfo {
+        &mut self.tycons[tycon.0 as usize]
+    }
+
+    pub fn add_family(&mut self, constructors: Arc<[ConInfo]>) -> Family {
+        self.families.push(constructors);
+        Family(self.families.len() as u32 - 1)
+    }
+
+    pub fn family(&self, family: Family) -> &Arc<[ConInfo]> {
+        &self.families[family.0 as usize]
+    }
+
+    pub fn class(&self, tycon: Tycon) -> Option<&ClassInfo> {
+        self.tycon(tycon).class.as_deref()
+    }
+
+    /// The class or interface that a type applies.
+    pub fn class_of(&self, ty: Ty) -> Option<Tycon> {
+        match self.head(ty)? {
+            Head::Named(tycon) if self.class(tycon).is_some() => Some(tycon),
+            _ => None,
+        }
+    }
+
+    /// A class that is only specified gets a layout that no code will use, with an identity of its own.
+    pub fn class_layout(&self, class: Tycon) -> Arc<ClassLayout> {
+        self.class(class).and_then(|class| class.layout.clone()).unwrap_or_else(|| {
+            let id = ClassId(Symbol::foreign(&format!("{}${}", self.tycon(class).name, class.0)));
+            let count = self.fields(class).last().map_or(0, |field| field.index as usize + 1);
+            Arc::new(ClassLayout { id, fields: vec![Rep::Value; count] })
+        })
+    }
+
+    pub fn is_interface(&self, tycon: Tycon) -> bool {
+        self.class(tycon).is_some_and(|class| class.is_interface)
+    }
+
+    pub fn fields(&self, class: Tycon) -> &[Field] {
+        self.class(class).map_or(&[], |class| &class.fields)
+    }
+
+    /// The fields of every class that the module has met.
+    pub fn all_fields(&self) -> impl Iterator<Item = &Field> {
+        self.tycons.iter().filter_map(|info| info.class.as_deref()).flat_map(|class| class.fields.iter())
+    }
+
+    /// A class, then its superclasses.
+    pub fn ancestors(&self, class: Tycon) -> impl Iterator<Item = Tycon> {
+        std::iter::successors(Some(class), |&class| self.class(class)?.parent)
+    }
+
+    pub fn is_below(&self, sub: Tycon, sup: Tycon) -> bool {
+        let (Some(lower), Some(upper)) = (self.class(sub), self.class(sup)) else { return sub == sup };
+        if upper.is_interface {
+            return sub == sup || lower.interfaces.contains(&sup);
+        }
+        lower.depth.checked_sub(upper.depth).and_then(|steps| self.ancestors(sub).nth(steps as usize))
+            == Some(sup)
+    }
+
+    pub(super) fn variance(&self, head: Head, position: usize) -> Variance {
+        match head {
+            Head::Named(tycon) => self.tycon(tycon).variances[position],
+            Head::Arrow if position == 0 => Variance::Contravariant,
+            Head::Arrow | Head::Record(_) => Variance::Covariant,
+        }
+    }
+
+    /// The variance of each of `arity` parameters in a datatype whose constructors take `arguments`.
+    pub fn variances_in(&self, arity: usize, arguments: &[Ty]) -> Vec<Variance> {
+        let mut variances = vec![Variance::Unused; arity];
+        let mut pending: Vec<_> = arguments.iter().map(|&ty| (ty, Variance::Covariant)).collect();
+        let mut seen = FxHashSet::default();
+        while let Some((ty, variance)) = pending.pop() {
+            match self.view(ty) {
+                (_, Node::Param { index, .. }) => {
+                    variances[index as usize] = variances[index as usize].and(variance);
+                }
+                (ty, Node::App(app)) if app.summary.level == GENERIC && seen.insert((ty, variance)) => {
+                    let args = self.arg_slice(app).iter().enumerate();
+                    pending.extend(args.map(|(at, &arg)| (arg, variance.then(self.variance(app.head, at)))));
+                }
+                _ => {}
+            }
+        }
+        variances
+    }
+
+    /// Whether a type admits equality, given that the parameters in it do.
+    pub fn admits_equality(&mut self, ty: Ty) -> bool {
+        let traversal = self.begin_traversal();
+        let mut pending = vec![ty];
+        while let Some(ty) = pending.pop() {
+            match self.view(ty) {
+                (_, Node::Var(var)) if !var.equality => return false,
+                (ty, Node::App(app)) if self.first_visit(ty, traversal) => match self.equality(app.head) {
+                    Equality::Never => return false,
+                    Equality::IfArguments => pending.extend(self.arg_slice(app)),
+                    Equality::Always => {}
+                },
+                _ => {}
+            }
+        }
+        true
+    }
+
+    pub(super) fn equality(&self, head: Head) -> Equality {
+        match head {
+            Head::Named(tycon) => self.tycon(tycon).equality,
+            Head::Record(_) => Equality::IfArguments,
+            Head::Arrow => Equality::Never,
+        }
+    }
+}
