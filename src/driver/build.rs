@@ -54,6 +54,11 @@ impl<'a> Build<'a> {
     }
 
     pub fn write_objects(&mut self, folder: &Path) -> Result<(), Reported> {
+        if let Some(source) = self.inputs.native.sources.first() {
+            let message = format!("`emlc compile` takes ML sources, and `{}` is not one", source.display());
+            let error = Diagnostic::error(Code::FileError, Span::default(), message);
+            return Err(self.session.fail(error.help("give it to `emlc link`, or compile it with `cc -c`")));
+        }
         let (_, compiled) = self.compile()?;
         let write =
             |object: &Arc<Object>| self.write(&folder.join(file_name(object)), &object.bytes, Mode::Data);

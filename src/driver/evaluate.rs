@@ -163,15 +163,17 @@ impl<'a> Evaluator<'a, '_> {
         }
     }
 
-    fn exp(&mut self, exp: &mlb::Exp, within: &Description, scopes: &mut Scopes) -> Scope {
+    fn exp(&mut self, exp: &mlb::Exp, within: &Description, scopes: &mut Scopes) -> Arc<Scope> {
         match exp {
-            mlb::Exp::Bas(decs) => self.declared_by(decs, within, scopes),
+            mlb::Exp::Bas(decs) => self.declared_by(decs, within, scopes).into(),
             mlb::Exp::Name(name) => self.named_basis(name, scopes),
             mlb::Exp::Let(decs, body) => {
                 scopes.enter();
                 self.decs(decs, within, scopes);
                 let mut basis = self.exp(body, within, scopes);
-                basis.is_incomplete |= scopes.leave().is_incomplete;
+                if scopes.leave().is_incomplete {
+                    Arc::make_mut(&mut basis).is_incomplete = true;
+                }
                 basis
             }
         }
@@ -183,10 +185,10 @@ impl<'a> Evaluator<'a, '_> {
         scopes.leave()
     }
 
-    fn named_basis(&self, name: &Name, scopes: &Scopes) -> Scope {
+    fn named_basis(&self, name: &Name, scopes: &Scopes) -> Arc<Scope> {
         scopes.iter().rev().find_map(|scope| scope.bases.get(&name.text).cloned()).unwrap_or_else(|| {
             self.unbound("basis", name, scopes.iter().flat_map(|scope| scope.bases.keys().copied()), scopes);
-            Scope { is_incomplete: true, ..Scope::default() }
+            Arc::new(Scope { is_incomplete: true, ..Scope::default() })
         })
     }
 

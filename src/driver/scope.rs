@@ -1,5 +1,7 @@
 //! The top-level names in scope between files: a basis, in the Definition's word.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
@@ -23,7 +25,7 @@ pub struct Scope {
     pub names: IndexMap<Name, Binding, FxBuildHasher>,
     pub fixities: Fixities,
     /// What `basis` declarations have named.
-    pub bases: IndexMap<Ustr, Scope, FxBuildHasher>,
+    pub bases: IndexMap<Ustr, Arc<Scope>, FxBuildHasher>,
     /// A file could not be read to its end, so an unknown name may be no further mistake.
     pub is_incomplete: bool,
 }
