@@ -51,7 +51,9 @@ impl Translator<'_> {
         let (destination, arguments) = self.destination(call, self.results.clone());
         self.exit(|at| match destination {
             Destination::Direct(callee) => at.ins().return_call(callee, &arguments),
-            Destination::Indirect(signature, address) => at.ins().return_call_indirect(signature, address, &arguments),
+            Destination::Indirect(signature, address) => {
+                at.ins().return_call_indirect(signature, address, &arguments)
+            }
         });
     }
 
@@ -104,7 +106,10 @@ impl Translator<'_> {
             Destination::Indirect(signature, _) => signature,
         };
         let table = dfg.exception_tables.push(ExceptionTableData::new(signature, on_return, [on_raise]));
-        let caller = self.current_block();
+        // The landing address is named by the call's block, and nothing may name the entry block.
+        let caller = self.new_block(self.is_cold());
+        self.jump_to(caller, &[]);
+        self.at.goto_bottom(caller);
         let landing = self.at.ins().get_exception_handler_address(WORD, caller, 0);
         self.at.ins().stack_store(WORD, landing, record, 3 * header::WORD);
         match destination {
