@@ -3,10 +3,7 @@
 
 #include "gc.h"
 
-static size_t to_size(eml_value n) { return (size_t)eml_to_int(n); }
-
-eml_value eml_array_new(eml_value length, eml_value element) {
-  size_t count = to_size(length);
+eml_value eml_array_new(size_t count, eml_value element) {
   bool flat = !eml_is_int(element) && eml_kind_of(element) == EML_REAL;
   eml_value array = eml_alloc(eml_sequence_header(flat ? EML_REAL_ARRAY : EML_ARRAY, count));
   eml_value word = flat ? eml_field(element, 0) : element, *slot = eml_fields(array), *end = slot + count;
@@ -17,26 +14,24 @@ eml_value eml_array_new(eml_value length, eml_value element) {
   return array;
 }
 
-eml_value eml_array_extract(eml_value source, eml_value start, eml_value length) {
-  size_t count = to_size(length);
+eml_value eml_array_extract(eml_value source, size_t start, size_t count) {
   eml_value array = eml_alloc(eml_sequence_header(eml_kind_of(source) | HEADER_MUTABLE, count));
-  memcpy(eml_fields(array), eml_fields(source) + to_size(start), count * sizeof(eml_value));
+  memcpy(eml_fields(array), eml_fields(source) + start, count * sizeof(eml_value));
   return array;
 }
 
-eml_value eml_array_copy(eml_value source, eml_value from, eml_value target, eml_value to, eml_value length) {
-  size_t count = to_size(length);
-  eml_value *slots = eml_fields(target) + to_size(to);
-  memmove(slots, eml_fields(source) + to_size(from), count * sizeof(eml_value));
+eml_value eml_array_copy(eml_value source, size_t from, eml_value target, size_t to, size_t count) {
+  eml_value *slots = eml_fields(target) + to;
+  memmove(slots, eml_fields(source) + from, count * sizeof(eml_value));
   if (!eml_is_young(target) && !(eml_header(target) & HEADER_FLAT))
     for (size_t i = 0; i < count; i++)
       if (eml_is_young(slots[i])) eml_remember_slot(&slots[i]);
   return EML_UNIT;
 }
 
-eml_value eml_bytes_new(eml_value length) {
-  eml_value bytes = eml_alloc(eml_sequence_header(EML_BYTES, to_size(length)));
-  eml_chars(bytes)[to_size(length)] = 0;
+eml_value eml_bytes_new(size_t length) {
+  eml_value bytes = eml_alloc(eml_sequence_header(EML_BYTES, length));
+  eml_chars(bytes)[length] = 0;
   return bytes;
 }
 

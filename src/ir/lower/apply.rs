@@ -101,7 +101,10 @@ impl<'t> Lowerer<'t> {
     }
 
     pub(super) fn apply_value(&mut self, function: Atom, argument: &Parts) -> Call {
-        self.uses.note(Node::Elsewhere);
+        // A static function is this module's, and was noted when it was named.
+        if !is_constant(function) {
+            self.uses.note(Node::Elsewhere);
+        }
         let width = match argument {
             Parts::Fields(fields) if (2..=SPREAD_LIMIT).contains(&fields.len()) => fields.len(),
             _ => 1,
