@@ -1,6 +1,7 @@
 //! Everything in code generation that is specific to x86-64.
 
 use cranelift_codegen::binemit::Reloc;
+use cranelift_codegen::ir::Type;
 use gimli::X86_64;
 use gimli::write::{CallFrameInstruction, CommonInformationEntry};
 use object::elf;
@@ -57,9 +58,13 @@ pub fn prologue_unwind_rules() -> [(u32, CallFrameInstruction); 3] {
     ]
 }
 
-/// How many arguments of each kind travel in registers.
-pub const INTEGER_ARGUMENTS: usize = 6;
-pub const REAL_ARGUMENTS: usize = 8;
+/// Whether arguments of these types are too many for the registers.
+pub fn needs_stack(arguments: impl ExactSizeIterator<Item = Type>) -> bool {
+    let count = arguments.len();
+    let reals = arguments.filter(|argument| argument.is_float()).count();
+    reals > 8 || count - reals > 6
+}
+
 /// `push rbp; mov rbp, rsp`
 pub const PROLOGUE: [u8; 4] = [0x55, 0x48, 0x89, 0xe5];
 /// `mov rsp, rbp; pop rbp`
@@ -68,6 +73,9 @@ pub const EPILOGUE: [u8; 4] = [0x48, 0x89, 0xec, 0x5d];
 /// The length of the `ret` or `jmp` that ends `code`, if the plain epilogue comes just before it.
 pub fn leaving_instruction(code: &[u8]) -> Option<usize> {
     let start = code.windows(EPILOGUE.len()).rposition(|bytes| bytes == EPILOGUE)? + EPILOGUE.len();
-    let is_exit = matches!(code[start..], [0xc3] | [0xe9, _, _, _, _] | [0xff, 0xe0..=0xe7] | [0x41, 0xff, 0xe0..=0xe7]);
+    let is_exit = matches!(
+        code[start..],
+        [0xc3] | [0xe9, _, _, _, _] | [0xff, 0xe0..=0xe7] | [0x41, 0xff, 0xe0..=0xe7]
+    );
     is_exit.then_some(code.len() - start)
 }

@@ -49,6 +49,8 @@ impl Translator<'_> {
 
     pub(super) fn tail_call(&mut self, call: &Call) {
         let (destination, arguments) = self.destination(call, self.results.clone());
+        self.needs_frame |=
+            x86_64::needs_stack(arguments.iter().map(|&value| self.at.func.dfg.value_type(value)));
         self.exit(|at| match destination {
             Destination::Direct(callee) => at.ins().return_call(callee, &arguments),
             Destination::Indirect(signature, address) => {

@@ -76,7 +76,7 @@ pub struct Clif {
     /// Indexed by source location.
     pub places: Vec<Place>,
     pub spill_area: Option<StackSlot>,
-    /// Whether it has arguments on the stack, or makes a call that expects a frame.
+    /// Whether it takes or passes arguments on the stack, or makes a call that expects a frame.
     pub needs_frame: bool,
 }
 
@@ -105,8 +105,7 @@ pub fn runs_once(module: ModuleName, definition: &ir::Definition) -> bool {
 }
 
 fn build(signature: Signature, liveness: &Liveness, body: impl FnOnce(&mut Translator, &[Value])) -> Clif {
-    let reals = signature.params.iter().filter(|param| param.value_type.is_float()).count();
-    let needs_frame = reals > x86_64::REAL_ARGUMENTS || signature.params.len() - reals > x86_64::INTEGER_ARGUMENTS;
+    let needs_frame = x86_64::needs_stack(signature.params.iter().map(|param| param.value_type));
     let mut function = clif::Function::with_name_signature(Default::default(), signature);
     let entry = function.dfg.make_block();
     function.layout.append_block(entry);
