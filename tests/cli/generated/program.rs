@@ -245,7 +245,8 @@ impl Generator {
                 Some(class) => g.class_pattern(class, 0),
                 None => g.bind("x", &Type::Thing),
             });
-            let extra = g.irrefutable(&function.extra);
+            let has_ref = function.extra.has(|it| matches!(it, Type::Ref(_)));
+            let extra = if has_ref { g.bind("x", &function.extra) } else { g.irrefutable(&function.extra) };
             if owner.is_some() && other.is_none() {
                 g.scope.push(Variable { name: "resend".to_owned(), ty: function.result.clone(), cost: 20 });
             }
