@@ -8,6 +8,19 @@ impl Generator {
         self.pattern(ty, 0)
     }
 
+    /// Up to `most` arms that may fail to match. One that tests nothing is dropped: it would hide those after it.
+    pub fn refutable_arms(
+        &mut self,
+        most: usize,
+        mut arm: impl FnMut(&mut Self) -> (String, bool),
+    ) -> Vec<String> {
+        let arms = self.several(1, most, |g| {
+            g.has_test = false;
+            g.scoped(&mut arm)
+        });
+        arms.into_iter().filter(|(_, has_test)| *has_test).map(|(text, _)| text).collect()
+    }
+
     /// An atomic pattern with tests nested at most `depth` deep.
     pub fn pattern(&mut self, ty: &Type, depth: usize) -> String {
         let Some(inner) = self.shaped(ty, depth) else {
@@ -17,10 +30,13 @@ impl Generator {
     }
 
     fn shaped(&mut self, ty: &Type, depth: usize) -> Option<String> {
-        if self.one_in(5) {
+        if self.one_in(7) {
             return None;
         }
         let below = depth.saturating_sub(1);
+        self.has_test |= depth > 0
+            && *ty != REAL
+            && !matches!(ty, Type::Tuple(_) | Type::Ref(_) | Type::Array(_) | Type::Function(..));
         Some(match ty {
             Type::Tuple(parts) => {
                 format!("({})", joined(parts.iter().map(|part| self.pattern(part, depth)), ", "))

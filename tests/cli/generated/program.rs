@@ -74,6 +74,8 @@ pub struct Generator {
     /// The work estimated so far for the declaration, and how often the expression at hand is repeated in it.
     pub cost: usize,
     pub repeats: usize,
+    /// Whether the latest patterns test anything.
+    pub has_test: bool,
     text: String,
 }
 
@@ -89,6 +91,7 @@ pub fn generate(seed: u64) -> String {
         names: 0,
         cost: 0,
         repeats: 1,
+        has_test: false,
         text: PRELUDE.to_owned(),
     };
     (0..STRUCTURES).for_each(|index| generator.structure(index, seed.is_multiple_of(2)));
@@ -269,7 +272,11 @@ impl Generator {
     }
 
     fn function(&mut self) {
-        let (declaration, params, result) = self.named_function(DEPTH);
+        let (declaration, mut params, mut result) = self.named_function(DEPTH);
+        while let Type::Function(argument, rest) = result {
+            params.push(*argument);
+            result = *rest;
+        }
         self.line(declaration);
         let Variable { name, cost, .. } = self.scope[self.scope.len() - 1].clone();
         if cost > CALLABLE_COST {
