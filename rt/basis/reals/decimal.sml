@@ -34,8 +34,14 @@ struct
       | _ => finite (single, sign, digits, exp)
     end
 
+  (* Unlike `scan`, this rounds to nearest in every mode, so that it always inverts `toDecimal`. *)
   fun fromDecimal precision (decimal : IEEEReal.decimal_approx) =
-    if List.all (fn digit => digit >= 0 andalso digit <= 9) (#digits decimal) then SOME (value precision decimal)
+    if List.all (fn digit => digit >= 0 andalso digit <= 9) (#digits decimal) then
+      let val mode = IEEEReal.getRoundingMode ()
+      in
+        IEEEReal.setRoundingMode IEEEReal.TO_NEAREST;
+        SOME (value precision decimal) before IEEEReal.setRoundingMode mode
+      end
     else NONE
 
   fun scan precision getc source =

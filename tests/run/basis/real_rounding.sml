@@ -11,10 +11,11 @@ val () = show ("realRound", map (exact o Real.realRound) numbers)
 val () = show ("toLargeInt", map (fn x => try (fn () => IntInf.toString (Real.toLargeInt TO_NEAREST x))) (2.5 :: ~1E30 :: edges))
 
 val justAbove = IntInf.pow (2, 100) + IntInf.pow (2, 47) + 1
+val readBack = valOf o Real.fromDecimal o Real.toDecimal
 fun inMode mode =
   let
     val () = setRoundingMode mode
-    val found = [1.0 / 10.0, valOf (Real.fromString "~0.1"), Real.fromLargeInt justAbove, real (round 2.5)]
+    val found = [1.0 / 10.0, valOf (Real.fromString "~0.1"), Real.fromLargeInt justAbove, real (round 2.5), readBack 0.1]
     val kept = getRoundingMode () = mode
   in
     setRoundingMode TO_NEAREST;
