@@ -42,7 +42,8 @@ impl Checker<'_> {
             return None;
         }
         let patterns: Vec<_> = family.cases.iter().map(|case| &case.pattern).collect();
-        self.gap(family.function, &family.function.any_argument(), &patterns, family.function.id.0)
+        let any = family.function.owner.as_ref().map_or(Pattern::Any, |owner| owner.spelt_out(owner.class));
+        self.gap(family.function, &any, &patterns, family.function.id.0)
     }
 
     fn gap(

@@ -41,6 +41,9 @@ pub struct Function {
     pub relaxed: bool,
     pub passing: Passing,
     pub owner: Option<Owner>,
+    /// Every argument, with each class that its records hold spelt out. Only the link step needs it, to see that a
+    /// class with no instances needs no case.
+    pub argument: Pattern,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -72,10 +75,6 @@ impl Function {
         self.owner.as_ref().filter(|owner| owner.class.0.module == self.id.0.module)
     }
 
-    /// Every argument. It names the owner, which may have no instances.
-    pub fn any_argument(&self) -> Pattern {
-        self.owner.as_ref().map_or(Pattern::Any, |owner| owner.spelt_out(owner.class))
-    }
 }
 
 impl Owner {
@@ -124,14 +123,13 @@ impl fmt::Display for Fragment {
         let relaxed = |relaxed| if relaxed { "relaxed " } else { "" };
         let paths: FxHashMap<_, _> =
             self.complete.classes.iter().map(|class| (class.id, class.path)).collect();
-        // Another module's class is known here only by its symbol.
-        let name = |id: &ClassId| paths.get(id).map_or_else(|| id.0.to_string(), Ustr::to_string);
+        let name = |id: &ClassId| *paths.get(id).unwrap_or(&id.approximate_path());
         for class in &self.complete.classes {
             let mut text = format!("{} {}", class.keywords(), class.path);
             text.extend(class.parent.iter().map(|parent| format!(" extends {}", name(parent))));
             if !class.interfaces.is_empty() {
                 text += if class.kind == ClassKind::Interface { " extends " } else { " implements " };
-                text += &class.interfaces.iter().map(name).collect::<Vec<_>>().join(", ");
+                text += &class.interfaces.iter().map(|id| name(id).as_str()).collect::<Vec<_>>().join(", ");
             }
             line(class.id.0, text)?;
         }

@@ -13,6 +13,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::hierarchy::Hierarchy;
 use crate::pattern::identity::FunctionId;
 use crate::pattern::show::Speller;
+use crate::pattern::term::{Head, Part, Pattern};
 use crate::typing::declared::{Declarations, DeclaredFunction};
 use crate::typing::matches::{self, Refusal};
 use crate::typing::tree::{Dec, Module, Shape, ShapeId};
@@ -35,12 +36,29 @@ pub fn declarations(module: &Module, declared: &Declarations, view: &View) -> Fr
 }
 
 fn function(module: &Module, declared: &DeclaredFunction) -> Function {
+    let mut allowed = SPELT_OUT_LIMIT;
     Function {
         id: declared.function.id,
         path: declared.path,
         relaxed: declared.relaxed,
         passing: declared.function.passing.clone(),
         owner: declared.owner.as_ref().and_then(|labels| owner(module, declared.argument, labels)),
+        argument: spelt_out(module, declared.argument, &mut allowed),
+    }
+}
+
+/// How many parts of an argument's type are looked at. Abbreviations can make a type exponentially large.
+const SPELT_OUT_LIMIT: usize = 256;
+
+fn spelt_out(module: &Module, shape: ShapeId, allowed: &mut usize) -> Pattern {
+    *allowed = allowed.saturating_sub(1);
+    match &module.shapes[shape.0 as usize] {
+        &Shape::Class(class) => Pattern::verbatim(Head::Class { class, within: class }, Vec::new()),
+        Shape::Record(fields) if *allowed > 0 => {
+            let parts = (0..).zip(fields).map(|(index, field)| Part::new(index, spelt_out(module, field.1, allowed)));
+            Pattern::new(Head::Record(fields.iter().map(|field| field.0).collect()), parts.collect())
+        }
+        _ => Pattern::Any,
     }
 }
 

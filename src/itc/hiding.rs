@@ -6,11 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::fragment::Case;
 use super::messages::{error, header};
 use super::{Checker, gather};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::hierarchy::{Class, Seal};
 use crate::pattern::identity::{CaseId, ClassId, FunctionId};
 use crate::pattern::term::Pattern;
-use crate::typing::declared::{Ascription, ClassSpec, FunctionSpec};
+use crate::typing::declared::{Ascription, ClassSpec, DeclaredClass, FunctionSpec};
 use crate::typing::matches;
 
 /// Specifications to add to a signature, without repeats.
@@ -58,12 +58,16 @@ impl<'a> Checker<'a> {
         unlisted
     }
 
+    fn declaration(&self, class: ClassId) -> Option<&'a DeclaredClass> {
+        self.declared.classes.iter().find(|declared| declared.class.id == class)
+    }
+
     /// Adds the specifications of a hidden class and of its hidden supertypes.
     fn reveal(&self, id: ClassId, lines: &mut Lines) {
         if !self.view.hidden_classes.contains_key(&id) {
             return;
         }
-        if let Some(declared) = self.declared.classes.iter().find(|declared| declared.class.id == id)
+        if let Some(declared) = self.declaration(id)
             && !lines.contains(&declared.specification)
         {
             declared
@@ -76,10 +80,18 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Adds the specification of a case, after those of the hidden classes that it names.
+    /// Adds the specification of a case, after those of the hidden classes and fields that it names.
     fn reveal_case(&self, case: &Case, lines: &mut Lines) {
-        case.pattern
-            .walk(&mut |node| node.head.class().into_iter().for_each(|class| self.reveal(class, lines)));
+        case.pattern.walk(&mut |node| {
+            let Some(class) = node.head.class() else { return };
+            self.reveal(class, lines);
+            let fields = self.hierarchy.fields(class);
+            for &(declarer, label) in node.parts.iter().filter_map(|part| fields.get(part.index as usize)) {
+                if self.view.hidden_fields.contains(&(declarer, label)) {
+                    lines.extend(self.declaration(declarer).map(|declared| declared.specification.clone()));
+                }
+            }
+        });
         let speller = self.reporter.speller(&self.reporter.origin(case.id.0));
         lines.insert(header(speller, self.families[&case.function].function, &case.pattern));
     }
@@ -103,12 +115,11 @@ impl<'a> Checker<'a> {
         };
         let message =
             format!("the signature must list the supertypes of `{}` exactly", speller.name(class.path));
-        let mut error = unsafe_hiding(ascription, message, "in this signature")
-            .also(spec.span, format!("lists {}", names(&listed)))
+        let mut error = unsafe_hiding(ascription, message, &format!("lists {}", names(&listed)))
             .also(origin.span, format!("declared with {}", names(&real)));
         let mut lines = Lines::new();
         real.iter().for_each(|&above| self.reveal(above, &mut lines));
-        error = match self.declared.classes.iter().find(|declared| declared.class.id == class.id) {
+        error = match self.declaration(class.id) {
             Some(declared) => {
                 lines.insert(declared.specification.clone());
                 error.help(paste("specify it like this", &lines))
@@ -128,7 +139,6 @@ impl<'a> Checker<'a> {
             let message = format!("this signature cannot seal `{name}`, which already exists and is open");
             self.diagnostics.push(
                 unsafe_hiding(ascription, message, "other modules may already extend it")
-                    .also(spec.span, "specified as sealed")
                     .also(origin.span, "declared open")
                     .help("remove `sealed` from the specification, or seal the class where it is declared"),
             );
@@ -139,7 +149,6 @@ impl<'a> Checker<'a> {
             let message = format!("the signature hides that `{name}` is sealed");
             self.diagnostics.push(
                 unsafe_hiding(ascription, message, "clients would think that they can extend it")
-                    .also(spec.span, "specified as open")
                     .help(format!("begin its specification with `{} ...`", class.keywords())),
             );
         }
@@ -163,6 +172,7 @@ impl<'a> Checker<'a> {
             "the signature must give `{}` the owner that it was declared with",
             speller.name(function.path)
         );
+        let label = if spec.owner.is_some() { "clients would see another owner" } else { "clients would see no owner" };
         let real = match &function.owner {
             Some(owner) => format!("its owner is `{}`", speller.class(owner.class)),
             None => "it has no owner".into(),
@@ -182,15 +192,7 @@ impl<'a> Checker<'a> {
             paste("specify it like this", &lines)
         };
         self.diagnostics.push(
-            unsafe_hiding(ascription, message, "in this signature")
-                .also(
-                    spec.span,
-                    if spec.owner.is_some() {
-                        "clients would see another owner"
-                    } else {
-                        "clients would see no owner"
-                    },
-                )
+            unsafe_hiding(ascription, message, label)
                 .also(origin.span, real)
                 .help(help),
         );
@@ -245,22 +247,21 @@ impl<'a> Checker<'a> {
                 Ok(pattern) if existing.contains(&(spec.function, &pattern)) => {
                     _ = listed.insert((spec.function, pattern))
                 }
-                Ok(pattern) => self.absent_case(ascription, spec.function, &pattern, spec.span),
+                Ok(pattern) => self.absent_case(ascription, spec.function, &pattern),
                 Err(refusal) => self.diagnostics.push(gather::refused(&refusal)),
             }
         }
         listed
     }
 
-    fn absent_case(&mut self, ascription: &Ascription, function: FunctionId, pattern: &Pattern, span: Span) {
+    fn absent_case(&mut self, ascription: &Ascription, function: FunctionId, pattern: &Pattern) {
         let Some(family) = self.families.get(&function).filter(|_| !self.refused.contains(&function)) else {
             return;
         };
         let header = header(self.reporter.speller(&ascription.origin), family.function, pattern);
         let message = format!("the structure has no case `{header}`");
         self.diagnostics.push(
-            error(Code::SignatureMismatch, &ascription.origin, message, "required here")
-                .also(span, "the specification")
+            error(Code::SignatureMismatch, &ascription.origin, message, "this signature lists it")
                 .help(format!("add the case: {header} = ...")),
         );
     }

@@ -47,7 +47,7 @@ impl<'a> Reporter<'a> {
             (Some(this), Some(other)) => {
                 (format!("more specific in {this}"), format!("more specific in {other}"))
             }
-            _ => ("this case matches it".into(), "so does this one".into()),
+            _ => ("so does this one".into(), "this case matches it".into()),
         };
         error(Code::AmbiguousCases, &origin, message, this).also(self.origin(earlier.id.0).span, other)
     }

@@ -6,6 +6,7 @@ use ustr::Ustr;
 use super::fragment::{Case, Facts, Function};
 use crate::pattern::hierarchy::{Class, ClassKind, Seal};
 use crate::pattern::identity::{ClassId, FunctionId};
+use crate::pattern::term::Pattern;
 use crate::typing::declared::Declarations;
 
 /// An ascription is named by its position among the module's. Inner ones come first.
@@ -17,7 +18,7 @@ pub struct View {
     /// The first ascription that seals each.
     sealed: FxHashMap<ClassId, usize>,
     presented_as_abstract: FxHashSet<ClassId>,
-    hidden_fields: FxHashSet<(ClassId, Ustr)>,
+    pub hidden_fields: FxHashSet<(ClassId, Ustr)>,
 }
 
 impl View {
@@ -100,6 +101,7 @@ impl View {
         }
         let mut functions = complete.functions.clone();
         functions.retain(|function| !self.hidden_functions.contains_key(&function.id));
+        functions.iter_mut().for_each(|function| function.argument = Pattern::Any);
         classes.sort_unstable_by_key(|class| class.id);
         functions.sort_unstable_by_key(|function| function.id);
         cases.sort_unstable_by_key(|case| case.id);

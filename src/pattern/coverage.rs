@@ -36,7 +36,8 @@ impl Gap {
                 Some(class) if class.kind == ClassKind::Interface => {
                     format!("any module may add a class that implements `{name}`")
                 }
-                _ => format!("`{name}` is not sealed, so any module may add a subclass of it"),
+                None => format!("a signature hides `{name}`, so nothing is known of its subclasses"),
+                Some(_) => format!("`{name}` is not sealed, so any module may add a subclass of it"),
             }
         })
     }
@@ -223,7 +224,8 @@ impl<'a> Search<'a> {
         }
         let says_nothing = examples.is_empty() && !choices.contains_key(&place);
         let example = if says_nothing { Pattern::Any } else { Pattern::verbatim(head.clone(), examples) };
-        (example, Pattern::new(head.clone(), generals))
+        let untested = nodes.first().filter(|_| nodes.iter().all(|node| node.head.is_certain()));
+        (example, Pattern::new(untested.map_or(head, |node| &node.head).clone(), generals))
     }
 }
 

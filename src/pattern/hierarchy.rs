@@ -184,6 +184,12 @@ impl Hierarchy {
         std::iter::successors(self.get(id), |class| self.get(class.parent?))
     }
 
+    /// Every field of a class in layout order, with the class that declares it.
+    pub fn fields(&self, id: ClassId) -> Vec<(ClassId, Ustr)> {
+        let lineage: Vec<_> = self.ancestors(id).collect();
+        lineage.iter().rev().flat_map(|class| class.fields.iter().map(|&label| (class.id, label))).collect()
+    }
+
     pub fn numbered(&self, number: u32) -> &Class {
         &self.entries[number as usize].class
     }

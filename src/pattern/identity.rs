@@ -85,6 +85,14 @@ impl fmt::Display for Symbol {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct ClassId(pub Symbol);
 
+impl ClassId {
+    /// What to call a class whose declaration is not at hand: its module, and its symbol without the suffix.
+    pub fn approximate_path(self) -> Ustr {
+        let Symbol { module, name } = self.0;
+        Ustr::from(&format!("{module}.{}", name.split_once('$').map_or(&*name, |(path, _)| path)))
+    }
+}
+
 /// An extensible function. The link step defines its symbol: the dispatcher.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct FunctionId(pub Symbol);

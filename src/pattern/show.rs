@@ -39,7 +39,7 @@ impl Speller<'_> {
     }
 
     pub fn class(&self, id: ClassId) -> &'static str {
-        self.name(self.hierarchy.get(id).map_or(id.0.name, |class| class.path))
+        self.name(self.hierarchy.get(id).map_or_else(|| id.approximate_path(), |class| class.path))
     }
 
     pub fn pattern(&self, pattern: &Pattern) -> String {
@@ -94,8 +94,7 @@ impl Speller<'_> {
                 (format!("{} _", self.class(*class)), Binding::Applied)
             }
             Head::Class { class, .. } => {
-                let lineage: Vec<_> = self.hierarchy.ancestors(*class).collect();
-                let labels: Vec<_> = lineage.iter().rev().flat_map(|class| &class.fields).copied().collect();
+                let labels: Vec<_> = self.hierarchy.fields(*class).into_iter().map(|(_, label)| label).collect();
                 (format!("{} {{{}}}", self.class(*class), self.fields(node, &labels)), Binding::Applied)
             }
             Head::Ref => apply("ref"),

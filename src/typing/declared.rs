@@ -85,7 +85,6 @@ pub struct ClassSpec {
     pub parent: Option<ClassId>,
     pub interfaces: Vec<ClassId>,
     pub fields: Vec<Ustr>,
-    pub span: Span,
 }
 
 /// What a `fun` specification says of the function that it matched.
@@ -94,7 +93,6 @@ pub struct FunctionSpec {
     pub id: FunctionId,
     /// The owner as the signature's own text shows it: `None` if an abstract type stands there.
     pub owner: Option<Vec<Ustr>>,
-    pub span: Span,
 }
 
 #[derive(Debug)]
@@ -102,5 +100,4 @@ pub struct CaseSpec {
     pub function: FunctionId,
     /// With the real classes, field indices and constructors, and shapes of this module.
     pub pat: Pat,
-    pub span: Span,
 }

@@ -200,7 +200,6 @@ impl Elaborator<'_> {
             let spec = declared::CaseSpec {
                 function: function.id,
                 pat: self.real_pat(&pat, matching.span),
-                span: matching.span,
             };
             matching.record.case_specs.push(spec);
         }

@@ -398,7 +398,6 @@ impl Elaborator<'_> {
             parent: above.parent.map(&mut id_of),
             interfaces: above.implements.into_iter().map(id_of).collect(),
             fields: spec.own_fields().map(|field| field.label).collect(),
-            span: matching.span,
         });
         matching.classes.push(Arc::new(view));
         matching.classes.last().cloned()
@@ -478,7 +477,6 @@ impl Elaborator<'_> {
             matching.record.function_specs.push(FunctionSpec {
                 id: function.id,
                 owner: owner.clone(),
-                span: matching.span,
             });
         }
         FunctionView { owner, ..found.clone() }
