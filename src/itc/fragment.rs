@@ -74,7 +74,6 @@ impl Function {
     pub fn internal_owner(&self) -> Option<&Owner> {
         self.owner.as_ref().filter(|owner| owner.class.0.module == self.id.0.module)
     }
-
 }
 
 impl Owner {

@@ -55,7 +55,8 @@ fn spelt_out(module: &Module, shape: ShapeId, allowed: &mut usize) -> Pattern {
     match &module.shapes[shape.0 as usize] {
         &Shape::Class(class) => Pattern::verbatim(Head::Class { class, within: class }, Vec::new()),
         Shape::Record(fields) if *allowed > 0 => {
-            let parts = (0..).zip(fields).map(|(index, field)| Part::new(index, spelt_out(module, field.1, allowed)));
+            let parts =
+                (0..).zip(fields).map(|(index, field)| Part::new(index, spelt_out(module, field.1, allowed)));
             Pattern::new(Head::Record(fields.iter().map(|field| field.0).collect()), parts.collect())
         }
         _ => Pattern::Any,

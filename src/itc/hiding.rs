@@ -172,7 +172,11 @@ impl<'a> Checker<'a> {
             "the signature must give `{}` the owner that it was declared with",
             speller.name(function.path)
         );
-        let label = if spec.owner.is_some() { "clients would see another owner" } else { "clients would see no owner" };
+        let label = if spec.owner.is_some() {
+            "clients would see another owner"
+        } else {
+            "clients would see no owner"
+        };
         let real = match &function.owner {
             Some(owner) => format!("its owner is `{}`", speller.class(owner.class)),
             None => "it has no owner".into(),
@@ -191,11 +195,7 @@ impl<'a> Checker<'a> {
         } else {
             paste("specify it like this", &lines)
         };
-        self.diagnostics.push(
-            unsafe_hiding(ascription, message, label)
-                .also(origin.span, real)
-                .help(help),
-        );
+        self.diagnostics.push(unsafe_hiding(ascription, message, label).also(origin.span, real).help(help));
     }
 
     /// Clients cannot add cases to a hidden function, so it must cover their classes already. For a function that

@@ -94,7 +94,8 @@ impl Speller<'_> {
                 (format!("{} _", self.class(*class)), Binding::Applied)
             }
             Head::Class { class, .. } => {
-                let labels: Vec<_> = self.hierarchy.fields(*class).into_iter().map(|(_, label)| label).collect();
+                let labels: Vec<_> =
+                    self.hierarchy.fields(*class).into_iter().map(|(_, label)| label).collect();
                 (format!("{} {{{}}}", self.class(*class), self.fields(node, &labels)), Binding::Applied)
             }
             Head::Ref => apply("ref"),

@@ -44,7 +44,13 @@ fn only_the_link_step_proves_a_relaxed_function() {
     let glue = "structure Glue = struct relaxed extend fun Html.html (Images.Image _) = \"<img>\" end";
     let main = "structure Main = struct val () = print (Html.html (Images.Image ())) end";
     let images = "structure Images = struct\n\n class Image() extends Docs.Doc()\nend";
-    let sources = [("docs.eml", DOCS), ("html.eml", html), ("images.eml", images), ("glue.eml", glue), ("main.eml", main)];
+    let sources = [
+        ("docs.eml", DOCS),
+        ("html.eml", html),
+        ("images.eml", images),
+        ("glue.eml", glue),
+        ("main.eml", main),
+    ];
     compile_apart(&sandbox, "", &sources);
     let objects = "obj/Html.o obj/Images.o obj/Docs.o";
     (sandbox.emlc(&format!("link {objects} obj/Main.o -o main")).fails_with("missing-case"))
@@ -57,7 +63,11 @@ fn only_the_link_step_proves_a_relaxed_function() {
         .stdout_has("class Images.Image  (from Images, images.eml:3)")
         .stdout_has("relaxed extend fun Html.html (Images.Image _)  (from Glue, glue.eml:1)")
         .stdout_has("Images.Image -> case 1");
-    sandbox.emlc("inspect --format dot main").succeeds().stdout_has("digraph").stdout_has("[label=\"Images.Image\"]");
+    sandbox
+        .emlc("inspect --format dot main")
+        .succeeds()
+        .stdout_has("digraph")
+        .stdout_has("[label=\"Images.Image\"]");
 }
 
 #[test]
@@ -68,11 +78,15 @@ fn a_mixin_is_checked_against_objects_alone() {
     let mixin = "functor Framed (B : sig class Base() extends W.Widget of {} end) = struct\n\
                  class Framed() extends B.Base()\n extend fun W.render (Framed _, _) = \"|\" ^ resend\nend";
     let base = |name: &str, second: &str| {
-        format!("structure {name} = struct class Base() extends W.Widget() extend fun W.render (Base _, {second}) = \"b\" end")
+        format!(
+            "structure {name} = struct class Base() extends W.Widget() extend fun W.render (Base _, {second}) = \"b\" end"
+        )
     };
-    let main = "structure Main = struct structure F = Framed (Plain) val () = print (W.render (F.Framed (), 1)) end";
+    let main =
+        "structure Main = struct structure F = Framed (Plain) val () = print (W.render (F.Framed (), 1)) end";
     let (plain, fussy) = (base("Plain", "_"), base("Fussy", "0"));
-    let sources = [("w.eml", widgets), ("mixin.eml", mixin), ("p.eml", &plain), ("f.eml", &fussy), ("main.eml", main)];
+    let sources =
+        [("w.eml", widgets), ("mixin.eml", mixin), ("p.eml", &plain), ("f.eml", &fussy), ("main.eml", main)];
     compile_apart(&sandbox, "", &sources);
     sandbox.shell("$EMLC link obj/*.o -o main && ./main").prints("|b");
     sandbox.write("bad.eml", "\nstructure Bad = Framed (Fussy)");
@@ -115,7 +129,9 @@ fn tables_grow_with_distinct_behaviours() {
     for group in 0..6 {
         text += &format!("class G{group}() extends K() extend fun few (G{group} _) = {group}\n");
         for class in (group..CLASSES).step_by(6) {
-            text += &format!("class C{class}() extends G{group}() extend fun same (C{class} _, C{class} _) = {class}\n");
+            text += &format!(
+                "class C{class}() extends G{group}() extend fun same (C{class} _, C{class} _) = {class}\n"
+            );
         }
         for other in 0..=group {
             text += &format!("extend fun blocks (G{group} _, G{other} _) = {}\n", 10 * group + other);

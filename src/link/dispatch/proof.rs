@@ -37,8 +37,7 @@ impl Proof<'_> {
         let mut suggested: Vec<Pattern> = Vec::new();
         while self.function.relaxed && suggested.len() < MISSING_LIMIT {
             let patterns: Vec<_> = self.cases.iter().map(|case| &case.pattern).chain(&suggested).collect();
-            let Some(gap) = coverage::gap(&[&self.function.argument], &patterns, self.hierarchy)?
-            else {
+            let Some(gap) = coverage::gap(&[&self.function.argument], &patterns, self.hierarchy)? else {
                 break;
             };
             self.errors.push(self.missing(&gap));
@@ -95,7 +94,11 @@ impl Proof<'_> {
                 }
                 let settling: Vec<_> =
                     narrower.iter().copied().filter(|pattern| overrides(pattern, theirs)).collect();
-                let Some(gap) = coverage::gap(&[ours, theirs, &self.function.argument], &settling, hierarchy)? else { continue };
+                let Some(gap) =
+                    coverage::gap(&[ours, theirs, &self.function.argument], &settling, hierarchy)?
+                else {
+                    continue;
+                };
                 let help = match both {
                     _ if ours == theirs => "their patterns are the same: remove one of the two".into(),
                     both => {
