@@ -1,5 +1,6 @@
 //! Walks a project's files in order, keeping track of what is in scope, and gives each module a job.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -17,7 +18,7 @@ use super::session::{Event, Options, Reported, Session, lock};
 use crate::diagnostic::{Code, Diagnostic, FileName};
 use crate::pattern::identity::ModuleName;
 use crate::syntax::ast::Name;
-use crate::syntax::{self, Fixities, Mention, Need, Parsed, mlb};
+use crate::syntax::{self, Fixities, Mention, Namespace, Need, Parsed, mlb};
 
 /// Parses every file under the standard fixities, which few files depend on having changed.
 pub fn parse(session: &Session, project: &Project) -> Vec<Parsed> {
@@ -42,6 +43,9 @@ pub fn evaluate(
         registry.modules.extend(library.objects.iter().map(|object| {
             (object.name(), Published { metadata: object.metadata.clone(), health: Health::Sound })
         }));
+    }
+    for (file, parsed) in project.files.iter().zip(&parsed) {
+        registry.definers.extend(defined_names(parsed).map(|name| (name, file.source.name)));
     }
     (session.notify)(Event::Planned(parsed.iter().map(|file| file.modules.len()).sum()));
     let taken = registry.modules.keys().copied().collect();
@@ -74,6 +78,11 @@ pub fn evaluate(
     Ok(Library { scope, objects })
 }
 
+fn defined_names(parsed: &Parsed) -> impl Iterator<Item = (Namespace, Ustr)> {
+    let definitions = parsed.modules.iter().flat_map(|module| &module.names.defines);
+    definitions.map(|definition| (definition.namespace, definition.name))
+}
+
 struct Evaluator<'a, 's> {
     session: &'a Session<'a>,
     project: &'a Project,
@@ -96,15 +105,7 @@ impl<'a> Evaluator<'a, '_> {
     fn target(&mut self, target: &Target, scopes: &mut Scopes) {
         match *target {
             Target::File(file) => self.file(file, scopes),
-            Target::Folder(ref range) => {
-                let describe =
-                    |file: usize| Some((self.project.files[file].source.name, self.parsed[file].as_ref()?));
-                let files: Vec<_> = range.clone().filter_map(describe).collect();
-                match folder::order(&files, scopes) {
-                    Ok(order) => order.into_iter().for_each(|file| self.file(range.start + file, scopes)),
-                    Err(cycle) => self.abandon(vec![cycle], scopes),
-                }
-            }
+            Target::Folder(ref files) => self.folder(files.clone(), scopes),
             Target::Description(index) => {
                 if self.evaluated[index].is_none() {
                     let description = &self.project.descriptions[index];
@@ -210,6 +211,29 @@ impl<'a> Evaluator<'a, '_> {
     fn abandon(&self, errors: Vec<Diagnostic>, scopes: &mut Scopes) {
         self.schedule.report(errors);
         scopes.innermost.is_incomplete = true;
+    }
+
+    fn folder(&mut self, range: Range<usize>, scopes: &mut Scopes) {
+        let files = &self.project.files[range.clone()];
+        let standard: Vec<_> = self.parsed[range.clone()].iter().flatten().collect();
+        // What a file defines can depend on the fixities of another that is yet to be placed before it.
+        let mut fixities = scopes.fixities();
+        let modules = standard.iter().flat_map(|parsed| &parsed.modules);
+        modules.for_each(|module| fixities.extend(&module.fixities_declared));
+        let parse_again = |(file, parsed): (_, &&Parsed)| {
+            (!parsed.holds_under(&fixities)).then(|| parse_file(self.session, file, fixities.clone()))
+        };
+        let again: Vec<_> = files.iter().zip(&standard).map(parse_again).collect();
+        let best = standard.iter().zip(&again).map(|(&standard, again)| again.as_ref().unwrap_or(standard));
+        let outlines: Vec<_> = files.iter().map(|file| file.source.name).zip(best).collect();
+
+        // Any file may use any other's names, so all are worth suggesting.
+        let names = outlines.iter().flat_map(|(_, parsed)| defined_names(parsed));
+        lock(&self.schedule.registry).names.extend(names);
+        match folder::order(&outlines, scopes) {
+            Ok(order) => order.into_iter().for_each(|file| self.file(range.start + file, scopes)),
+            Err(cycle) => self.abandon(vec![cycle], scopes),
+        }
     }
 
     fn file(&mut self, index: usize, scopes: &mut Scopes) {

@@ -1,5 +1,7 @@
 //! Orders the files of a folder by the names they use.
 
+use std::cmp::Reverse;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use ustr::Ustr;
 
@@ -11,22 +13,35 @@ use crate::syntax::{Fixities, Need, Parsed};
 #[derive(Clone, Copy)]
 struct Edge {
     to: usize,
-    /// The use that nothing else can satisfy. An edge without one gives way if it closes a cycle.
-    required_by: Option<(Ustr, Span)>,
+    reason: Reason,
 }
 
-/// Each file comes after those that define what it uses, and otherwise as given.
+/// Weakest first. The weakest edge of a cycle gives way, unless it is required.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Reason {
+    /// The other file shadows a name that is in scope without it.
+    Shadows,
+    /// The name may instead come from an `open` or from a third file.
+    Likely,
+    Required(Ustr, Span),
+}
+
+/// Each file comes after those that define what it uses, and otherwise as given, with a file called `main` last:
+/// it may count on glue cases or effects of files that it never names.
 pub fn order(files: &[(FileName, &Parsed)], outside: &Scopes) -> Result<Vec<usize>, Diagnostic> {
     let mut edges = edges(files, outside);
+    let mut roots: Vec<_> = (0..files.len()).collect();
+    roots.sort_by_key(|&file| files[file].0.base().to_lowercase().starts_with("main."));
     loop {
         let mut search =
             Search { edges: &edges, state: vec![State::Unseen; files.len()], ..Search::default() };
-        let Err(cycle) = (0..files.len()).try_for_each(|file| search.visit(file)) else {
+        let Err(cycle) = roots.iter().try_for_each(|&file| search.visit(file)) else {
             return Ok(search.order);
         };
-        match cycle.iter().find(|&&(file, edge)| edges[file][edge].required_by.is_none()) {
-            Some(&(file, edge)) => _ = edges[file].remove(edge),
-            None => return Err(report(cycle.iter().map(|&(file, edge)| (file, edges[file][edge])), files)),
+        let steps = cycle.iter().map(|&(file, edge)| (edges[file][edge].reason, file, edge));
+        match steps.min() {
+            Some((Reason::Shadows | Reason::Likely, file, edge)) => _ = edges[file].remove(edge),
+            _ => return Err(report(cycle.iter().map(|&(file, edge)| (file, edges[file][edge])), files)),
         }
     }
 }
@@ -53,20 +68,22 @@ fn edges(files: &[(FileName, &Parsed)], outside: &Scopes) -> Vec<Vec<Edge>> {
             for mention in &module.names.mentions {
                 let name = (mention.namespace, mention.name);
                 let Some(definers) = definers.get(&name).filter(|_| !own.contains(&name)) else { continue };
-                let is_required =
-                    mention.need == Need::Certain && definers.len() == 1 && outside.lookup(name).is_none();
-                let required_by = is_required.then_some((mention.name, mention.span));
+                let reason = match (mention.need, definers.len()) {
+                    _ if outside.lookup(name).is_some() => Reason::Shadows,
+                    (Need::Certain, 1) => Reason::Required(mention.name, mention.span),
+                    _ => Reason::Likely,
+                };
                 let fit = definers
                     .iter()
                     .filter(|(_, is_constructor)| *is_constructor || mention.need != Need::IfConstructor);
-                edges.extend(fit.map(|&(to, _)| Edge { to, required_by }));
+                edges.extend(fit.map(|&(to, _)| Edge { to, reason }));
             }
             own.extend(module.names.defines.iter().map(|definition| (definition.namespace, definition.name)));
         }
         let changes_parse = declared_fixities.iter().filter(|(_, fixities)| !parsed.holds_under(fixities));
-        edges.extend(changes_parse.map(|&(to, _)| Edge { to, required_by: None }));
+        edges.extend(changes_parse.map(|&(to, _)| Edge { to, reason: Reason::Likely }));
         edges.retain(|edge| edge.to != file);
-        edges.sort_by_key(|edge| (edge.to, edge.required_by.is_none()));
+        edges.sort_by_key(|edge| (edge.to, Reverse(edge.reason)));
         edges.dedup_by_key(|edge| edge.to);
         edges
     };
@@ -112,8 +129,11 @@ impl Search<'_> {
 }
 
 fn report(cycle: impl Iterator<Item = (usize, Edge)>, files: &[(FileName, &Parsed)]) -> Diagnostic {
-    let uses: Vec<_> =
-        cycle.filter_map(|(file, edge)| Some((files[file].0, edge.required_by?, files[edge.to].0))).collect();
+    let required = |(file, edge): (usize, Edge)| match edge.reason {
+        Reason::Required(name, span) => Some((files[file].0, (name, span), files[edge.to].0)),
+        Reason::Shadows | Reason::Likely => None,
+    };
+    let uses: Vec<_> = cycle.filter_map(required).collect();
     let path: Vec<_> = uses.iter().chain(&uses[..1]).map(|(file, ..)| file.0.as_str()).collect();
     let mut labels = uses
         .iter()

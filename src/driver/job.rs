@@ -6,7 +6,7 @@ use super::cache::Key;
 use super::imports::{Health, Imports, Registry, Resolution};
 use super::pipeline::Pipeline;
 use super::project::SourceFile;
-use super::session::{Effort, Event, Options, Session, relocate};
+use super::session::{Effort, Event, Options, Session, lock, relocate};
 use crate::artifact::{Metadata, Object};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::identity::ModuleName;
@@ -63,11 +63,27 @@ impl Job<'_> {
         {
             diagnostics.clear();
         }
+        diagnostics.iter_mut().for_each(|diagnostic| self.explain_order(diagnostic, registry));
         if let (Some(key), Some(object)) = (key, &object) {
             session.time("write cache", || session.cache.put(key, &diagnostics, &[&object.bytes]));
         }
         self.file.warnings.apply(&mut diagnostics);
         Outcome { object, diagnostics, listing }
+    }
+
+    /// An unknown name may be one that another file defines, too late or out of sight.
+    fn explain_order(&self, error: &mut Diagnostic, registry: &Mutex<Registry>) {
+        if error.code != Code::UnboundName {
+            return;
+        }
+        let mentions = &self.tree.names.mentions;
+        let mention = mentions.iter().find(|mention| mention.span.start == error.primary.span.start);
+        let name = mention.map(|mention| (mention.namespace, mention.name));
+        let Some(name) = name.filter(|name| self.resolution[name].is_none()) else { return };
+        if let Some(file) = lock(registry).definers.get(&name).filter(|&&file| file != self.tree.span.file) {
+            error.help =
+                vec![format!("{} defines `{}`, but it comes later or a .mlb file hides it", file.0, name.1)];
+        }
     }
 
     fn key(&self, options: Options, imports: &Imports) -> Key {

@@ -117,7 +117,7 @@ impl Loader<'_> {
             return Err(Diagnostic::error(Code::FileError, Span::default(), message));
         }
         for path in paths {
-            self.file(&path, &[])?;
+            self.file(path.strip_prefix(".").unwrap_or(&path), &[])?;
         }
         Ok(Target::Folder(first..self.project.files.len()))
     }

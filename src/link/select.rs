@@ -36,7 +36,9 @@ pub fn select(candidates: &[Candidate]) -> Result<Vec<Arc<Object>>, Vec<Diagnost
         order: Vec::new(),
         errors: Vec::new(),
     };
-    let distinct: Vec<_> = (0..candidates.len()).filter(|&index| selection.declare(index)).collect();
+    let mut distinct: Vec<_> = (0..candidates.len()).filter(|&index| selection.declare(index)).collect();
+    // By habit an archive is named last, yet its glue cases and effects are there for the others.
+    distinct.sort_by_key(|&index| candidates[index].inclusion == Inclusion::Always);
     for index in distinct {
         let Candidate { object, inclusion } = &candidates[index];
         if *inclusion == Inclusion::Always

@@ -168,7 +168,7 @@ fn files_are_taken_in_the_order_given() {
     ]);
     sandbox.emlc("run b.sml a.sml b.sml").prints("bab");
     sandbox.write("b.sml", "val y = x");
-    sandbox.emlc("run b.sml a.sml").fails_with("unbound-name");
+    sandbox.emlc("run b.sml a.sml").fails_with("unbound-name").stderr_has("a.sml defines `x`");
 }
 
 #[test]
@@ -220,4 +220,10 @@ fn a_cycle_is_reported_with_its_path() {
 fn an_unknown_structure_gets_the_nearest_name() {
     let sandbox = Sandbox::with_files(&[("shapes.eml", SHAPES), ("main.eml", "val x = Shaeps.small ()")]);
     sandbox.emlc("build .").fails_with("unbound-name").stderr_has("`Shapes`");
+}
+
+#[test]
+fn main_is_the_last_file_of_a_folder() {
+    let files = [("main.sml", "val () = print \"main\""), ("plugin.sml", "val () = print \"plugin \"")];
+    Sandbox::with_files(&files).emlc("run .").prints("plugin main");
 }
