@@ -82,10 +82,11 @@ void eml_recover_nursery(void);
 #define CHUNK_WORDS 4096
 #define BITS 64
 
+/* What marking learns of a chunk, so that compaction can skip it or start in it. */
 struct eml_chunk {
-  /* During a major collection: the first live object that starts here, and the highest that any of them
-   * points at. */
-  eml_value *first;
+  /* The index of the word after a live object that extends into it from an earlier chunk, or zero. */
+  size_t overhang;
+  /* No live object that starts here points higher. */
   eml_value reach;
 };
 

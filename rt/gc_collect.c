@@ -6,24 +6,27 @@
 
 /* The nursery returns to this size, which suits a second-level cache, while little survives. */
 #define SMALL_NURSERY (512 * KIB)
-/* While much survives it grows: to the first size in any case, and to the second if the heap is large as
- * well. */
+/* While much survives it grows: to the first size in any case, and to the second if the allowance is large.
+ */
 #define MEDIUM_NURSERY (4 * MIB)
 #define LARGE_NURSERY (32 * MIB)
-/* The old generation grows by at least this much between major collections. */
-#define LEAST_GROWTH (4 * MIB)
+/* The allowance when nothing is live, and how far it rises steeply for a heap that is still small. */
+#define LEAST_ALLOWANCE (8 * MIB)
+#define MODEST_ALLOWANCE (16 * MIB)
 
 extern eml_value __start_eml_globals[] __attribute__((weak)), __stop_eml_globals[] __attribute__((weak));
 
 bool eml_collecting;
 
-/* The size of the old generation that calls for a major collection. */
-static size_t threshold;
-static bool limit_was_reached;
+/* The size of the old generation after the last major collection, and the memory that both generations
+ * together may take beyond that before the next. */
+static size_t live, allowance = LEAST_ALLOWANCE;
+static size_t limit;
+static bool memory_is_short, limit_was_reached;
 
 void eml_start_heap(void) {
   eml_start_old(eml_start_nursery());
-  threshold = eml_min(LEAST_GROWTH, eml_heap_limit());
+  limit = eml_heap_limit();
 }
 
 void eml_visit_static_roots(eml_visitor *visit) {
@@ -33,8 +36,7 @@ void eml_visit_static_roots(eml_visitor *visit) {
 
 static void report_full_heap(void) {
   if (limit_was_reached)
-    fprintf(stderr, "out of memory: the heap's limit is %zuK (EML_MAX_HEAP sets it)\n",
-            eml_heap_limit() / KIB);
+    fprintf(stderr, "out of memory: the heap's limit is %zuK (EML_MAX_HEAP sets it)\n", limit / KIB);
   else fprintf(stderr, "out of memory: the system refused to give more\n");
 }
 
@@ -50,17 +52,23 @@ static bool reserve(size_t size) { return eml_reserve_old(size + eml_nursery_siz
 
 eml_value *eml_alloc_old(size_t size) {
   /* Some of the heap may be garbage, so the limit is enforced by the collection that follows. */
-  if (size > eml_heap_limit()) reach_limit();
+  if (size > limit) reach_limit();
   if (!reserve(size)) eml_out_of_memory();
   eml_value *object = eml_old.top;
   eml_old.top += size / WORD;
   eml_statistics.allocated += size;
   /* If there is no room for another such object, garbage must go first. */
-  if (!reserve(size)) threshold = 0;
+  if (!reserve(size)) memory_is_short = true;
   return object;
 }
 
-bool eml_major_is_due(void) { return eml_old_size() > threshold; }
+static size_t largest_nursery(void) {
+  return eml_min(eml_max(MEDIUM_NURSERY, allowance / 3), eml_min(LARGE_NURSERY, limit / 8));
+}
+
+bool eml_major_is_due(void) {
+  return memory_is_short || eml_old_size() > eml_min(live + allowance - largest_nursery(), limit);
+}
 
 /* A larger nursery gives objects more time to die, and a smaller one stays in the cache. */
 static size_t next_nursery_size(size_t used, size_t promoted) {
@@ -69,9 +77,8 @@ static size_t next_nursery_size(size_t used, size_t promoted) {
   if (eml_settings.nursery || eml_settings.stress || used < size / 2) return size;
   quiet_collections = promoted < used / 512 ? quiet_collections + 1 : 0;
   if (size < SMALL_NURSERY || promoted > used / 64) {
-    size_t most =
-        eml_min(eml_max(MEDIUM_NURSERY, eml_old_size() / 2), eml_min(LARGE_NURSERY, eml_heap_limit() / 8));
-    if (2 * size <= most && reserve(size)) return 2 * size;
+    size_t larger = eml_min(2 * size, largest_nursery() / SMALL_NURSERY * SMALL_NURSERY);
+    if (larger > size && reserve(larger - size)) return larger;
   } else if (size > SMALL_NURSERY && quiet_collections >= 16) {
     quiet_collections = 0;
     return size / 2;
@@ -96,13 +103,15 @@ void eml_collect_minor(void) {
 /* The work of a major collection is in proportion to the live data and the stack, so that much is allowed
  * between two. */
 static void plan_next_major(void) {
-  size_t live = eml_old_size(), limit = eml_heap_limit();
+  live = eml_old_size();
   /* With less room than this, the program would do little but collect. */
-  size_t least = live / 16;
+  size_t least = live / 16, work = live + eml_stack_depth() / 2;
   if (live + least > limit) reach_limit();
   if (!reserve(least)) eml_out_of_memory();
-  threshold = eml_min(live + eml_max(LEAST_GROWTH, live + eml_stack_depth() / 2), limit);
-  eml_trim_old(threshold - live + eml_nursery_size + NURSERY_SLACK);
+  memory_is_short = false;
+  allowance =
+      eml_max(work + work / 3 + MEDIUM_NURSERY, eml_min(LEAST_ALLOWANCE + 2 * work, MODEST_ALLOWANCE));
+  eml_trim_old(allowance + eml_nursery_size + NURSERY_SLACK);
 }
 
 static void collect_major(void) {

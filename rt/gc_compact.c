@@ -85,7 +85,7 @@ static void relocate_prefix(size_t prefix) {
     const struct eml_chunk *chunk = &eml_old.chunks[i];
     if (chunk->reach <= (eml_value)moving.start) continue;
     size_t end = eml_min((i + 1) * CHUNK_WORDS, prefix);
-    for (size_t index = (size_t)(chunk->first - eml_old.start); index < end;)
+    for (size_t index = next_live(eml_max(chunk->overhang, i * CHUNK_WORDS), end); index < end;)
       index = next_live(relocate_run(index, next_dead(index, end)), end);
   }
 }

@@ -3,119 +3,121 @@
 
 #include "gc.h"
 
-/* Objects wait in a queue of this length while their memory is fetched. */
-#define QUEUE 16
-/* A long array is scanned this many slots at a time, which keeps the stack of objects short. */
-#define SLICE 512
+/* An object further than this from the one that points at it waits in a queue while its memory is fetched. A
+ * nearer one goes on the stack, which keeps the order that the processor's own prefetching can follow. */
+#define NEAR (256 * KIB)
+#define QUEUE 32
+/* A long object gives up this many pointers at a time, which keeps the stack short. */
+#define SLICE 64
 
 struct stack {
-  eml_value **items;
-  size_t count, capacity;
+  eml_value **start, **top, **end;
 };
 
-/* Objects whose first bit is set and that have not been scanned. */
+/* Live objects, which may have been marked since they were pushed. */
 static struct stack objects;
-/* Pairs of a long array and its first slot that has not been scanned. */
-static struct stack arrays;
+/* Pairs of a long object and its first slot that has not been scanned. */
+static struct stack long_objects;
 static bool exhausted;
 
-static bool make_room(struct stack *stack, size_t more) {
-  if (stack->count + more <= stack->capacity) return true;
-  size_t capacity = 2 * (stack->count + more);
-  eml_value **items = realloc(stack->items, capacity * sizeof *items);
-  if (!items) {
-    exhausted = true;
-    return false;
-  }
-  stack->items = items;
-  stack->capacity = capacity;
-  return true;
+static bool grow(struct stack *stack) {
+  size_t count = (size_t)(stack->top - stack->start), capacity = 2 * count + 16 * SLICE;
+  eml_value **start = realloc(stack->start, capacity * sizeof *start);
+  if (start) *stack = (struct stack){start, start + count, start + capacity};
+  else exhausted = true;
+  return start != NULL;
 }
 
-/* Sets the object's first bit, and says whether it was clear. */
-static inline bool claim(uint64_t *bits, size_t index) {
-  uint64_t bit = (uint64_t)1 << index % BITS;
-  if (bits[index / BITS] & bit) return false;
-  bits[index / BITS] |= bit;
-  return true;
+static inline bool has_room_for_slice(struct stack *stack) {
+  return stack->end - stack->top >= SLICE || grow(stack);
 }
 
-static inline void set_bits(uint64_t *bits, size_t index, size_t count) {
-  uint64_t *word = bits + index / BITS;
-  size_t shift = index % BITS;
-  if (__builtin_expect(shift + count < BITS, 1)) {
-    *word |= (((uint64_t)1 << count) - 1) << shift;
-    return;
-  }
-  *word++ |= UINT64_MAX << shift;
-  for (count -= BITS - shift; count >= BITS; count -= BITS) *word++ = UINT64_MAX;
-  *word |= ((uint64_t)1 << count) - 1;
+static void defer(eml_value *object, eml_value *slot) {
+  if (!has_room_for_slice(&long_objects)) return;
+  *long_objects.top++ = object;
+  *long_objects.top++ = slot;
 }
 
-/* Notes that the object points as high as `reach`. Compaction skips a chunk that points at nothing that
- * moves. */
-static inline void summarise(struct eml_chunk *chunk, eml_value *object, eml_value reach) {
-  if ((uintptr_t)chunk->first - 1 >= (uintptr_t)object) chunk->first = object;
-  chunk->reach = eml_max(chunk->reach, reach);
+/* For an object that reaches the end of its first word of bits. */
+static void mark_span(size_t index, size_t end) {
+  eml_old.bits[index / BITS] |= UINT64_MAX << index % BITS;
+  for (size_t i = index / BITS + 1; i < end / BITS; i++) eml_old.bits[i] = UINT64_MAX;
+  eml_old.bits[end / BITS] |= ((uint64_t)1 << end % BITS) - 1;
+  for (size_t i = index / CHUNK_WORDS + 1; i <= end / CHUNK_WORDS; i++) eml_old.chunks[i].overhang = end;
 }
 
-static inline void push(const struct eml_old *old, size_t size, eml_value value, eml_value *reach,
-                        size_t *count) {
-  if (!eml_points_into(value, old->start, size)) return;
-  *reach = eml_max(*reach, value);
-  if (claim(old->bits, (size_t)(eml_object(value) - old->start)))
-    objects.items[(*count)++] = eml_object(value);
+/* Rounding up makes the update rare. */
+static inline void note_reach(struct eml_chunk *chunk, eml_value value) {
+  if (__builtin_expect(value > chunk->reach, 0)) chunk->reach = value | (CHUNK_WORDS * WORD - 1);
 }
 
-static void defer_array(eml_value *object, eml_value *slot) {
-  if (!make_room(&arrays, 2)) return;
-  arrays.items[arrays.count++] = object;
-  arrays.items[arrays.count++] = slot;
+static inline bool is_raw(uint64_t header, size_t field) {
+  uint64_t raw = eml_raw_fields(header);
+  return __builtin_expect(raw != 0, 0) && !(header & HEADER_SEQUENCE) && field < BITS && raw >> field & 1;
 }
 
 static void scan_objects(void) {
-  const struct eml_old old = eml_old;
+  eml_value *const start = eml_old.start, *queue[QUEUE], **top = objects.top;
   const size_t size = eml_old_size();
-  eml_value *queue[QUEUE];
-  size_t head = 0, tail = 0, count = objects.count;
-  for (;;) {
-    for (; count > 0 && tail - head < QUEUE; tail++)
-      __builtin_prefetch(queue[tail % QUEUE] = objects.items[--count]);
-    if (head == tail) break;
-    eml_value *object = queue[head++ % QUEUE], reach = 0;
+  size_t head = 0, tail = 0;
+  while (top != objects.start || head != tail) {
+    eml_value *object = tail - head >= QUEUE / 2 || top == objects.start ? queue[head++ % QUEUE] : *--top;
+    size_t index = (size_t)(object - start), shift = index % BITS;
+    uint64_t *bits = &eml_old.bits[index / BITS];
+    if (*bits >> shift & 1) continue;
+
     uint64_t header = *object;
-    size_t index = (size_t)(object - old.start), words = eml_payload_words(header);
-    set_bits(old.bits, index, 1 + words);
-    if (header & HEADER_SEQUENCE && (header & (HEADER_FLAT | HEADER_BYTES) || words > SLICE)) {
-      if (!(header & (HEADER_FLAT | HEADER_BYTES))) defer_array(object, object + 1);
+    size_t words = eml_payload_words(header);
+    if (__builtin_expect(shift + words + 1 < BITS, 1)) *bits |= (((uint64_t)2 << words) - 1) << shift;
+    else mark_span(index, index + words + 1);
+
+    if (header & (HEADER_FLAT | HEADER_BYTES)) continue;
+    if (__builtin_expect(words > SLICE, 0)) {
+      defer(object, object + 1);
       continue;
     }
-    if (count + words > objects.capacity) {
-      objects.count = count;
-      if (!make_room(&objects, words)) break;
+    if (__builtin_expect(objects.end - top < SLICE, 0)) {
+      objects.top = top;
+      if (!grow(&objects)) break;
+      top = objects.top;
     }
-    EML_FOR_EACH_SLOT(object, header, slot, push(&old, size, *slot, &reach, &count));
-    summarise(&old.chunks[index / CHUNK_WORDS], object, reach);
+    /* The first field is popped first, so the elements of a list do not pile up. */
+    struct eml_chunk *chunk = &eml_old.chunks[index / CHUNK_WORDS];
+    for (size_t i = words; i > 0; i--) {
+      eml_value value = object[i];
+      if (!eml_points_into(value, start, size) || is_raw(header, i - 1)) continue;
+      note_reach(chunk, value);
+      if (value - (uintptr_t)object + NEAR < 2 * NEAR || tail - head == QUEUE) *top++ = eml_object(value);
+      else __builtin_prefetch(queue[tail++ % QUEUE] = eml_object(value));
+    }
   }
-  objects.count = 0;
+  objects.top = objects.start;
 }
 
-static void scan_slice(void) {
-  eml_value *slot = arrays.items[--arrays.count], *object = arrays.items[--arrays.count];
-  eml_value *end = object + 1 + eml_payload_words(*object), reach = 0;
-  if (end - slot > SLICE) defer_array(object, end = slot + SLICE);
-  if (!make_room(&objects, SLICE)) return;
-  const struct eml_old old = eml_old;
-  size_t size = eml_old_size(), count = objects.count;
-  for (; slot < end; slot++) push(&old, size, *slot, &reach, &count);
-  objects.count = count;
-  summarise(&old.chunks[(size_t)(object - old.start) / CHUNK_WORDS], object, reach);
+static void scan_long_object(void) {
+  eml_value *slot = *--long_objects.top, *object = *--long_objects.top;
+  const eml_value *const start = eml_old.start, *end = object + 1 + eml_payload_words(*object);
+  const size_t size = eml_old_size();
+  struct eml_chunk *chunk = &eml_old.chunks[(size_t)(object - start) / CHUNK_WORDS];
+  if (!has_room_for_slice(&objects)) return;
+  eml_value **top = objects.top, **const full = top + SLICE;
+  for (; slot < end; slot++) {
+    if (!eml_points_into(*slot, start, size) || is_raw(*object, (size_t)(slot - object - 1))) continue;
+    if (top == full) {
+      defer(object, slot);
+      break;
+    }
+    note_reach(chunk, *slot);
+    __builtin_prefetch(*top++ = eml_object(*slot));
+  }
+  objects.top = top;
 }
 
 static void mark_root(eml_value *slot) {
-  eml_value reach = 0;
-  if (!exhausted && make_room(&objects, 1)) push(&eml_old, eml_old_size(), *slot, &reach, &objects.count);
-  if (objects.count >= SLICE) scan_objects();
+  if (exhausted || !eml_points_into(*slot, eml_old.start, eml_old_size()) || !has_room_for_slice(&objects))
+    return;
+  __builtin_prefetch(*objects.top++ = eml_object(*slot));
+  if (objects.top - objects.start >= SLICE) scan_objects();
 }
 
 bool eml_mark(void) {
@@ -123,10 +125,10 @@ bool eml_mark(void) {
   eml_visit_static_roots(mark_root);
   eml_visit_frames(mark_root);
   scan_objects();
-  while (arrays.count > 0 && !exhausted) {
-    scan_slice();
+  while (long_objects.top != long_objects.start && !exhausted) {
+    scan_long_object();
     scan_objects();
   }
-  arrays.count = 0;
+  long_objects.top = long_objects.start;
   return !exhausted;
 }

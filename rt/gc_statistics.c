@@ -11,7 +11,8 @@ static bool timer_in_use;
 
 static uint64_t cpu_nanoseconds(void) {
   struct timespec now;
-  if (!(eml_settings.statistics || timer_in_use) || clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now) != 0) return 0;
+  if (!(eml_settings.statistics || timer_in_use) || clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now) != 0)
+    return 0;
   return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
 }
 

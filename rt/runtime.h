@@ -1,8 +1,8 @@
 /* What the runtime offers the C half of the Basis Library: making objects, and ending the program.
  *
- * A function imported as `runtime` may allocate, and sees any type that is not a C scalar as an eml_value. Allocation never
- * collects, so nothing moves while such a function runs. It may fill in the objects that it made with plain
- * stores. */
+ * A function imported as `runtime` may allocate, and sees any type that is not a C scalar as an eml_value.
+ * Allocation never collects, so nothing moves while such a function runs. It may fill in the objects that it
+ * made with plain stores. */
 #ifndef EML_RUNTIME_H
 #define EML_RUNTIME_H
 
