@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::fragment::{Function, Owner};
 use super::messages::header;
 use super::{Checker, Family};
-use crate::diagnostic::Code;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::coverage::{self, Gap};
 use crate::pattern::hierarchy::{Class, ClassKind};
 use crate::pattern::identity::{ClassId, Symbol};
@@ -139,10 +139,15 @@ impl Checker<'_> {
             "`{}` is concrete, so it needs a case of each function that it inherits",
             speller.name(class.path)
         );
-        self.diagnostics.push(
-            (self.reporter.uncovered(Code::MissingCase, &origin, function, gap, label))
-                .also(self.reporter.origin(function.id.0).span, "the function")
-                .help(format!("add a case: {} = ...", header(speller, function, &gap.general))),
-        );
+        let mut error = (self.reporter.uncovered(Code::MissingCase, &origin, function, gap, label))
+            .also(self.reporter.origin(function.id.0).span, "the function");
+        if let Some(shadowing) = self.declared.shadowings.iter().find(|it| it.function == function.id) {
+            let Diagnostic { primary, message, help, .. } = &shadowing.warning;
+            error = error.also(primary.span, message);
+            error.help.extend_from_slice(help);
+            self.diagnostics.retain(|diagnostic| *diagnostic != shadowing.warning);
+        }
+        self.diagnostics
+            .push(error.help(format!("add a case: {} = ...", header(speller, function, &gap.general))));
     }
 }

@@ -41,7 +41,7 @@ pub fn check(module: &tree::Module, declared: &Declarations, visible: &[&Fragmen
         visible.iter().flat_map(|fragment| &fragment.public.classes).chain(&fragment.complete.classes);
     let hierarchy = Hierarchy::new(known.cloned().collect(), World::Open);
 
-    let mut diagnostics = Vec::new();
+    let mut diagnostics = declared.shadowings.iter().map(|shadowing| shadowing.warning.clone()).collect();
     let functions = visible.iter().flat_map(|fragment| &fragment.public.functions);
     let functions =
         functions.chain(&fragment.complete.functions).map(|function| (function.id, function)).collect();

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::tree::{Extensible, Pat, ShapeId};
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::pattern::hierarchy::{Class, ClassKind};
 use crate::pattern::identity::{CaseId, ClassId, FunctionId};
 
@@ -19,6 +19,15 @@ pub struct Declarations {
     pub functions: Vec<DeclaredFunction>,
     pub cases: Vec<DeclaredCase>,
     pub ascriptions: Vec<Ascription>,
+    pub shadowings: Vec<Shadowing>,
+}
+
+/// A `fun` that hides an extensible function, and was probably meant as a case of it. If that leaves a case
+/// missing, the error says so; otherwise the warning is due.
+#[derive(Debug)]
+pub struct Shadowing {
+    pub function: FunctionId,
+    pub warning: Diagnostic,
 }
 
 /// Where something was written.

@@ -13,7 +13,7 @@ use crate::pattern::identity::{CaseId, FunctionId};
 use crate::pattern::layout::Passing;
 use crate::syntax::Namespace;
 use crate::syntax::ast::{self, Path, TyKind};
-use crate::typing::declared::{DeclaredCase, DeclaredFunction};
+use crate::typing::declared::{DeclaredCase, DeclaredFunction, Shadowing};
 use crate::typing::env::{
     Access, Binding, CaseSpec, FunctionIdentity, FunctionView, SpecPat, SpecPatKind, Value,
 };
@@ -273,13 +273,18 @@ impl Elaborator<'_> {
             return;
         }
         let hidden = self.find(Namespace::Value, bind.name.text);
-        if hidden
-            .is_some_and(|binding| binding.as_value().is_some_and(|value| value.as_extensible().is_some()))
-        {
-            let message =
-                format!("this declares a new function, which hides the extensible function `{}`", bind.name);
-            let diagnostic = Diagnostic::warning(Code::ShadowedFunction, bind.name.span, message);
-            self.report(diagnostic.help(format!("to add a case to it, write `extend fun {}`", bind.name)));
+        let Some(view) = hidden.as_ref().and_then(|binding| binding.as_value()?.as_extensible()) else {
+            return;
+        };
+        let message =
+            format!("this declares a new function, which hides the extensible function `{}`", bind.name);
+        let warning = Diagnostic::warning(Code::ShadowedFunction, bind.name.span, message)
+            .help(format!("to add a case to it, write `extend fun {}`", bind.name));
+        match &view.identity {
+            FunctionIdentity::Declared(function) if self.applications.is_empty() => {
+                self.declarations.shadowings.push(Shadowing { function: function.id, warning });
+            }
+            _ => self.report(warning),
         }
     }
 

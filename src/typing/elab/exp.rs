@@ -9,6 +9,7 @@ use super::ty::arguments;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::hierarchy::ClassKind;
 use crate::pattern::layout::{Constructor, HEADER_COUNT_LIMIT};
+use crate::syntax::Namespace;
 use crate::syntax::ast::{self, Name, Path};
 use crate::typing::env::{Access, FunctionIdentity};
 use crate::typing::tree::{Clause, Exp, ExpKind, Lambda, Literal, Pat};
@@ -258,9 +259,17 @@ impl Elaborator<'_> {
         });
         let mut parts: Tys = smallvec::smallvec![Ty::ERROR; fields.len()];
         let mut exps = Vec::with_capacity(fields.len());
+        let reported = self.diagnostics.len();
         for (at, field) in fields {
-            let exp = self
-                .exp(field, pushed.as_ref().map(|(parts, whole)| Expected { ty: parts[at], why: whole.why }));
+            let part = pushed.as_ref().map(|(parts, whole)| {
+                // A wrong operator or function misfits all of its operands, and one message covers that.
+                let refused = matches!(whole.why, Why::Argument(_))
+                    && self.diagnostics[reported..]
+                        .last()
+                        .is_some_and(|last| last.message == whole.why.message());
+                Expected { ty: if refused { Ty::ERROR } else { parts[at] }, why: whole.why }
+            });
+            let exp = self.exp(field, part);
             parts[at] = exp.shape.as_ty();
             exps.push((self.store.types.labels(labels)[at], exp));
         }
@@ -334,6 +343,12 @@ impl Elaborator<'_> {
         let arrow = types.arrow(takes, result);
         if types.equate(ty, arrow).is_ok() {
             return (takes, result);
+        }
+        // In `n == 0` the fault is the unknown operator, which is reported next.
+        if let ast::ExpKind::Name(path) = &argument.kind
+            && self.find_path(Namespace::Value, path).is_none()
+        {
+            return (Ty::ERROR, Ty::ERROR);
         }
         let shown = self.printer().show(ty);
         let diagnostic = Diagnostic::error(

@@ -119,7 +119,10 @@ impl Elaborator<'_> {
         let interface = exporter.write(&top, self.options.opaque, failed);
         let mut module = Module { name: self.module, decs: Vec::new(), vars: Vec::new(), shapes: Vec::new() };
         let mut declarations = Declarations::default();
-        if !failed {
+        if failed {
+            self.diagnostics
+                .extend(self.declarations.shadowings.drain(..).map(|shadowing| shadowing.warning));
+        } else {
             self.name_hidden_globals();
             (module.decs, module.vars) = (std::mem::take(&mut self.decs), std::mem::take(&mut self.vars));
             declarations = std::mem::take(&mut self.declarations);

@@ -58,6 +58,18 @@ fn foreign_habit(namespace: Namespace, name: &str) -> Option<&'static str> {
         (Namespace::Value, "||") => "write `orelse`",
         (Namespace::Value, "%") => "write `mod`",
         (Namespace::Value, "++") => "write `^` to join strings and `@` to join lists",
+        (Namespace::Value, _) if name.starts_with("//") || name.starts_with("/*") => {
+            "a comment is written `(* like this *)`"
+        }
+        (Namespace::Value, "int" | "double" | "float" | "boolean" | "void" | "String" | "var" | "def") => {
+            "declare a value with `val x = ..`, and a function with `fun f x = ..`"
+        }
+        (Namespace::Value, "public" | "private" | "static" | "final") => {
+            "leave it out: a signature says what a structure exports"
+        }
+        (Namespace::Value, "abstract" | "class" | "extend" | "interface" | "resend") => {
+            "classes and cases need a file named `.eml`"
+        }
         (Namespace::Value, "println") => "write `print (text ^ \"\\n\")`",
         (Namespace::Type, "float" | "double") => "write `real`",
         (Namespace::Type, "boolean") => "write `bool`",
@@ -178,6 +190,9 @@ impl Elaborator<'_> {
             diagnostic.help.extend(self.suggestion(namespace, name, env.as_deref(), &prefix, path));
         }
         self.report(diagnostic);
+        if within.is_none() && foreign_habit(namespace, &name).is_some() {
+            self.misread_line = Some(path.span);
+        }
     }
 
     fn suggestion(

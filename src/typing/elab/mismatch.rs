@@ -41,7 +41,7 @@ pub enum Why<'e> {
 }
 
 impl Why<'_> {
-    fn message(self) -> String {
+    pub fn message(self) -> String {
         match self {
             Why::Argument(mut function) => {
                 while let ast::ExpKind::Apply { function: inner, infix: false, .. } = &function.kind {
@@ -274,7 +274,8 @@ impl Elaborator<'_> {
             (&Clash::NoEquality(ty), ..) if named(ty) == Some(Tycon::REAL) => "compare reals with `Real.== (x, y)`".into(),
             (&Clash::NoEquality(ty), ..) if types.class_of(ty).is_some() => "declare a function that compares two instances".into(),
             (_, _, Some(Tycon::STRING)) if operator == "+" => "join strings with `^`".into(),
-            (_, _, Some(Tycon::INT)) if operator == "/" => "divide integers with `div`".into(),
+            (_, _, Some(Tycon::INT)) if operator == "/" => "divide integers with `div`; for `/`, write a real as `2.0` or `real n`".into(),
+            (_, Some(Tycon::REF), _) if operator == ":=" => "only a reference can change: declare it as `val x = ref 0`, and read it with `!x`".into(),
             (_, _, Some(Tycon::REAL)) if operator == "div" => "divide reals with `/`".into(),
             (_, Some(Tycon::REAL), Some(Tycon::INT)) => "write a real with a point, as in `1.0`, or convert an integer with `real n`".into(),
             (_, Some(Tycon::INT), Some(Tycon::REAL)) => "nothing is converted implicitly: use `real n`, `round x` or `floor x`".into(),
@@ -290,6 +291,9 @@ impl Elaborator<'_> {
                 }
                 (Head::Record(_), Head::Named(_)) if !operator.is_empty() && types.as_record(expected.ty)?.first()?.0 == "1" => {
                     format!("`{operator}` takes its arguments as one tuple: `{operator} (.., ..)`")
+                }
+                (Head::Named(_), Head::Record(_)) if operator.starts_with(char::is_alphabetic) && types.as_record(found)?.first()?.0 == "1" => {
+                    format!("if `{operator}` takes several arguments, put spaces between them: `{operator} x y`")
                 }
                 _ => return None,
             },

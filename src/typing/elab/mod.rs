@@ -83,6 +83,8 @@ pub struct Elaborator<'a> {
     /// How many errors there have been, repeats that were not reported among them.
     errors: usize,
     reported_unbound: FxHashSet<String>,
+    /// A word that shows its line to be in another language's syntax, which explains any other error there.
+    misread_line: Option<Span>,
     /// A limit has been reported, and nothing more is elaborated.
     halted: bool,
 }
@@ -139,6 +141,7 @@ impl<'a> Elaborator<'a> {
             diagnostics: Vec::new(),
             errors: 0,
             reported_unbound: FxHashSet::default(),
+            misread_line: None,
             halted: false,
         }
     }
@@ -153,6 +156,10 @@ impl<'a> Elaborator<'a> {
         self.errors += usize::from(diagnostic.is_error());
         // Types that outgrew their limit clash for no reason of their own.
         if self.store.types.exhausted && diagnostic.code != Code::LimitExceeded {
+            return;
+        }
+        let Span { file, start, .. } = diagnostic.primary.span;
+        if self.misread_line.is_some_and(|word| word.file == file && word.start.line == start.line) {
             return;
         }
         if let Some((&outermost, inner)) = self.applications.split_first() {

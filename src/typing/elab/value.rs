@@ -9,7 +9,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::Namespace;
 use crate::syntax::ast::{self, Name};
 use crate::typing::env::{Access, Binding, Value};
-use crate::typing::tree::{Clause, Dec, ExpKind, Lambda, Pat, PatKind, VarId};
+use crate::typing::tree::{Clause, Dec, Exp, ExpKind, Lambda, Pat, PatKind, VarId};
 use crate::typing::types::{Nesting, Ty, Tys};
 
 /// A value declaration that is being elaborated.
@@ -111,6 +111,13 @@ impl Elaborator<'_> {
 
     fn val_bind(&mut self, bind: &ast::ValBind, binder: &mut Binder) -> Dec {
         let (pat, exp) = match &bind.pat.kind {
+            ast::PatKind::Apply(path, parameter)
+                if let Some(name) = path.simple()
+                    && name.text.starts_with(char::is_lowercase)
+                    && self.find_constructor(name.text).is_none() =>
+            {
+                self.function_as_val(name, parameter, &bind.exp, binder)
+            }
             // With nothing to push into the expression, a clash is the pattern's fault.
             ast::PatKind::Name(_) | ast::PatKind::Wildcard | ast::PatKind::Apply(..) => {
                 let exp = self.exp(&bind.exp, None);
@@ -127,6 +134,27 @@ impl Elaborator<'_> {
             }
         };
         Dec::Val { pat, exp, span: bind.pat.span.to(bind.exp.span) }
+    }
+
+    /// Refuses `val f x = body`, and binds its names as `fun` would, so that their uses give no more errors.
+    fn function_as_val(
+        &mut self,
+        name: Name,
+        parameter: &ast::Pat,
+        body: &ast::Exp,
+        binder: &mut Binder,
+    ) -> (Pat, Exp) {
+        let diagnostic =
+            Diagnostic::error(Code::InvalidPattern, name.span, format!("`{name}` is not a constructor"));
+        self.report(diagnostic.help(format!("to declare a function, write `fun {name} ..`")));
+        let (mark, mut inner) = (self.scope.mark(), Binder::default());
+        let pat = self.pat(parameter, Ty::ERROR, &mut inner);
+        let function = self.variable(name, Ty::ERROR, binder);
+        inner.vars.entry(name.text).or_insert((function, name.span));
+        self.bind_vars(&inner);
+        let body = self.exp(body, None);
+        self.scope.restore(mark);
+        (pat, body)
     }
 
     /// Another name for a primitive is that primitive, so that each use is compiled for its own type.
