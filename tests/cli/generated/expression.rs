@@ -130,7 +130,14 @@ impl Generator {
     fn make(&mut self, ty: &Type, depth: usize) -> String {
         let below = depth.saturating_sub(1);
         let text = match ty {
-            Type::Scalar(scalar) if depth == 0 => self.random.pick(scalar.literals).to_string(),
+            Type::Scalar(scalar) if depth == 0 => {
+                // The optimiser cannot see through an array.
+                format!(
+                    "{}{}",
+                    if self.one_in(4) { "stored " } else { "" },
+                    self.random.pick(scalar.literals)
+                )
+            }
             _ if *ty == BOOL && self.one_in(2) => self.comparison(below),
             _ if *ty == INT && self.one_in(4) => {
                 let source = self.random.pick(&SCALARS);
@@ -259,17 +266,14 @@ impl Generator {
             (self.fresh("f"), self.several(1, most, |g| g.new_type(2)), self.some_type());
         let outer = (std::mem::take(&mut self.cost), std::mem::replace(&mut self.repeats, 1));
         let clause = |g: &mut Self, tests, depth| {
-            g.scoped(|g| {
-                let pats = joined(
-                    params.iter().map(|param| format!("({} : {param})", g.pattern(param, tests))),
-                    " ",
-                );
-                format!("{name} {pats} : {result} = {}", g.exp(&result, depth))
-            })
+            let pats =
+                joined(params.iter().map(|param| format!("({} : {param})", g.pattern(param, tests))), " ");
+            let has_test = g.has_test;
+            (format!("{name} {pats} : {result} = {}", g.exp(&result, depth)), has_test)
         };
-        let special = if self.one_in(2) { 0 } else { 2 };
-        let mut clauses = self.several(0, special, |g| clause(g, 2, depth / 2));
-        clauses.push(clause(self, 0, depth));
+        let mut clauses =
+            if self.one_in(2) { self.refutable_arms(3, |g| clause(g, 2, depth / 2)) } else { Vec::new() };
+        clauses.push(self.scoped(|g| clause(g, 0, depth).0));
         let ty =
             params.iter().rev().fold(result.clone(), |result, param| Type::function(param.clone(), result));
         self.scope.push(Variable { name, ty, cost: self.cost });
@@ -285,11 +289,12 @@ impl Generator {
         };
         let value = self.exp(&subject, depth);
         let rule = |g: &mut Self, tests| {
-            g.scoped(|g| format!("{} => {}", g.pattern(&subject, tests), g.exp(ty, depth)))
+            let (pattern, has_test) = (g.pattern(&subject, tests), g.has_test);
+            (format!("{pattern} => {}", g.exp(ty, depth)), has_test)
         };
-        let mut rules = self.several(1, 3, |g| rule(g, 2));
-        if !self.one_in(20) {
-            rules.push(rule(self, 0));
+        let mut rules = self.refutable_arms(4, |g| rule(g, 2));
+        if rules.is_empty() || !self.one_in(20) {
+            rules.push(self.scoped(|g| rule(g, 0).0));
         }
         format!("case {value} : {subject} of {}", rules.join(" | "))
     }
