@@ -71,6 +71,8 @@ char *eml_start_nursery(void);
 size_t eml_nursery_used(void);
 /* Starts the empty nursery again, at this size if memory allows. */
 void eml_reset_nursery(size_t size);
+/* Gives memory back if the empty nursery has far more than this many bytes. */
+void eml_trim_nursery(size_t size);
 /* Under stress: whether allocation can go on past another poll. */
 bool eml_nursery_has_slack(void);
 /* For when the allocation pointer was in a register that is lost: collects as if the nursery were full. */

@@ -63,7 +63,8 @@ eml_value *eml_alloc_old(size_t size) {
 }
 
 static size_t largest_nursery(void) {
-  return eml_min(eml_max(MEDIUM_NURSERY, allowance / 3), eml_min(LARGE_NURSERY, limit / 8));
+  size_t size = eml_min(eml_max(MEDIUM_NURSERY, allowance / 3), eml_min(LARGE_NURSERY, limit / 8));
+  return size / (64 * KIB) * (64 * KIB);
 }
 
 bool eml_major_is_due(void) {
@@ -77,7 +78,7 @@ static size_t next_nursery_size(size_t used, size_t promoted) {
   if (eml_settings.nursery || eml_settings.stress || used < size / 2) return size;
   quiet_collections = promoted < used / 512 ? quiet_collections + 1 : 0;
   if (size < SMALL_NURSERY || promoted > used / 64) {
-    size_t larger = eml_min(2 * size, largest_nursery() / SMALL_NURSERY * SMALL_NURSERY);
+    size_t larger = eml_min(2 * size, largest_nursery());
     if (larger > size && reserve(larger - size)) return larger;
   } else if (size > SMALL_NURSERY && quiet_collections >= 16) {
     quiet_collections = 0;
@@ -111,6 +112,7 @@ static void plan_next_major(void) {
   memory_is_short = false;
   allowance =
       eml_max(work + work / 3 + MEDIUM_NURSERY, eml_min(LEAST_ALLOWANCE + 2 * work, MODEST_ALLOWANCE));
+  eml_trim_nursery(largest_nursery());
   eml_trim_old(allowance + eml_nursery_size + NURSERY_SLACK);
 }
 

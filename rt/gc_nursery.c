@@ -56,6 +56,12 @@ void eml_reset_nursery(size_t size) {
   origin = ceiling = eml_heap_pointer;
 }
 
+void eml_trim_nursery(size_t size) {
+  if (eml_settings.nursery || eml_settings.stress || region.size <= NURSERY_SLACK + 3 * size) return;
+  eml_resize_region(&region, NURSERY_SLACK + size);
+  eml_reset_nursery(eml_min(size, eml_nursery_size));
+}
+
 bool eml_nursery_has_slack(void) { return eml_heap_pointer > eml_nursery_mark - STRESS_SLACK; }
 
 void eml_recover_nursery(void) {

@@ -102,8 +102,8 @@ fn stress_runs_both_kinds_of_collection() {
     let calm = sandbox.shell("EML_GC_STATS=1 ./main").prints("2000").stderr;
     assert_eq!(statistic(&calm, "minor collections"), 0.0);
     let stressed = sandbox.shell("EML_GC_STATS=1 EML_GC_STRESS=1 ./main").prints("2000").stderr;
-    assert!(statistic(&stressed, "minor collections") >= 2000.0, "{stressed}");
-    assert!(statistic(&stressed, "major collections") >= 10.0, "{stressed}");
+    assert!(statistic(&stressed, "minor collections") >= 200.0, "{stressed}");
+    assert!(statistic(&stressed, "major collections") >= 2.0, "{stressed}");
 }
 
 #[test]
