@@ -14,10 +14,12 @@ int64_t eml_intinf_compare(eml_value left, eml_value right) {
   return a.negative ? compare_magnitudes(&b, &a) : compare_magnitudes(&a, &b);
 }
 
-static eml_value from_wide(__int128 n) {
-  double_limb magnitude = n < 0 ? -n : n;
-  return big_copy((limb[]){(limb)magnitude, (limb)(magnitude >> 64)}, 2, n < 0);
+static inline eml_value from_magnitude(double_limb n, bool negative) {
+  limb limbs[] = {(limb)n, (limb)(n >> 64)};
+  return limbs[1] ? big_copy(limbs, 2, negative) : big_copy(limbs, 1, negative);
 }
+
+static eml_value from_wide(__int128 n) { return from_magnitude(n < 0 ? -n : n, n < 0); }
 
 static eml_value sum(eml_value left, eml_value right, bool negate_right) {
   if (right == eml_from_int(0)) return left;
@@ -70,6 +72,13 @@ static void divide(eml_value left, eml_value right, enum rounding rounding, eml_
   struct big a, d;
   big_view(&a, left);
   big_view(&d, right);
+  if (a.size == 2 && d.size == 1 && !a.negative && !d.negative) {
+    /* A product of two machine integers, reduced by a third: too short to repay finding a reciprocal. */
+    double_limb n = (double_limb)a.limbs[1] << 64 | a.limbs[0], q = n / d.limbs[0];
+    if (quotient) *quotient = from_magnitude(q, false);
+    if (remainder) *remainder = from_magnitude((limb)(n - q * d.limbs[0]), false);
+    return;
+  }
   bool opposite = a.negative != d.negative, may_adjust = rounding == DOWN && opposite;
   size_t qn = a.size < d.size ? 0 : a.size - d.size + 1;
   struct scratch space;

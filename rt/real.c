@@ -7,20 +7,20 @@
 /* In the order of IEEEReal.rounding_mode. */
 static const int modes[] = {FE_TONEAREST, FE_DOWNWARD, FE_UPWARD, FE_TOWARDZERO};
 
-void eml_real_set_rounding(int64_t mode) { fesetround(modes[mode]); }
+void eml_real_set_rounding(eml_value mode) { fesetround(modes[eml_to_int(mode)]); }
 
-int64_t eml_real_get_rounding(void) {
+eml_value eml_real_get_rounding(void) {
   int current = fegetround();
   int64_t mode = 3;
   while (mode > 0 && modes[mode] != current) mode--;
-  return mode;
+  return eml_from_int(mode);
 }
 
-float eml_real_narrow(double x, int64_t mode) {
+float eml_real_narrow(double x, eml_value mode) {
   /* The volatile accesses keep the conversion between the two changes of mode. */
   volatile double wide = x;
   int saved = fegetround();
-  fesetround(modes[mode]);
+  eml_real_set_rounding(mode);
   volatile float narrow = (float)wide;
   fesetround(saved);
   return narrow;

@@ -21,7 +21,7 @@ struct
   structure Input = StreamInput (BinMedium)
   structure Output = StreamOutput (BinMedium)
   structure StreamIO = struct open BinPrimIO Input Output end
-  structure In = Cursor (structure Vector = Word8Vector structure Stream = Input)
+  structure In = Cursor (open BinMedium structure Stream = Input)
   structure Out = Redirection (type elem = elem type vector = vector structure Stream = Output)
 
   open In Out

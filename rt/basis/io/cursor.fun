@@ -2,6 +2,8 @@
    element allocates nothing. *)
 functor Cursor
   (structure Vector : MONO_VECTOR
+   (* Need not check the index. *)
+   val get : Vector.vector * int -> Vector.elem
    structure Stream :
    sig
      type chunk
@@ -38,18 +40,18 @@ struct
       end
 
     fun inputOneSlowly (cursor as Cursor {data, index, ...}) : Vector.elem option =
-      if refill (cursor, "input1") then SOME (Vector.sub (!data, !index)) before index := !index + 1
+      if refill (cursor, "input1") then SOME (get (!data, !index)) before index := !index + 1
       else (setInstream (cursor, Stream.pastEnd (getInstream cursor)); NONE)
   in
     fun input1 (cursor as Cursor {data, index, ...}) : Vector.elem option =
       let val (elements, i) = (!data, !index)
       in
-        if i < Vector.length elements then (index := Prim.intAddUnchecked (i, 1); SOME (Vector.sub (elements, i)))
+        if i < Vector.length elements then (index := Prim.intAddUnchecked (i, 1); SOME (get (elements, i)))
         else inputOneSlowly cursor
       end
 
     fun lookahead (cursor as Cursor {data, index, ...}) : Vector.elem option =
-      if !index < Vector.length (!data) orelse refill (cursor, "lookahead") then SOME (Vector.sub (!data, !index))
+      if !index < Vector.length (!data) orelse refill (cursor, "lookahead") then SOME (get (!data, !index))
       else NONE
 
     fun endOfStream (cursor as Cursor {data, index, ...}) : bool =

@@ -8,6 +8,8 @@ struct
   structure ArraySlice = CharArraySlice
 
   val someElem : char = #"\000"
+  val get : string * int -> char = Prim.stringSubUnchecked
+  fun set (array : Array.array, i : int, c : char) : unit = Prim.bytesUpdateUnchecked (Prim.cast array, i, c)
   fun endsLine (c : char) : bool = c = #"\n"
 end
 
@@ -20,5 +22,8 @@ struct
   structure ArraySlice = Word8ArraySlice
 
   val someElem : Word8.word = 0w0
+  fun get (vector : Vector.vector, i : int) : Word8.word = Prim.cast (Prim.stringSubUnchecked (Prim.cast vector, i))
+  fun set (array : Array.array, i : int, byte : Word8.word) : unit =
+    Prim.bytesUpdateUnchecked (Prim.cast array, i, Prim.cast byte)
   fun endsLine (_ : Word8.word) : bool = false
 end

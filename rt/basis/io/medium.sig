@@ -13,6 +13,9 @@ sig
   sharing type PrimIO.array_slice = ArraySlice.slice
 
   val someElem : PrimIO.elem
+  (* These two need not check the index. *)
+  val get : Vector.vector * int -> PrimIO.elem
+  val set : Array.array * int * PrimIO.elem -> unit
   (* Whether writing the element flushes a line-buffered stream. *)
   val endsLine : PrimIO.elem -> bool
 end

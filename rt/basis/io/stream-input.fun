@@ -32,7 +32,7 @@ struct
       fun extend (chunk as Chunk {next, source, ...}, read : int -> Vector.vector option) : unit =
         let
           val {getPos, chunkSize, ...} = operations chunk
-          val start = Option.map (fn get => get ()) getPos
+          val start = Option.map (fn position => position ()) getPos
           fun append data =
             let val added = Chunk {data = data, start = start, next = ref Unread, source = source}
             in next := (if Vector.length data = 0 then End added else More added)
@@ -85,7 +85,7 @@ struct
         | _ => NONE
 
       fun input1 (In (chunk as Chunk {data, ...}, i)) : (PrimIO.elem * instream) option =
-        if i < Vector.length data then SOME (Vector.sub (data, i), In (chunk, Prim.intAddUnchecked (i, 1)))
+        if i < Vector.length data then SOME (get (data, i), In (chunk, Prim.intAddUnchecked (i, 1)))
         else firstOfNext chunk
 
       fun gather (stream : instream, function : string, wanted : int, pieces : Vector.vector list) =

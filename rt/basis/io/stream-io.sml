@@ -56,6 +56,8 @@ struct
     structure ArraySlice = ArraySlice
 
     val someElem = someElem
+    val get = Vector.sub
+    val set = Array.update
     fun endsLine (_ : PrimIO.elem) = false
   end
 

@@ -98,7 +98,7 @@ struct
       fun output1 (stream as Out {buffer, used, limit, ...}, element : PrimIO.elem) : unit =
         let val next = !used
         in
-          if next < !limit then (Array.update (!buffer, next, element); used := Prim.intAddUnchecked (next, 1))
+          if next < !limit then (set (!buffer, next, element); used := Prim.intAddUnchecked (next, 1))
           else outputOneSlowly (stream, element)
         end
 

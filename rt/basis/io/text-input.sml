@@ -3,7 +3,7 @@ structure TextInput =
 struct
   structure Stream = StreamInput (TextMedium)
   structure Reader = FileReader (TextMedium)
-  structure Imperative = Cursor (structure Vector = CharVector structure Stream = Stream)
+  structure Imperative = Cursor (open TextMedium structure Stream = Stream)
 
   local
     val find = _import "eml_string_find" : string * int * char -> int;

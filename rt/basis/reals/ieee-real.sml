@@ -21,11 +21,9 @@ structure IEEEReal : IEEE_REAL =
 struct
   open RealKinds
 
-  val setMode = _import "eml_real_set_rounding" : int -> unit;
-  val getMode = _import "eml_real_get_rounding" : unit -> int;
-
-  fun setRoundingMode mode = setMode (modeNumber mode)
-  fun getRoundingMode () = case getMode () of 0 => TO_NEAREST | 1 => TO_NEGINF | 2 => TO_POSINF | _ => TO_ZERO
+  (* The code generator looks for this call, so it has no wrapper. *)
+  val setRoundingMode = _import "eml_real_set_rounding" runtime : rounding_mode -> unit;
+  val getRoundingMode = _import "eml_real_get_rounding" runtime : unit -> rounding_mode;
 
   type decimal_approx = {class : float_class, sign : bool, digits : int list, exp : int}
 

@@ -88,8 +88,8 @@ struct
   val fromLargeInt = _import "eml_intinf_to_real32" runtime : Prim.intinf -> real;
 
   val toLarge = wide
-  val narrowIn = _import "eml_real_narrow" : Real.real * int -> real;
-  fun fromLarge mode x = narrowIn (x, RealKinds.modeNumber mode)
+  val narrowIn = _import "eml_real_narrow" runtime : Real.real * IEEEReal.rounding_mode -> real;
+  fun fromLarge mode x = narrowIn (x, mode)
 
   fun fmt format = RealFormat.fmt {single = true} format o wide
   fun scan getc source = Option.map (fn (x, rest) => (narrow x, rest)) (RealDecimal.scan {single = true} getc source)

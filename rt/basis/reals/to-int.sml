@@ -2,11 +2,9 @@
 local
   val twoTo62 = 4611686018427387904.0
 
-  (* The least `int` is the one valid result of this magnitude. *)
-  fun outOfRange (x : real) : int =
-    if Prim.realEqual (x, ~twoTo62) then ~4611686018427387904
-    else if Prim.realEqual (x, x) then raise Overflow
-    else raise Domain
+  (* Reals near these bounds are whole numbers, so one test serves every direction of rounding. *)
+  fun fits (x : real) : bool = x < twoTo62 andalso x >= ~twoTo62
+  fun failure (x : real) : exn = if Prim.realEqual (x, x) then Overflow else Domain
 
   fun below (x : real) : int =
     let val n = Prim.realToInt x in if x < Prim.intToReal n then Prim.intSubUnchecked (n, 1) else n end
@@ -25,8 +23,8 @@ local
     end
 in
   val real : int -> real = Prim.intToReal
-  fun trunc (x : real) : int = if abs x < twoTo62 then Prim.realToInt x else outOfRange x
-  fun floor (x : real) : int = if abs x < twoTo62 then below x else outOfRange x
-  fun ceil (x : real) : int = if abs x < twoTo62 then above x else outOfRange x
-  fun round (x : real) : int = if abs x < twoTo62 then nearest x else outOfRange x
+  fun trunc (x : real) : int = if fits x then Prim.realToInt x else raise failure x
+  fun floor (x : real) : int = if fits x then below x else raise failure x
+  fun ceil (x : real) : int = if fits x then above x else raise failure x
+  fun round (x : real) : int = if fits x then nearest x else raise failure x
 end

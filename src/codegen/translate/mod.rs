@@ -95,6 +95,18 @@ pub fn function(function: &ir::Function) -> Clif {
     })
 }
 
+/// Whether a function changes the rounding mode. Cranelift's optimiser knows of no such state: it would fold
+/// arithmetic on reals, and move it across the change.
+pub fn sets_rounding(function: &ir::Function) -> bool {
+    let mut found = false;
+    function.body.walk(&mut |block| {
+        found |= block.stmts.iter().any(|stmt| {
+            matches!(stmt, ir::Stmt::Let { op: ir::Op::CCall(callee), .. } if callee.name == "eml_real_set_rounding")
+        });
+    });
+    found
+}
+
 /// Whether a definition is part of a module's initialisation and has no loop.
 pub fn runs_once(module: ModuleName, definition: &ir::Definition) -> bool {
     let function = &definition.function;
