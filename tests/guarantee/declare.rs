@@ -12,7 +12,8 @@ pub enum Slip {
     NoCaseForClass,
     NoDefault,
     ExtendSealed,
-    TrustKnownChildren,
+    TrustOpenClass,
+    TrustSignature,
     UnlistedCase,
     HideIncompleteFunction,
     BlindResend,
@@ -20,14 +21,15 @@ pub enum Slip {
     AmbiguousGlue,
 }
 
-pub const SLIPS: [Slip; 12] = [
+pub const SLIPS: [Slip; 13] = [
     Slip::ForeignCase,
     Slip::DuplicateCase,
     Slip::NoIntersection,
     Slip::NoCaseForClass,
     Slip::NoDefault,
     Slip::ExtendSealed,
-    Slip::TrustKnownChildren,
+    Slip::TrustOpenClass,
+    Slip::TrustSignature,
     Slip::UnlistedCase,
     Slip::HideIncompleteFunction,
     Slip::BlindResend,
@@ -35,10 +37,26 @@ pub const SLIPS: [Slip; 12] = [
     Slip::AmbiguousGlue,
 ];
 
+impl Slip {
+    fn leaves_a_gap(self) -> bool {
+        use Slip::*;
+        matches!(
+            self,
+            NoCaseForClass
+                | NoDefault
+                | ExtendSealed
+                | TrustOpenClass
+                | TrustSignature
+                | HideIncompleteFunction
+                | NoGlue
+        )
+    }
+}
+
 pub struct Author {
     pub random: Random,
     pub program: Program,
-    slip: Option<Slip>,
+    pub slip: Option<Slip>,
     /// Nothing so far could break a rule.
     pub is_careful: bool,
 }
@@ -63,6 +81,11 @@ impl Author {
         let slips = self.slip == Some(slip) && self.one_in(2);
         self.is_careful &= !slips;
         slips
+    }
+
+    /// Whether to write only the cases that the rules ask for, since others would fill the gap that a slip leaves.
+    pub fn is_sparing(&self) -> bool {
+        self.slip.is_some_and(Slip::leaves_a_gap)
     }
 
     pub fn choose(&mut self, among: &[usize]) -> Option<usize> {
@@ -90,11 +113,15 @@ impl Author {
         let here = self.program.modules.len();
         let mut sees = vec![here];
         for earlier in 0..here {
-            if earlier == 0 || self.one_in(2) {
+            if earlier == 0 || self.slip != Some(Slip::ForeignCase) && self.one_in(2) {
                 sees.extend(&self.program.modules[earlier].sees);
             }
         }
-        let has_signature = self.one_in(2);
+        let needs_signature = matches!(
+            self.slip,
+            Some(Slip::TrustSignature | Slip::HideIncompleteFunction | Slip::UnlistedCase)
+        );
+        let has_signature = self.one_in(2) || here == 0 && needs_signature;
         self.program.modules.push(Module { sees, has_signature });
         for _ in 0..self.random.below(if here == 0 { 3 } else { 2 }) {
             self.interface();
@@ -102,7 +129,7 @@ impl Author {
         for _ in 0..self.random.below(4) + if here == 0 { 4 } else { 1 } {
             self.class(has_signature);
         }
-        for _ in 0..self.random.below(2) + if here == 0 { 2 } else { 0 } {
+        for _ in 0..self.random.below(2) + if here < 2 { 2 } else { 0 } {
             self.function(has_signature);
         }
         self.cases();
@@ -132,14 +159,21 @@ impl Author {
         let parents = self.nameable(|_, it| {
             it.kind != Kind::Interface && (!it.sealed || it.module == module || ignores_seals)
         });
-        let parent = self.choose(&parents).filter(|_| !self.one_in(8));
+        let parent = if self.one_in(2) { parents.first().copied() } else { self.choose(&parents) };
+        let parent = parent.filter(|_| !self.one_in(8));
         let mut fields = parent.map_or(Vec::new(), |parent| self.program.classes[parent].fields.clone());
         if self.one_in(3) {
             fields.push(self.ty(1));
         }
-        let hidden = has_signature && parent.is_some() && self.one_in(4);
-        let is_abstract =
-            !hidden && self.one_in(if parent.is_some() { 4 } else { 2 }) || self.program.classes.is_empty();
+        let hidden = has_signature && parent.is_some() && self.one_in(3);
+        // Most classes descend from the first, so it is made whatever the slip needs in order to matter.
+        let is_first = self.program.classes.iter().all(|class| class.kind == Kind::Interface);
+        let is_abstract = is_first || !hidden && self.one_in(if parent.is_some() { 4 } else { 2 });
+        let sealed = match self.slip {
+            Some(Slip::ExtendSealed | Slip::TrustSignature) if is_first => true,
+            Some(Slip::HideIncompleteFunction) if is_first => false,
+            _ => self.one_in(if is_abstract { 2 } else { 5 }),
+        };
         let class = Class {
             module,
             kind: if is_abstract { Kind::Abstract } else { Kind::Concrete },
@@ -147,7 +181,7 @@ impl Author {
             // Seen through its `make` function, a hidden class is only what its parent is.
             interfaces: if hidden { Vec::new() } else { self.some_interface() },
             fields,
-            sealed: self.one_in(if is_abstract { 2 } else { 5 }),
+            sealed,
             hidden,
             disguised: has_signature && self.one_in(5),
         };
@@ -194,25 +228,44 @@ impl Author {
         self.program.functions.push(Function { module, argument, owner, relaxed, hidden });
     }
 
-    /// A value of the type, from any module's classes, unless the search for one goes too deep.
-    pub fn value(&mut self, ty: &Type, depth: usize) -> Option<Term> {
+    /// An argument for the function. Most are aimed at one of its cases, or at where two overlap.
+    pub fn argument(&mut self, function: usize) -> Option<Term> {
+        let cases = 0..self.program.cases.len();
+        let cases: Vec<_> = cases.filter(|&case| self.program.cases[case].function == function).collect();
+        let mut aim = Term::Any;
+        for _ in 0..self.random.below(4) {
+            let case = self.choose(&cases);
+            aim = case.and_then(|case| self.meet(&aim, &self.program.cases[case].pattern)).unwrap_or(aim);
+        }
+        self.value(&self.program.functions[function].argument.clone(), &aim, 6)
+    }
+
+    /// A value that matches `aim`, from any module's classes, unless the search for one goes too deep.
+    fn value(&mut self, ty: &Type, aim: &Term, depth: usize) -> Option<Term> {
+        let (aimed_form, aims) = match aim {
+            Term::Is(Form::Word(_), parts) if parts.is_empty() => return Some(aim.clone()),
+            Term::Is(form, parts) => (Some(*form), &parts[..]),
+            Term::Any => (None, &[][..]),
+        };
         let (form, parts) = match ty {
             Type::Constants(_, words) => return Some(Term::word(self.random.pick::<&str>(words))),
             Type::Bool => return Some(Term::word(self.random.pick::<&str>(&["true", "false"]))),
-            Type::Option(_) if self.one_in(3) => return Some(Term::word("NONE")),
+            Type::Option(_) if aimed_form.is_none() && self.one_in(3) => return Some(Term::word("NONE")),
             Type::Option(inner) => (Form::Word("SOME"), vec![(**inner).clone()]),
             Type::Tuple(parts) => (Form::Tuple, parts.clone()),
-            Type::Class(declared) => {
-                let program = &self.program;
+            &Type::Class(declared) => {
+                let (program, above) = (&self.program, aimed_form.unwrap_or(Form::Class(declared)));
                 let fits = |&class: &usize| {
-                    program.classes[class].kind == Kind::Concrete && program.is_below(class, *declared)
+                    program.classes[class].kind == Kind::Concrete
+                        && program.form_fits(Form::Class(class), above)
                 };
                 let classes: Vec<_> = (0..program.classes.len()).filter(fits).collect();
                 let class = self.choose(&classes)?;
                 (Form::Class(class), self.program.classes[class].fields.clone())
             }
         };
-        let parts = parts.iter().map(|part| self.value(part, depth.checked_sub(1)?));
+        let aims = aims.iter().chain(std::iter::repeat(&Term::Any));
+        let parts = parts.iter().zip(aims).map(|(part, aim)| self.value(part, aim, depth.checked_sub(1)?));
         Some(Term::Is(form, parts.collect::<Option<_>>()?))
     }
 }

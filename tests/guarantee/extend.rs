@@ -16,7 +16,9 @@ impl Author {
         for function in 0..self.program.functions.len() {
             let it = &self.program.functions[function];
             if it.module == here || self.sees(it.module) && !it.hidden {
-                self.random_cases(function);
+                if !self.is_sparing() {
+                    self.random_cases(function);
+                }
                 self.required_cases(function);
                 self.close(function, Slip::NoIntersection);
             }
@@ -49,7 +51,12 @@ impl Author {
             } else if relaxed && !self.slips(Slip::NoGlue) {
                 self.cover(function, None);
             }
-            if self.one_in(3) {
+            let extra = if self.slip == Some(Slip::AmbiguousGlue) {
+                2
+            } else {
+                usize::from(self.one_in(3) && !self.is_sparing())
+            };
+            for _ in 0..extra {
                 let pattern = self.pattern(&argument, None, 2);
                 self.add(function, pattern);
             }
@@ -77,8 +84,7 @@ impl Author {
         let is_own = |class: usize| self.program.classes[class].module == module;
         let is_foreign = self.program.functions[function].module != module
             && !self.program.owner_of(function, &pattern).is_some_and(is_own);
-        let is_unlisted =
-            self.program.modules[module].has_signature && self.one_in(2) && self.slips(Slip::UnlistedCase);
+        let is_unlisted = self.program.modules[module].has_signature && self.slips(Slip::UnlistedCase);
         let known = !is_unlisted && (relaxed || !is_foreign);
         self.program.cases.push(Case {
             module,
@@ -185,7 +191,10 @@ impl Author {
                 let hides_child =
                     self.program.classes.iter().any(|child| child.parent == Some(class) && child.hidden);
                 let is_closed = it.sealed && it.kind == Kind::Abstract && !hides_child;
-                if children.is_empty() || !is_closed && !self.slips(Slip::TrustKnownChildren) {
+                let is_disguised =
+                    it.sealed && it.module != self.here() && (it.kind == Kind::Abstract || it.disguised);
+                let slip = if is_disguised { Slip::TrustSignature } else { Slip::TrustOpenClass };
+                if children.is_empty() || !is_closed && !self.slips(slip) {
                     return vec![Term::Any];
                 }
                 children.into_iter().map(|child| self.whole_class(ty, child)).collect()
@@ -229,7 +238,7 @@ impl Author {
         }
     }
 
-    fn meet(&self, a: &Term, b: &Term) -> Option<Term> {
+    pub fn meet(&self, a: &Term, b: &Term) -> Option<Term> {
         let (Term::Is(form, parts), Term::Is(other, others)) = (a, b) else {
             return Some(if *a == Term::Any { b } else { a }.clone());
         };

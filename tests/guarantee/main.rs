@@ -83,9 +83,8 @@ impl Trial {
                 .to_owned();
         let mut expected = String::new();
         for function in 0..self.author.program.functions.len() {
-            let ty = self.author.program.functions[function].argument.clone();
             let arguments: Vec<_> =
-                (0..CALLS_PER_FUNCTION).filter_map(|_| self.author.value(&ty, 6)).collect();
+                (0..CALLS_PER_FUNCTION).filter_map(|_| self.author.argument(function)).collect();
             let writer = Writer { program: &self.author.program, random: Random::new(0), module: None };
             for argument in arguments {
                 let call = format!("{} ({})", writer.function_name(function), writer.value(&argument));
@@ -113,7 +112,7 @@ fn seeds(default_count: u64) -> std::ops::Range<u64> {
 #[test]
 fn an_accepted_program_runs_the_one_most_specific_case() {
     let (mut accepted, mut rejected) = (0, 0);
-    for seed in seeds(96) {
+    for seed in seeds(104) {
         let mut trial = Trial::new(seed);
         let errors = trial.errors("check", &trial.files);
         if !errors.is_empty() {
