@@ -11,50 +11,48 @@ struct
     (* `start` is the reader's position at the first element, where that is known. *)
     datatype chunk = Chunk of {data : Vector.vector, start : PrimIO.pos option, next : link ref, source : source}
     (* The chunk after `More` is never empty, and that after `End`, an end of stream, always is. *)
-    and link = Unread | More of chunk | End of chunk
+    and link = Unread of source | More of chunk | End of chunk
 
     datatype instream = In of chunk * int
 
     local
-      fun operations (Chunk {source = {augmented = PrimIO.RD operations, ...}, ...}) = operations
-      fun state (Chunk {source, ...}) : state ref = #state source
-      fun checkActive (chunk : chunk) : unit = if !(state chunk) = Active then () else raise IO.ClosedStream
+      fun operations ({augmented = PrimIO.RD operations, ...} : source) = operations
+      fun isActive (source : source) : bool = !(#state source) = Active
+      fun checkActive (source : source) : unit = if isActive source then () else raise IO.ClosedStream
 
-      fun guard (chunk : chunk, function : string, action : unit -> 'a) : 'a =
-        action () handle cause => raise IO.Io {name = #name (operations chunk), function = function, cause = cause}
+      fun guard (source : source, function : string, action : unit -> 'a) : 'a =
+        action () handle cause => raise IO.Io {name = #name (operations source), function = function, cause = cause}
 
       fun need (SOME operation, _ : exn) = operation
         | need (NONE, missing) = raise missing
 
       fun empty () : Vector.vector = Vector.fromList []
 
-      (* Appends to the last chunk what `read` gives, if anything. *)
-      fun extend (chunk as Chunk {next, source, ...}, read : int -> Vector.vector option) : unit =
+      fun lastChunk (source : source, data : Vector.vector, start : PrimIO.pos option) : chunk =
+        Chunk {data = data, start = start, next = ref (Unread source), source = source}
+
+      (* If this is the end of the chain and the reader is still ours, adds what `read` gives, if anything. *)
+      fun follow (next : link ref, function : string, read : source -> int -> Vector.vector option) : link =
         let
-          val {getPos, chunkSize, ...} = operations chunk
-          val start = Option.map (fn position => position ()) getPos
-          fun append data =
-            let val added = Chunk {data = data, start = start, next = ref Unread, source = source}
-            in next := (if Vector.length data = 0 then End added else More added)
+          fun extend source =
+            let
+              val {getPos, chunkSize, ...} = operations source
+              val start = Option.map (fn position => position ()) getPos
+              fun append data = next := (if Vector.length data = 0 then End else More) (lastChunk (source, data, start))
+            in
+              Option.app append (read source (Int.max (chunkSize, 1)))
             end
         in
-          Option.app append (read (Int.max (chunkSize, 1)))
+          case !next of
+            Unread source => if isActive source then guard (source, function, fn () => extend source) else ()
+          | _ => ();
+          !next
         end
 
-      fun canGrow (chunk as Chunk {next, ...}) : bool = case !next of Unread => !(state chunk) = Active | _ => false
-
-      (* Still `Unread` only if the stream is truncated or closed. *)
-      fun link (chunk as Chunk {next, ...}, function : string) : link =
-        ( if canGrow chunk then
-            guard (chunk, function, fn () =>
-              extend (chunk, SOME o need (#readVec (operations chunk), IO.BlockingNotSupported)))
-          else ()
-        ; !next )
+      fun blocking (source : source) = SOME o need (#readVec (operations source), IO.BlockingNotSupported)
     in
       fun mkInstream (reader : PrimIO.reader, data : Vector.vector) : instream =
-        let val source = {reader = reader, augmented = PrimIO.augmentReader reader, state = ref Active}
-        in In (Chunk {data = data, start = NONE, next = ref Unread, source = source}, 0)
-        end
+        In (lastChunk ({reader = reader, augmented = PrimIO.augmentReader reader, state = ref Active}, data, NONE), 0)
 
       fun data (Chunk {data, ...}) : Vector.vector = data
 
@@ -66,8 +64,9 @@ struct
         , In (chunk, i + count) )
 
       (* The same position, with something buffered unless it is at an end of stream. *)
-      fun fill (stream as In (chunk, _), function : string) : instream =
-        if buffered stream > 0 then stream else case link (chunk, function) of More next => In (next, 0) | _ => stream
+      fun fill (stream as In (Chunk {next, ...}, _), function : string) : instream =
+        if buffered stream > 0 then stream
+        else case follow (next, function, blocking) of More after => In (after, 0) | _ => stream
 
       (* Steps over the end of stream at which `fill` stopped. *)
       fun pastEnd (stream as In (Chunk {next, ...}, _)) : instream = case !next of End after => In (after, 0) | _ => stream
@@ -79,14 +78,15 @@ struct
         in if buffered stream > 0 then take (stream, buffered stream) else (empty (), pastEnd stream)
         end
 
-      fun firstOfNext (chunk : chunk) : (PrimIO.elem * instream) option =
-        case link (chunk, "input1") of
-          More (next as Chunk {data, ...}) => SOME (Vector.sub (data, 0), In (next, 1))
+      fun firstOfNext (next : link ref) : (PrimIO.elem * instream) option =
+        case follow (next, "input1", blocking) of
+          More after => SOME (Vector.sub (data after, 0), In (after, 1))
         | _ => NONE
 
-      fun input1 (In (chunk as Chunk {data, ...}, i)) : (PrimIO.elem * instream) option =
+      (* Kept small enough to be inlined, so that a caller which takes the result apart allocates nothing. *)
+      fun input1 (In (chunk as Chunk {data, next, ...}, i)) : (PrimIO.elem * instream) option =
         if i < Vector.length data then SOME (get (data, i), In (chunk, Prim.intAddUnchecked (i, 1)))
-        else firstOfNext chunk
+        else firstOfNext next
 
       fun gather (stream : instream, function : string, wanted : int, pieces : Vector.vector list) =
         let val stream = fill (stream, function)
@@ -109,50 +109,48 @@ struct
 
       fun canInput (stream : instream, wanted : int) : int option =
         let
-          fun tryToGrow (chunk, found) =
-            case #readVecNB (operations chunk) of
-              SOME read => extend (chunk, read)
-            | NONE => if found > 0 then () else raise IO.NonblockingNotSupported
-          fun count (stream as In (chunk as Chunk {next, ...}, _), earlier) =
+          fun attempt found source =
+            case #readVecNB (operations source) of
+              SOME read => read
+            | NONE => if found > 0 then fn _ => NONE else raise IO.NonblockingNotSupported
+          fun count (stream as In (Chunk {next, ...}, _), earlier) =
             let val found = earlier + buffered stream
             in
               if found >= wanted then SOME wanted
               else
-                ( if canGrow chunk then guard (chunk, "canInput", fn () => tryToGrow (chunk, found)) else ()
-                ; case !next of
-                    More after => count (In (after, 0), found)
-                  | _ => if found = 0 andalso canGrow chunk then NONE else SOME found )
+                case follow (next, "canInput", attempt found) of
+                  More after => count (In (after, 0), found)
+                | End _ => SOME found
+                | Unread source => if found = 0 andalso isActive source then NONE else SOME found
             end
         in
           if wanted < 0 then raise Size else count (stream, 0)
         end
 
-      fun closeIn (In (chunk, _)) : unit =
-        if !(state chunk) = Closed then ()
-        else (state chunk := Closed; guard (chunk, "closeIn", #close (operations chunk)))
+      fun closeIn (In (Chunk {source as {state, ...}, ...}, _)) : unit =
+        if !state = Closed then () else (state := Closed; guard (source, "closeIn", #close (operations source)))
 
       (* A stream on the same reader that has nothing buffered. *)
-      fun discardBuffered (In (Chunk {source, ...}, _)) : instream =
-        In (Chunk {data = empty (), start = NONE, next = ref Unread, source = source}, 0)
+      fun discardBuffered (In (Chunk {source, ...}, _)) : instream = In (lastChunk (source, empty (), NONE), 0)
 
-      fun getReader (stream as In (chunk as Chunk {source, ...}, _)) : PrimIO.reader * Vector.vector =
+      fun getReader (stream as In (Chunk {source, ...}, _)) : PrimIO.reader * Vector.vector =
         let
           fun unread (stream as In (Chunk {next, ...}, _)) =
             #1 (take (stream, buffered stream))
-            :: (case !next of Unread => [] | More after => unread (In (after, 0)) | End after => unread (In (after, 0)))
+            :: (case !next of Unread _ => [] | More after => unread (In (after, 0)) | End after => unread (In (after, 0)))
         in
-          guard (chunk, "getReader", fn () => checkActive chunk);
-          state chunk := Truncated;
+          guard (source, "getReader", fn () => checkActive source);
+          #state source := Truncated;
           (#reader source, Vector.concat (unread stream))
         end
 
       (* Positions are opaque, so one inside a chunk is found by reading up to it again. *)
-      fun filePosIn (stream as In (chunk as Chunk {start, next, ...}, i)) : PrimIO.pos =
-        guard (chunk, "filePosIn", fn () =>
+      fun filePosIn (stream as In (Chunk {start, next, source, ...}, i)) : PrimIO.pos =
+        guard (source, "filePosIn", fn () =>
           let
             fun supported option = need (option, IO.RandomAccessNotSupported)
-            val () = checkActive chunk
-            val {getPos, setPos, readVec, ...} = operations chunk
+            val () = checkActive source
+            val {getPos, setPos, readVec, ...} = operations source
             val current = supported getPos ()
             fun skip count =
               case if count > 0 then Vector.length (supported readVec count) else 0 of
@@ -160,7 +158,7 @@ struct
               | skipped => skip (count - skipped)
           in
             case (buffered stream, !next) of
-              (0, Unread) => current
+              (0, Unread _) => current
             | (0, More (Chunk after)) => supported (#start after)
             | (0, End (Chunk after)) => supported (#start after)
             | _ =>

@@ -12,14 +12,14 @@ local
   fun above (x : real) : int =
     let val n = Prim.realToInt x in if Prim.intToReal n < x then Prim.intAddUnchecked (n, 1) else n end
 
+  (* Twice the fraction truncates to the step away from zero. For an even `n` the factor is the real just below
+     two, which keeps a tie from stepping. *)
   fun nearest (x : real) : int =
     let
       val n = Prim.realToInt x
-      (* Exact, and so is its double, which truncates to the step away from zero. *)
-      val fraction = x - Prim.intToReal n
+      val factor = 1.9999999999999998 + Prim.intToReal (n mod 2) * 2.220446049250313E~16
     in
-      if Prim.realEqual (abs fraction, 0.5) andalso n mod 2 = 0 then n
-      else Prim.intAddUnchecked (n, Prim.realToInt (fraction + fraction))
+      Prim.intAddUnchecked (n, Prim.realToInt ((x - Prim.intToReal n) * factor))
     end
 in
   val real : int -> real = Prim.intToReal

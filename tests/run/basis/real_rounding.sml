@@ -2,7 +2,7 @@
 fun show (label, values) = print (String.concatWith " " (label ^ ":" :: values) ^ "\n")
 fun try f = f () handle e => exnName e
 open IEEEReal
-val numbers = [0.5, 1.5, 2.5, ~0.5, ~1.5, ~2.5, 0.49999999999999994, ~2.6, 4503599627370497.0]
+val numbers = [0.5, 1.5, 2.5, ~0.5, ~1.5, ~2.5, 0.49999999999999994, 0.5000000000000001, ~2.6, 4503599627370497.0]
 val edges = [4611686018427387904.0, ~4611686018427387904.0, 4611686018427387392.0, Real.negInf, 0.0 / 0.0]
 fun all (label, f) = show (label, map (fn x => try (fn () => Int.toString (f x))) (numbers @ edges))
 val () = app all [("round", round), ("floor", floor), ("ceil", ceil), ("trunc", trunc)]
