@@ -1,4 +1,5 @@
-/* The arithmetic of IntInf.int, which compiled code calls for the overloaded operators. No divisor is zero. */
+/* The arithmetic of IntInf.int, which compiled code calls for the overloaded operators. No divisor is zero.
+ */
 #include "intinf.h"
 
 static int compare_magnitudes(const struct big *a, const struct big *b) {
@@ -68,7 +69,8 @@ eml_value eml_intinf_mul(eml_value left, eml_value right) {
 enum rounding { TOWARDS_ZERO, DOWN };
 
 /* Either result pointer may be null. */
-static void divide(eml_value left, eml_value right, enum rounding rounding, eml_value *quotient, eml_value *remainder) {
+static void divide(eml_value left, eml_value right, enum rounding rounding, eml_value *quotient,
+                   eml_value *remainder) {
   struct big a, d;
   big_view(&a, left);
   big_view(&d, right);

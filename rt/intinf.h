@@ -6,7 +6,8 @@
 
 #include "limbs.h"
 
-/* The sign and magnitude of either form. Zero has no limbs. It may point into itself, so it is never copied. */
+/* The sign and magnitude of either form. Zero has no limbs. It may point into itself, so it is never copied.
+ */
 struct big {
   const limb *limbs;
   size_t size;
@@ -57,6 +58,8 @@ static inline eml_value big_copy(const limb *limbs, size_t size, bool negative) 
 }
 
 /* Of a value that is not zero. */
-static inline uint64_t big_bit_length(const struct big *x) { return x->size * 64 - __builtin_clzll(x->limbs[x->size - 1]); }
+static inline uint64_t big_bit_length(const struct big *x) {
+  return x->size * 64 - __builtin_clzll(x->limbs[x->size - 1]);
+}
 
 #endif

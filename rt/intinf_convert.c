@@ -1,5 +1,5 @@
-/* Converts IntInf.int to and from digits and reals. The digit conversions are quadratic: the Basis splits long
- * numbers before it calls them. */
+/* Converts IntInf.int to and from digits and reals. The digit conversions are quadratic: the Basis splits
+ * long numbers before it calls them. */
 #include <math.h>
 
 #include "intinf.h"
@@ -71,7 +71,8 @@ static int64_t leading_bits(eml_value value, int *exponent) {
   uint64_t dropped = big_bit_length(&a) - 63;
   size_t whole = dropped / 64;
   limb top[2];
-  bool inexact = eml_limbs_shift_right(top, a.limbs + whole, a.size - whole, dropped % 64) || limbs_trim(a.limbs, whole);
+  bool inexact =
+      eml_limbs_shift_right(top, a.limbs + whole, a.size - whole, dropped % 64) || limbs_trim(a.limbs, whole);
   *exponent = dropped < 2048 ? (int)dropped : 2048;
   int64_t bits = top[0] | inexact;
   return a.negative ? -bits : bits;

@@ -74,7 +74,8 @@ static void mul_by_columns(limb *r, const limb *a, size_t an, const limb *b, siz
     size_t first = column < an ? 0 : column - an + 1;
     size_t end = column < bn ? column + 1 : bn;
     limb overflow = 0;
-    for (size_t j = first; j < end; j++) overflow += __builtin_add_overflow(sum, (double_limb)a[column - j] * b[j], &sum);
+    for (size_t j = first; j < end; j++)
+      overflow += __builtin_add_overflow(sum, (double_limb)a[column - j] * b[j], &sum);
     r[column] = (limb)sum;
     sum = sum >> 64 | (double_limb)overflow << 64;
   }

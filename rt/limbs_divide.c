@@ -1,5 +1,5 @@
-/* Divides arrays of limbs: long division for short divisors, and by halves, at the speed of multiplication, for
- * long ones. */
+/* Divides arrays of limbs: long division for short divisors, and by halves, at the speed of multiplication,
+ * for long ones. */
 #include <string.h>
 
 #include "limbs.h"
@@ -83,7 +83,8 @@ static void divide_long(limb *q, limb *r, const limb *a, size_t an, const limb *
   scratch_release(&space);
 }
 
-/* For a quotient much shorter than the divisor. Dividing by the top qn + 1 limbs alone gives it or one more. */
+/* For a quotient much shorter than the divisor. Dividing by the top qn + 1 limbs alone gives it or one more.
+ */
 static void divide_by_top(limb *q, limb *r, const limb *a, size_t an, const limb *d, size_t dn) {
   size_t qn = an - dn + 1, dropped = dn - qn - 1;
   struct scratch space;

@@ -1,5 +1,5 @@
-/* How the wrappers of system calls report failure to the Basis: as the negated errno, in place of a result that is
- * never negative, or tagged, in place of an object. */
+/* How the wrappers of system calls report failure to the Basis: as the negated errno, in place of a result
+ * that is never negative, or tagged, in place of an object. */
 #ifndef EML_OS_H
 #define EML_OS_H
 
@@ -14,7 +14,8 @@ static inline eml_value os_failure(void) { return eml_from_int(-errno); }
 #define OS_RETRY(call) os_status(TEMP_FAILURE_RETRY(call))
 
 /* A tuple of integers. */
-#define OS_INTEGERS(...) os_integers(sizeof((int64_t[]){__VA_ARGS__}) / sizeof(int64_t), (int64_t[]){__VA_ARGS__})
+#define OS_INTEGERS(...) \
+  os_integers(sizeof((int64_t[]){__VA_ARGS__}) / sizeof(int64_t), (int64_t[]){__VA_ARGS__})
 
 static inline eml_value os_integers(size_t count, const int64_t *integers) {
   eml_value tuple = eml_alloc(eml_record_header(0, count, 0));

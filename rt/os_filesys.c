@@ -40,8 +40,9 @@ eml_value eml_os_readlink(const char *path) {
 
 /* The fields are in the alphabetical order of the labels of FileStatus.status. */
 static eml_value status_record(const struct stat *s) {
-  return OS_INTEGERS(s->st_atim.tv_nsec, s->st_atim.tv_sec, s->st_ctim.tv_nsec, s->st_ctim.tv_sec, s->st_dev, s->st_gid,
-                     s->st_ino, s->st_nlink, s->st_mode, s->st_mtim.tv_nsec, s->st_mtim.tv_sec, s->st_uid, s->st_size);
+  return OS_INTEGERS(s->st_atim.tv_nsec, s->st_atim.tv_sec, s->st_ctim.tv_nsec, s->st_ctim.tv_sec, s->st_dev,
+                     s->st_gid, s->st_ino, s->st_nlink, s->st_mode, s->st_mtim.tv_nsec, s->st_mtim.tv_sec,
+                     s->st_uid, s->st_size);
 }
 
 eml_value eml_os_stat(const char *path, bool follow) {

@@ -29,7 +29,9 @@ static bool await(int fd, short events, int milliseconds) {
   return OS_RETRY(poll(&request, 1, milliseconds)) != 0;
 }
 
-int64_t eml_os_ready(int64_t fd, bool output, bool block) { return await(fd, output ? POLLOUT : POLLIN, block ? -1 : 0); }
+int64_t eml_os_ready(int64_t fd, bool output, bool block) {
+  return await(fd, output ? POLLOUT : POLLIN, block ? -1 : 0);
+}
 
 /* Reads and writes block even on a descriptor that was inherited in non-blocking mode. */
 int64_t eml_os_read(int64_t fd, char *buffer, int64_t start, int64_t count) {
@@ -38,7 +40,8 @@ int64_t eml_os_read(int64_t fd, char *buffer, int64_t start, int64_t count) {
   return status;
 }
 
-/* Copying from a fixed buffer keeps a short read, such as a line from a terminal, from costing a long string. */
+/* Copying from a fixed buffer keeps a short read, such as a line from a terminal, from costing a long string.
+ */
 eml_value eml_os_read_string(int64_t fd, int64_t most) {
   static char buffer[1 << 16];
   int64_t status = eml_os_read(fd, buffer, 0, (size_t)most < sizeof buffer ? (size_t)most : sizeof buffer);
@@ -52,7 +55,8 @@ void eml_os_survive_closed_pipes(void) {
   if (done) return;
   done = true;
   struct sigaction current, quiet = {.sa_handler = do_nothing, .sa_flags = SA_RESTART | SA_ONSTACK};
-  if (sigaction(SIGPIPE, NULL, &current) == 0 && current.sa_handler == SIG_DFL) sigaction(SIGPIPE, &quiet, NULL);
+  if (sigaction(SIGPIPE, NULL, &current) == 0 && current.sa_handler == SIG_DFL)
+    sigaction(SIGPIPE, &quiet, NULL);
 }
 
 int64_t eml_os_write(int64_t fd, const char *buffer, int64_t start, int64_t count) {
@@ -72,8 +76,8 @@ int64_t eml_os_regular_size(int64_t fd) {
   return S_ISREG(status.st_mode) ? status.st_size : -ESPIPE;
 }
 
-/* `requests` is an array of descriptors, each followed by its events, which are replaced by those that happened.
- * A negative time means no limit. */
+/* `requests` is an array of descriptors, each followed by its events, which are replaced by those that
+ * happened. A negative time means no limit. */
 int64_t eml_os_poll(eml_value requests, int64_t milliseconds) {
   size_t count = eml_length(requests) / 2;
   eml_value *fields = eml_fields(requests);

@@ -53,7 +53,8 @@ int64_t eml_posix_exec(const char *path, eml_value arguments, eml_value environm
   return status;
 }
 
-/* Starts a program on two new pipes. Gives its pid, the end that reads its output and the end that feeds it. */
+/* Starts a program on two new pipes. Gives its pid, the end that reads its output and the end that feeds it.
+ */
 eml_value eml_posix_spawn(const char *path, eml_value arguments, eml_value environment) {
   int to_child[2], from_child[2];
   if (pipe2(to_child, O_CLOEXEC) < 0) return os_failure();
@@ -64,7 +65,8 @@ eml_value eml_posix_spawn(const char *path, eml_value arguments, eml_value envir
     return failure;
   }
   posix_spawn_file_actions_t actions;
-  if (posix_spawn_file_actions_init(&actions) || posix_spawn_file_actions_adddup2(&actions, to_child[0], STDIN_FILENO) ||
+  if (posix_spawn_file_actions_init(&actions) ||
+      posix_spawn_file_actions_adddup2(&actions, to_child[0], STDIN_FILENO) ||
       posix_spawn_file_actions_adddup2(&actions, from_child[1], STDOUT_FILENO))
     eml_out_of_memory();
   char **argv = c_strings(arguments), **envp = c_strings(environment);
@@ -104,7 +106,8 @@ eml_value eml_posix_terminal_name(int64_t fd) { return errno = 0, found_string(t
 eml_value eml_posix_uname(void) {
   struct utsname names;
   if (uname(&names) < 0) return os_failure();
-  return string_vector((char *[]){names.sysname, names.nodename, names.release, names.version, names.machine, NULL});
+  return string_vector(
+      (char *[]){names.sysname, names.nodename, names.release, names.version, names.machine, NULL});
 }
 
 /* By number, unless that is negative. The fields are in the order of their labels in PosixSysDB. */
@@ -121,18 +124,21 @@ eml_value eml_posix_group(int64_t gid, const char *name) {
   errno = 0;
   const struct group *group = gid < 0 ? getgrnam(name) : getgrgid(gid);
   if (!group) return not_found();
-  return eml_make_record(
-      3, (eml_value[]){eml_from_int(group->gr_gid), string_vector(group->gr_mem), eml_make_c_string(group->gr_name)});
+  return eml_make_record(3, (eml_value[]){eml_from_int(group->gr_gid), string_vector(group->gr_mem),
+                                          eml_make_c_string(group->gr_name)});
 }
 
 int64_t eml_posix_sysconf(const char *name) {
-#define LIMIT(name) {#name, _SC_##name}
+#define LIMIT(name)   \
+  {                   \
+    #name, _SC_##name \
+  }
   static const struct {
     char name[20];
     int key;
-  } limits[] = {LIMIT(ARG_MAX),     LIMIT(CHILD_MAX), LIMIT(CLK_TCK),    LIMIT(NGROUPS_MAX),
-                LIMIT(OPEN_MAX),    LIMIT(STREAM_MAX), LIMIT(TZNAME_MAX), LIMIT(JOB_CONTROL),
-                LIMIT(SAVED_IDS),   LIMIT(VERSION),   LIMIT(PAGESIZE),   LIMIT(NPROCESSORS_CONF),
+  } limits[] = {LIMIT(ARG_MAX),         LIMIT(CHILD_MAX),  LIMIT(CLK_TCK),    LIMIT(NGROUPS_MAX),
+                LIMIT(OPEN_MAX),        LIMIT(STREAM_MAX), LIMIT(TZNAME_MAX), LIMIT(JOB_CONTROL),
+                LIMIT(SAVED_IDS),       LIMIT(VERSION),    LIMIT(PAGESIZE),   LIMIT(NPROCESSORS_CONF),
                 LIMIT(NPROCESSORS_ONLN)};
   for (size_t i = 0; i < sizeof limits / sizeof *limits; i++)
     if (strcmp(name, limits[i].name) == 0) {

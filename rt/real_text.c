@@ -1,5 +1,5 @@
-/* Converts reals to and from decimal text. The C library finds the digits, exactly and in the current rounding
- * mode; its decimal point, which depends on the locale, is never used. */
+/* Converts reals to and from decimal text. The C library finds the digits, exactly and in the current
+ * rounding mode; its decimal point, which depends on the locale, is never used. */
 #include <fenv.h>
 #include <float.h>
 #include <math.h>
@@ -42,7 +42,8 @@ static char *write_digits(char *out, const struct decimal *d, int64_t first, int
 static eml_value lay_out(const struct decimal *d, int64_t point, int64_t places, bool with_exponent) {
   char exponent[32] = "";
   long long power = d->point - point;
-  size_t exponent_length = with_exponent ? sprintf(exponent, "E%s%lld", power < 0 ? "~" : "", llabs(power)) : 0;
+  size_t exponent_length =
+      with_exponent ? sprintf(exponent, "E%s%lld", power < 0 ? "~" : "", llabs(power)) : 0;
   int64_t whole = point > 0 ? point : 1;
   eml_value text = eml_alloc_string(d->negative + whole + (places > 0) + places + exponent_length);
   char *out = eml_chars(text);
@@ -79,7 +80,9 @@ eml_value eml_real_general(double x, int64_t significant) {
 }
 
 /* `text` is an optional minus sign, digits and an exponent. */
-double eml_real_read(const char *text, bool single) { return single ? strtof(text, NULL) : strtod(text, NULL); }
+double eml_real_read(const char *text, bool single) {
+  return single ? strtof(text, NULL) : strtod(text, NULL);
+}
 
 static bool reads_back(const struct decimal *d, double x, bool single) {
   char text[64];
@@ -97,7 +100,8 @@ eml_value eml_real_exact(double x, bool single) {
   for (;; digits++) {
     to_decimal(&d, "%.*e", x, digits - 1);
     if (reads_back(&d, x, single)) break;
-    /* The gap above a power of two is twice that below, so the farther neighbour may be the one that works. */
+    /* The gap above a power of two is twice that below, so the farther neighbour may be the one that works.
+     */
     if (fabs(frexp(x, &unused)) != 0.5) continue;
     fesetround(x < 0 ? FE_DOWNWARD : FE_UPWARD);
     to_decimal(&d, "%.*e", x, digits - 1);

@@ -65,7 +65,8 @@ struct
     fun pow (base : big, exponent : int) : big =
       let
         fun positive 1 = base
-          | positive n = let val root = positive (n div 2) in if n mod 2 = 0 then root * root else root * root * base end
+          | positive n =
+              let val root = positive (n div 2) in if n mod 2 = 0 then root * root else root * root * base end
       in
         if exponent = 0 orelse base = 1 then 1
         else if base = ~1 then (if exponent mod 2 = 0 then 1 else ~1)

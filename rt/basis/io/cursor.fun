@@ -58,11 +58,14 @@ struct
       not (!index < Vector.length (!data) orelse refill (cursor, "endOfStream"))
 
     fun input (cursor : instream) : Vector.vector = advance (cursor, Stream.input (getInstream cursor))
-    fun inputN (cursor : instream, count : int) : Vector.vector = advance (cursor, Stream.inputN (getInstream cursor, count))
+    fun inputN (cursor : instream, count : int) : Vector.vector =
+      advance (cursor, Stream.inputN (getInstream cursor, count))
     fun inputAll (cursor : instream) : Vector.vector = advance (cursor, Stream.inputAll (getInstream cursor))
     fun canInput (cursor : instream, count : int) : int option = Stream.canInput (getInstream cursor, count)
 
     fun closeIn (cursor : instream) : unit =
-      let val stream = getInstream cursor in setInstream (cursor, Stream.discardBuffered stream); Stream.closeIn stream end
+      let val stream = getInstream cursor
+      in setInstream (cursor, Stream.discardBuffered stream); Stream.closeIn stream
+      end
   end
 end

@@ -46,7 +46,8 @@ struct
     SysCall.check (call (SysCall.cString path))
     handle cause as SysCall.SysErr _ => raise IO.Io {name = path, function = function, cause = cause}
   fun openIn path = opening ("openIn", path, C.openIn)
-  fun openOut {path, append} = opening (if append then "openAppend" else "openOut", path, fn path => C.openOut (path, append))
+  fun openOut {path, append} =
+    opening (if append then "openAppend" else "openOut", path, fn path => C.openOut (path, append))
 
   fun isTerminal fd = C.isTerminal fd = 1
   fun outputMode fd = if isTerminal fd then IO.LINE_BUF else IO.BLOCK_BUF
@@ -57,7 +58,8 @@ struct
 
   fun position (device : device) : int = SysCall.check (C.position (descriptor device))
   fun length (device : device) : int = SysCall.check (C.regularSize (descriptor device))
-  fun remaining (device : device) = if #regular device then SOME (Int.max (length device - position device, 0)) else NONE
+  fun remaining (device : device) =
+    if #regular device then SOME (Int.max (length device - position device, 0)) else NONE
 
   fun positions (device : device) =
     if #regular device then

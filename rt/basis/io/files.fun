@@ -46,7 +46,8 @@ struct
       val device = Device.make fd
       val {getPos, setPos, endPos} = Device.positions device
       fun ready block = Device.ready (device, {output = true, block = block})
-      fun write (data, start, count) = SysCall.check (writeFrom (Device.descriptor device, Prim.cast data, start, count))
+      fun write (data, start, count) =
+        SysCall.check (writeFrom (Device.descriptor device, Prim.cast data, start, count))
       fun attempt (data, start, count) =
         if ready false then SOME (write (data, start, Int.min (count, atomicSize))) else NONE
     in

@@ -98,7 +98,8 @@ struct
       Vector.length data
     end
   fun fresh (count : int) : array_slice = ArraySlice.full (Array.array (count, someElem))
-  fun prefix (slice : array_slice) (count : int) : vector = ArraySlice.vector (ArraySlice.subslice (slice, 0, SOME count))
+  fun prefix (slice : array_slice) (count : int) : vector =
+    ArraySlice.vector (ArraySlice.subslice (slice, 0, SOME count))
 
   fun augmentReader (RD r) =
     let

@@ -69,7 +69,8 @@ struct
         else case follow (next, function, blocking) of More after => In (after, 0) | _ => stream
 
       (* Steps over the end of stream at which `fill` stopped. *)
-      fun pastEnd (stream as In (Chunk {next, ...}, _)) : instream = case !next of End after => In (after, 0) | _ => stream
+      fun pastEnd (stream as In (Chunk {next, ...}, _)) : instream =
+        case !next of End after => In (after, 0) | _ => stream
 
       fun endOfStream (stream : instream) : bool = buffered (fill (stream, "endOfStream")) = 0
 
@@ -137,7 +138,10 @@ struct
         let
           fun unread (stream as In (Chunk {next, ...}, _)) =
             #1 (take (stream, buffered stream))
-            :: (case !next of Unread _ => [] | More after => unread (In (after, 0)) | End after => unread (In (after, 0)))
+            :: (case !next of
+                  Unread _ => []
+                | More after => unread (In (after, 0))
+                | End after => unread (In (after, 0)))
         in
           guard (source, "getReader", fn () => checkActive source);
           #state source := Truncated;

@@ -136,7 +136,8 @@ struct
 
       fun getWriter (stream as Out {sink = {writer, mode, state, ...}, ...}) : PrimIO.writer * IO.buffer_mode =
         guard (stream, "getWriter", fn () =>
-          if !state = Closed then raise IO.ClosedStream else (drain stream; retire (stream, Terminated); (writer, !mode)))
+          if !state = Closed then raise IO.ClosedStream
+          else (drain stream; retire (stream, Terminated); (writer, !mode)))
 
       fun getPosOut (stream : outstream) : out_pos =
         guard (stream, "getPosOut", fn () =>

@@ -43,7 +43,8 @@ struct
       SOME (value, rest) => (Imperative.setInstream (cursor, rest); SOME value)
     | NONE => NONE
 
-  fun onReader (reader : TextPrimIO.reader) : Imperative.instream = Imperative.mkInstream (Stream.mkInstream (reader, ""))
+  fun onReader (reader : TextPrimIO.reader) : Imperative.instream =
+    Imperative.mkInstream (Stream.mkInstream (reader, ""))
 
   fun openIn (path : string) : Imperative.instream =
     onReader (Reader.make {fd = Device.openIn path, name = path, beforeRead = ignore})
@@ -51,5 +52,6 @@ struct
 
   (* A prompt appears before the program waits for its answer. *)
   val stdIn : Imperative.instream =
-    onReader (Reader.make {fd = 0, name = "<stdIn>", beforeRead = fn () => TextOutput.Imperative.flushOut TextOutput.stdOut})
+    onReader
+      (Reader.make {fd = 0, name = "<stdIn>", beforeRead = fn () => TextOutput.Imperative.flushOut TextOutput.stdOut})
 end

@@ -56,7 +56,8 @@ struct
   struct
     structure Flags = BitFlags (val all = 0x101F80)
     open Flags
-    val excl = 0x80  val noctty = 0x100  val trunc = 0x200  val append = 0x400  val nonblock = 0x800  val sync = 0x101000
+    val excl = 0x80  val noctty = 0x100  val trunc = 0x200
+    val append = 0x400  val nonblock = 0x800  val sync = 0x101000
   end
   val create = 0x40
 

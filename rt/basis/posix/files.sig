@@ -132,7 +132,8 @@ sig
   structure FLock :
   sig
     type flock
-    val flock : {ltype : lock_type, whence : whence, start : Position.int, len : Position.int, pid : pid option} -> flock
+    val flock :
+      {ltype : lock_type, whence : whence, start : Position.int, len : Position.int, pid : pid option} -> flock
     val ltype : flock -> lock_type
     val whence : flock -> whence
     val start : flock -> Position.int

@@ -19,7 +19,8 @@ struct
   (* The commands of `fcntl`. *)
   structure F =
   struct
-    val dupfd = 0  val getfd = 1  val setfd = 2  val getfl = 3  val setfl = 4  val getlk = 5  val setlk = 6  val setlkw = 7
+    val dupfd = 0  val getfd = 1  val setfd = 2  val getfl = 3  val setfl = 4
+    val getlk = 5  val setlk = 6  val setlkw = 7
   end
 
   fun pipe () = let val (input, output) = object (C.pipe ()) in {infd = Fd input, outfd = Fd output} end
@@ -58,7 +59,8 @@ struct
     in (O.intersect [flags], case flags mod 4 of 0 => O_RDONLY | 1 => O_WRONLY | _ => O_RDWR)
     end
   fun setfl (Fd fd, flags) = run (C.fcntl (fd, F.setfl, flags))
-  fun lseek (Fd fd, offset, whence) = Position.fromInt (check (C.lseek (fd, Position.toInt offset, whenceNumber whence)))
+  fun lseek (Fd fd, offset, whence) =
+    Position.fromInt (check (C.lseek (fd, Position.toInt offset, whenceNumber whence)))
   fun fsync (Fd fd) = run (C.fsync fd)
 
   structure FLock =
@@ -80,7 +82,8 @@ struct
         object (C.lock (fd, command, kind, whenceNumber whence, Position.toInt start, Position.toInt len))
     in
       { ltype = List.nth ([F_RDLCK, F_WRLCK, F_UNLCK], kind), whence = List.nth ([SEEK_SET, SEEK_CUR, SEEK_END], whence)
-      , start = Position.fromInt start, len = Position.fromInt len, pid = if holder = 0 then NONE else SOME (Pid holder) }
+      , start = Position.fromInt start, len = Position.fromInt len
+      , pid = if holder = 0 then NONE else SOME (Pid holder) }
     end
   fun getlk request = lock (F.getlk, request)
   fun setlk request = lock (F.setlk, request)

@@ -56,7 +56,8 @@ struct
       val (utime, stime) = C.cpuTimes false
       val (cutime, cstime) = C.cpuTimes true
     in
-      {elapsed = time (C.steadyClock ()), utime = time utime, stime = time stime, cutime = time cutime, cstime = time cstime}
+      { elapsed = time (C.steadyClock ()), utime = time utime, stime = time stime
+      , cutime = time cutime, cstime = time cstime }
     end
 
   val getenv = OSProcess.getEnv

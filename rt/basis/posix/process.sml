@@ -35,7 +35,8 @@ struct
 
   fun waitFor (which : waitpid_arg, options : int) : pid * exit_status =
     let
-      val target = case which of W_ANY_CHILD => ~1 | W_CHILD (Pid pid) => pid | W_SAME_GROUP => 0 | W_GROUP (Pid pid) => ~pid
+      val target =
+        case which of W_ANY_CHILD => ~1 | W_CHILD (Pid pid) => pid | W_SAME_GROUP => 0 | W_GROUP (Pid pid) => ~pid
       val (pid, status) = await (target, options)
     in
       (pid, fromStatus status)

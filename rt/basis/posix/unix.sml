@@ -28,7 +28,8 @@ struct
   (* Our end of a pipe. Once it has a stream, closing that closes the descriptor. *)
   datatype 'stream pipe = Bare of int | Wrapped of 'stream * ('stream -> unit) | Closed
 
-  type ('a, 'b) proc = {pid : int, name : string, from : 'a pipe ref, to : 'b pipe ref, status : OS.Process.status option ref}
+  type ('a, 'b) proc =
+    {pid : int, name : string, from : 'a pipe ref, to : 'b pipe ref, status : OS.Process.status option ref}
 
   fun executeInEnv (path, arguments, environment) =
     let
@@ -50,19 +51,15 @@ struct
   fun output ({to, name, ...} : ('a, 'b) proc, make, close) =
     streamOf (to, name, fn fd => make {fd = fd, name = name, chunkSize = Device.chunkSize}, close)
 
-  fun textInstreamOf proc =
-    input (proc, fn file => TextIO.mkInstream (TextIO.StreamIO.mkInstream (TextInput.Reader.make file, "")), TextIO.closeIn)
-  fun binInstreamOf proc =
-    input
-      ( proc, fn file => BinIO.mkInstream (BinIO.StreamIO.mkInstream (BinReader.make file, Word8Vector.fromList []))
-      , BinIO.closeIn )
-  fun textOutstreamOf proc =
-    output
-      ( proc, fn file => TextIO.mkOutstream (TextIO.StreamIO.mkOutstream (TextOutput.Writer.make file, IO.BLOCK_BUF))
-      , TextIO.closeOut )
-  fun binOutstreamOf proc =
-    output
-      (proc, fn file => BinIO.mkOutstream (BinIO.StreamIO.mkOutstream (BinWriter.make file, IO.BLOCK_BUF)), BinIO.closeOut)
+  fun textIn file = TextIO.mkInstream (TextIO.StreamIO.mkInstream (TextInput.Reader.make file, ""))
+  fun binIn file = BinIO.mkInstream (BinIO.StreamIO.mkInstream (BinReader.make file, Word8Vector.fromList []))
+  fun textOut file = TextIO.mkOutstream (TextIO.StreamIO.mkOutstream (TextOutput.Writer.make file, IO.BLOCK_BUF))
+  fun binOut file = BinIO.mkOutstream (BinIO.StreamIO.mkOutstream (BinWriter.make file, IO.BLOCK_BUF))
+
+  fun textInstreamOf proc = input (proc, textIn, TextIO.closeIn)
+  fun binInstreamOf proc = input (proc, binIn, BinIO.closeIn)
+  fun textOutstreamOf proc = output (proc, textOut, TextIO.closeOut)
+  fun binOutstreamOf proc = output (proc, binOut, BinIO.closeOut)
   fun streamsOf proc = (textInstreamOf proc, textOutstreamOf proc)
 
   (* A child may end without reading all that it was sent; its status says how that went. *)

@@ -90,7 +90,8 @@ struct
       val (whole, source) = StringCvt.splitl Char.isDigit getc source
       val (fraction, source) =
         case getc source of
-          SOME (#".", rest) => (case StringCvt.splitl Char.isDigit getc rest of ("", _) => ("", source) | found => found)
+          SOME (#".", rest) =>
+            (case StringCvt.splitl Char.isDigit getc rest of ("", _) => ("", source) | found => found)
         | _ => ("", source)
       fun time digits =
         let val nanoseconds = roundedQuotient (digits * second, IntInf.pow (10, size fraction))
