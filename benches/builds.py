@@ -13,7 +13,7 @@ Row = tuple[str, float, str]
 BASE = """structure Base = struct
   abstract class Node()
   fun weight : #Node -> int
-  fun meet : Node * Node -> int
+  fun meet : #Node * Node -> int
   extend fun meet _ = 0
 end
 """
