@@ -15,7 +15,8 @@ use crate::syntax::{Namespace, ast};
 /// Everything that a module's environments refer to by number.
 pub struct Store {
     pub types: Types,
-    envs: Vec<Arc<Env>>,
+    /// Each with its size.
+    envs: Vec<(Arc<Env>, usize)>,
     functors: Vec<Arc<Functor>>,
 }
 
@@ -31,7 +32,9 @@ impl Store {
     }
 
     pub fn add_env(&mut self, env: Env) -> EnvId {
-        self.envs.push(Arc::new(env));
+        let inner = env.bindings.values().filter_map(Binding::as_structure).map(|inner| self.size(inner));
+        let size = inner.fold(env.bindings.len(), usize::saturating_add);
+        self.envs.push((Arc::new(env), size));
         EnvId(self.envs.len() as u32 - 1)
     }
 
@@ -43,7 +46,12 @@ impl Store {
     }
 
     pub fn env(&self, id: EnvId) -> &Arc<Env> {
-        &self.envs[id.0 as usize]
+        &self.envs[id.0 as usize].0
+    }
+
+    /// How many long names an environment binds.
+    pub fn size(&self, id: EnvId) -> usize {
+        self.envs[id.0 as usize].1
     }
 
     pub fn add_functor(&mut self, functor: Functor) -> FunctorId {
@@ -214,6 +222,11 @@ pub struct ClassView {
 }
 
 impl ClassView {
+    /// An interface has none.
+    pub fn constructor_value(self: &Arc<Self>) -> Option<Value> {
+        (self.kind != ClassKind::Interface).then(|| Value::new(self.constructor, Access::Class(self.clone())))
+    }
+
     pub fn own_fields(&self) -> impl Iterator<Item = &Field> {
         self.fields.iter().filter(|field| field.class == self.tycon)
     }

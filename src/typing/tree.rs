@@ -1,6 +1,7 @@
 //! The typed tree: a module after inference, with names resolved, structures flattened, functors applied and
 //! derived forms expanded. Of types it keeps only their shapes, which is what later stages need.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
@@ -11,11 +12,15 @@ use crate::diagnostic::Span;
 use crate::pattern::identity::{CaseId, ClassId, FunctionId, ModuleName, Symbol};
 use crate::pattern::layout::{Constructor, Passing, Rep};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Module {
     pub name: ModuleName,
     /// The structure-level declarations, in the order they run.
     pub decs: Vec<Dec>,
+    /// The ranges of them that functor applications produced.
+    pub applied: Vec<Range<usize>>,
+    /// The bodies of the module's functors as they were checked, for warnings only.
+    pub functor_bodies: Vec<Dec>,
     pub vars: Vec<VarInfo>,
     pub shapes: Vec<Shape>,
 }

@@ -103,6 +103,14 @@ impl Scope {
     }
 
     fn classes(&mut self, binds: &[ClassBind]) {
+        // A class that extends its own name extends the class that it shadows.
+        for bind in binds {
+            if let Some(Superclass { ty, .. }) = &bind.extends
+                && matches!(&ty.kind, TyKind::Apply(_, path) if path.name == bind.name.text)
+            {
+                self.ty(ty);
+            }
+        }
         for bind in binds {
             self.bind(Type, bind.name);
             self.bind_constructor(bind.name);

@@ -1,12 +1,15 @@
 //! Ascribing a signature: choosing its types, making them abstract, and recording for the modular rules what
 //! it said of classes, functions and cases.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use ustr::Ustr;
 
 use super::Elaborator;
 use super::matching::Matching;
 use crate::diagnostic::Span;
+use crate::syntax::ast;
 use crate::typing::declared::{self, Ascription};
 use crate::typing::env::{
     Binding, CaseSpec, ClassView, Env, EnvId, FunctionIdentity, Signature, SpecPat, SpecPatKind,
@@ -23,6 +26,19 @@ pub enum Purpose {
     Argument,
 }
 
+/// The text of a structure and, unless it is a functor's parameter, of the signature that it is to match.
+#[derive(Clone, Copy)]
+pub struct Source<'s> {
+    pub structure: &'s ast::StrExp,
+    pub signature: Option<&'s ast::SigExp>,
+}
+
+impl Source<'_> {
+    pub fn span(self) -> Span {
+        self.signature.map_or(self.structure.span, |signature| signature.span)
+    }
+}
+
 /// How many classes, functions and cases have been declared.
 #[derive(Clone, Copy)]
 pub struct Declared {
@@ -36,7 +52,7 @@ pub struct Ascribed {
     /// The new abstract types.
     pub abstractions: Vec<Tycon>,
     /// The classes, as the signature shows them.
-    pub classes: Vec<std::sync::Arc<ClassView>>,
+    pub classes: Vec<Arc<ClassView>>,
 }
 
 impl Elaborator<'_> {
@@ -52,9 +68,9 @@ impl Elaborator<'_> {
         signature: &Signature,
         purpose: Purpose,
         before: Declared,
-        span: Span,
+        source: Source,
     ) -> Ascribed {
-        let (errors, now) = (self.errors, self.declared_so_far());
+        let (errors, now, span) = (self.errors, self.declared_so_far(), source.span());
         let mut unchosen: FxHashSet<_> = signature.bound.iter().copied().collect();
         let mut real = Realisation::default();
         self.choose_types(&self.store.env(signature.env).clone(), Some(actual), &mut unchosen, &mut real);
@@ -71,14 +87,14 @@ impl Elaborator<'_> {
             case_specs,
             origin: self.origin(span),
         };
-        let mut matching = Matching::new(purpose, span, real, shown, record);
-        let env = self.match_structure(signature.env, actual, "", &mut matching);
+        let mut matching = Matching::new(purpose, source, [real, shown], record);
+        let env = self.match_structure(signature.env, actual, &mut matching);
         self.check_size(span);
         self.settle();
         if self.errors == errors {
             self.hide_fields(before.classes, &matching.classes);
             for case in std::mem::take(&mut matching.cases) {
-                self.record_case(&case, &mut matching);
+                self.record_case(&case, span, &mut matching);
             }
         }
         let record = matching.record;
@@ -173,7 +189,7 @@ impl Elaborator<'_> {
     }
 
     /// From now on, the classes that the structure declared have only the fields that its signature shows.
-    fn hide_fields(&mut self, first: usize, shown: &[std::sync::Arc<ClassView>]) {
+    fn hide_fields(&mut self, first: usize, shown: &[Arc<ClassView>]) {
         let shown: FxHashMap<_, _> = shown.iter().map(|view| (view.tycon, &view.fields)).collect();
         let types = &mut self.store.types;
         for &class in &self.classes[first..] {
@@ -190,17 +206,14 @@ impl Elaborator<'_> {
         }
     }
 
-    fn record_case(&mut self, case: &CaseSpec, matching: &mut Matching) {
+    fn record_case(&mut self, case: &CaseSpec, span: Span, matching: &mut Matching) {
         let function = match &case.function {
             FunctionIdentity::Specified(token) => matching.functions.get(token),
             declared @ FunctionIdentity::Declared(_) => Some(declared),
         };
         if let Some(FunctionIdentity::Declared(function)) = function {
             let pat = matching.real.on(&mut self.store).pat(&case.pat);
-            let spec = declared::CaseSpec {
-                function: function.id,
-                pat: self.real_pat(&pat, matching.span),
-            };
+            let spec = declared::CaseSpec { function: function.id, pat: self.real_pat(&pat, span) };
             matching.record.case_specs.push(spec);
         }
     }

@@ -14,7 +14,7 @@ use crate::pattern::identity::ClassId;
 use crate::pattern::layout::HEADER_COUNT_LIMIT;
 use crate::syntax::ast::{self, ClassBind, Name, TyKind};
 use crate::typing::declared::DeclaredClass;
-use crate::typing::env::{Access, Binding, ClassView, TypeBinding, TypeKind, Value};
+use crate::typing::env::{Binding, ClassView, TypeBinding, TypeKind};
 use crate::typing::tree::{ClassDec, ClassLayout, Dec, Exp, ExpKind};
 use crate::typing::types::{ClassInfo, Equality, Field, Printer, Ty, Tycon, TyconInfo, Tys};
 
@@ -79,9 +79,8 @@ impl Elaborator<'_> {
             fun: self.store.types.tyfun_of(view.tycon),
             kind: TypeKind::Class(view.clone()),
         });
-        let constructor = Binding::Value(Value::new(view.constructor, Access::Class(view.clone())));
         std::iter::once(ty)
-            .chain((view.kind != ClassKind::Interface).then_some(constructor))
+            .chain(view.constructor_value().map(Binding::Value))
             .map(|binding| (name, binding))
             .collect()
     }
@@ -285,6 +284,9 @@ impl Elaborator<'_> {
             }
             params
         });
+        let plain: Tys = (0..bind.tyvars.len() as u32).map(|at| self.store.types.param(at, false)).collect();
+        // Only the constructor's scheme says which parameters need equality.
+        fields.iter_mut().for_each(|field| field.ty = self.store.types.substitute(field.ty, &plain));
         let argument = match params[..] {
             [(_, only)] => only,
             _ => self.store.types.tuple(&params.iter().map(|param| param.1).collect::<Tys>()),

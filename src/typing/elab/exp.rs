@@ -48,8 +48,30 @@ impl Elaborator<'_> {
         (literal, ty)
     }
 
-    /// The forms that pass the expectation on return at once; the others are checked against it at the end.
+    /// Chains of operators are far deeper than anything else, so they stay out of the large frame of `form`.
     pub(super) fn exp(&mut self, exp: &ast::Exp, expected: Option<Expected>) -> Exp {
+        match &exp.kind {
+            ast::ExpKind::Apply { function, argument, .. } => self.apply(function, argument, expected, exp.span),
+            ast::ExpKind::Tuple(parts) => {
+                let labels = self.store.types.tuple_labels(parts.len());
+                self.record(labels, parts.iter().enumerate(), expected, exp.span)
+            }
+            ast::ExpKind::Andalso(left, right) => self.short_circuit([left, right], false, expected, exp.span),
+            ast::ExpKind::Orelse(left, right) => self.short_circuit([left, right], true, expected, exp.span),
+            _ => self.form(exp, expected),
+        }
+    }
+
+    fn conclude(&mut self, kind: ExpKind, ty: Ty, expected: Option<Expected>, span: Span) -> Exp {
+        if let Some(expected) = expected {
+            self.expect(span, ty, expected);
+        }
+        node(kind, ty, span)
+    }
+
+    /// The forms that pass the expectation on return at once; the others are checked against it at the end.
+    #[inline(never)]
+    fn form(&mut self, exp: &ast::Exp, expected: Option<Expected>) -> Exp {
         let span = exp.span;
         let (kind, ty) = match &exp.kind {
             ast::ExpKind::Literal(literal) => {
@@ -66,10 +88,7 @@ impl Elaborator<'_> {
                 let fields: Vec<_> = fields.iter().map(|(label, exp)| (position(label), exp)).collect();
                 return self.record(labels, fields.into_iter(), expected, span);
             }
-            ast::ExpKind::Tuple(parts) => {
-                let labels = self.store.types.tuple_labels(parts.len());
-                return self.record(labels, parts.iter().enumerate(), expected, span);
-            }
+            
             ast::ExpKind::List(elements) => self.sequence(Tycon::LIST, ExpKind::List, elements, expected),
             ast::ExpKind::Vector(elements) => {
                 self.sequence(Tycon::VECTOR, ExpKind::Vector, elements, expected)
@@ -84,7 +103,7 @@ impl Elaborator<'_> {
                 return Exp { shape: steps[last].shape, kind: ExpKind::Sequence(steps), span };
             }
             ast::ExpKind::Let(decs, body) => return self.let_exp(decs, body, expected, span),
-            ast::ExpKind::Apply { function, argument, .. } => self.apply(function, argument),
+            
             ast::ExpKind::Typed(inner, annotation) => {
                 let ty = self.ty(annotation);
                 let inner = self.check(inner, ty, Why::Annotation(annotation.span));
@@ -95,8 +114,6 @@ impl Elaborator<'_> {
                     (inner.kind, ty)
                 }
             }
-            ast::ExpKind::Andalso(left, right) => (self.short_circuit(left, right, false, span), Ty::BOOL),
-            ast::ExpKind::Orelse(left, right) => (self.short_circuit(left, right, true, span), Ty::BOOL),
             ast::ExpKind::Handle(body, rules) => {
                 let expected = self.joining(expected, Why::Handler);
                 let body = self.exp(body, Some(expected));
@@ -134,11 +151,9 @@ impl Elaborator<'_> {
             ast::ExpKind::Prim(name, ty) => (ExpKind::Primitive(*name), self.ty(ty)),
             ast::ExpKind::Import(foreign) => self.import(foreign),
             ast::ExpKind::Export(foreign) => self.export(foreign),
+            ast::ExpKind::Apply { .. } | ast::ExpKind::Tuple(_) | ast::ExpKind::Andalso(..) | ast::ExpKind::Orelse(..) => return self.exp(exp, expected),
         };
-        if let Some(expected) = expected {
-            self.expect(span, ty, expected);
-        }
-        node(kind, ty, span)
+        self.conclude(kind, ty, expected, span)
     }
 
     /// The expectation that several branches share. If it is still open, the first branch sets it.
@@ -155,14 +170,15 @@ impl Elaborator<'_> {
     }
 
     /// `andalso` and `orelse`, whose result is `decisive` as soon as their left side is.
-    fn short_circuit(&mut self, left: &ast::Exp, right: &ast::Exp, decisive: bool, span: Span) -> ExpKind {
+    fn short_circuit(&mut self, [left, right]: [&ast::Exp; 2], decisive: bool, expected: Option<Expected>, span: Span) -> Exp {
         let (left, right) = (self.condition(left), self.condition(right));
         let constant = Box::new(node(
             ExpKind::Constructor(self.constructor(Family::BOOL, decisive.into())),
             Ty::BOOL,
             span,
         ));
-        if decisive { ExpKind::If(left, constant, right) } else { ExpKind::If(left, right, constant) }
+        let (yes, no) = if decisive { (constant, right) } else { (right, constant) };
+self.conclude(ExpKind::If(left, yes, no), Ty::BOOL, expected, span)
     }
 
     fn name(&mut self, path: &Path) -> (ExpKind, Ty) {
@@ -319,7 +335,7 @@ impl Elaborator<'_> {
         node(ExpKind::Let(decs, Box::new(body)), ty, span)
     }
 
-    fn apply(&mut self, source: &ast::Exp, argument: &ast::Exp) -> (ExpKind, Ty) {
+    fn apply(&mut self, source: &ast::Exp, argument: &ast::Exp, expected: Option<Expected>, span: Span) -> Exp {
         let function = self.exp(source, None);
         let (takes, result) = self.as_function(&function, source, argument);
         let errors = self.errors;
@@ -331,10 +347,12 @@ impl Elaborator<'_> {
         }
         // What a faulty argument makes of the result is only a guess.
         let is_guess = self.errors > errors && !self.store.types.is_ground(result);
-        (ExpKind::Apply(Box::new(function), Box::new(argument)), if is_guess { Ty::ERROR } else { result })
+        let kind = ExpKind::Apply(Box::new(function), Box::new(argument));
+self.conclude(kind, if is_guess { Ty::ERROR } else { result }, expected, span)
     }
 
-    fn as_function(&mut self, function: &Exp, source: &ast::Exp, argument: &ast::Exp) -> (Ty, Ty) {
+    #[inline(never)]
+fn as_function(&mut self, function: &Exp, source: &ast::Exp, argument: &ast::Exp) -> (Ty, Ty) {
         let (types, ty) = (&mut self.store.types, function.shape.as_ty());
         if let Some(parts) = types.as_arrow(ty) {
             return parts;

@@ -107,17 +107,10 @@ impl Elaborator<'_> {
             );
         }
         let failed = self.errors > 0;
-        if failed && !self.diagnostics.iter().any(Diagnostic::is_error) {
-            self.error(
-                Code::UnboundName,
-                Span::default(),
-                format!("the module `{}` uses a declaration that has errors", self.module),
-            );
-        }
         let top = self.scope.take(Mark::default());
         let exporter = Exporter::new(&mut self.store, &self.importer, &mut self.vars, &mut self.symbols);
         let interface = exporter.write(&top, self.options.opaque, failed);
-        let mut module = Module { name: self.module, decs: Vec::new(), vars: Vec::new(), shapes: Vec::new() };
+        let mut module = Module { name: self.module, ..Module::default() };
         let mut declarations = Declarations::default();
         if failed {
             self.diagnostics
@@ -126,7 +119,10 @@ impl Elaborator<'_> {
             self.name_hidden_globals();
             (module.decs, module.vars) = (std::mem::take(&mut self.decs), std::mem::take(&mut self.vars));
             declarations = std::mem::take(&mut self.declarations);
+            module.applied = std::mem::take(&mut self.applied);
+            module.functor_bodies = std::mem::take(&mut self.functor_bodies);
             self.finish_decs(&mut module.decs);
+            self.finish_decs(&mut module.functor_bodies);
             module.vars.iter_mut().for_each(|var| self.finish_shape(&mut var.shape));
             declarations.functions.iter_mut().for_each(|function| self.finish_shape(&mut function.argument));
             let specs = declarations.ascriptions.iter_mut().flat_map(|ascription| &mut ascription.case_specs);

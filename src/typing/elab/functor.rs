@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ustr::Ustr;
 
 use super::Elaborator;
-use super::ascription::Purpose;
+use super::ascription::{Purpose, Source};
 use super::scope::Scope;
 use crate::diagnostic::Span;
 use crate::syntax::Namespace;
@@ -44,19 +44,20 @@ impl Elaborator<'_> {
         }
     }
 
-    /// Runs `check` for its errors, and throws away all that it declares.
+    /// Runs `check` for its errors and warnings: nothing that it declares will exist.
     fn check_only(&mut self, check: impl FnOnce(&mut Self)) {
         let kept = (
             std::mem::take(&mut self.decs),
             std::mem::take(&mut self.declarations),
             std::mem::take(&mut self.classes),
         );
-        let (vars, globals) = (self.vars.len(), self.globals.len());
+        let globals = self.globals.len();
         self.checking_functor = true;
         check(self);
         self.checking_functor = false;
+        self.functor_bodies.append(&mut self.decs);
         (self.decs, self.declarations, self.classes) = kept;
-        self.vars.truncate(vars);
+
         self.globals.truncate(globals);
     }
 
@@ -66,13 +67,9 @@ impl Elaborator<'_> {
         let Some(Binding::Functor(functor)) = found else { return self.store.unknown_env() };
         let (functor, errors, first_type) =
             (self.store.functor(functor).clone(), self.errors, self.store.types.size());
-        let param = self.ascribe(
-            actual,
-            &functor.signature,
-            Purpose::Argument,
-            self.declared_so_far(),
-            argument.span,
-        );
+        let source = Source { structure: argument, signature: None };
+        let param =
+            self.ascribe(actual, &functor.signature, Purpose::Argument, self.declared_so_far(), source);
         self.expansion += 1;
         if self.expansion > EXPANSION_LIMIT {
             self.halt(
@@ -91,6 +88,7 @@ impl Elaborator<'_> {
         self.bind_parameter(functor.param, param.env);
         let real_fields: Vec<_> =
             param.classes.iter().map(|view| self.show_fields(view, view.fields.clone())).collect();
+        let first_dec = self.decs.len();
         let result = self.functor_body(body);
         param
             .classes
@@ -99,6 +97,11 @@ impl Elaborator<'_> {
             .rev()
             .for_each(|(view, fields)| drop(self.show_fields(view, fields)));
         self.applications.pop();
+        if self.checking_functor {
+            self.decs.truncate(first_dec);
+        } else if self.applications.is_empty() {
+            self.applied.push(first_dec..self.decs.len());
+        }
         self.scope = outer;
         self.store.types.dissolve_stand_ins(first_type, &param.abstractions);
         // After a bad argument the body is elaborated only to give the result its names.

@@ -2,14 +2,11 @@
 
 use ustr::Ustr;
 
-use super::Elaborator;
+use super::{ERROR_LIMIT, Elaborator};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::Namespace;
 use crate::syntax::ast::{Name, Path};
 use crate::typing::env::{Binding, Env, EnvId, Key, TypeBinding, Value, incomplete_key};
-
-/// After this many errors, suggestions are not worth their search.
-const SUGGESTION_LIMIT: usize = 100;
 
 pub fn noun(namespace: Namespace) -> &'static str {
     match namespace {
@@ -57,6 +54,7 @@ fn foreign_habit(namespace: Namespace, name: &str) -> Option<&'static str> {
         (Namespace::Value, "&&") => "write `andalso`",
         (Namespace::Value, "||") => "write `orelse`",
         (Namespace::Value, "%") => "write `mod`",
+        
         (Namespace::Value, "++") => "write `^` to join strings and `@` to join lists",
         (Namespace::Value, _) if name.starts_with("//") || name.starts_with("/*") => {
             "a comment is written `(* like this *)`"
@@ -182,11 +180,14 @@ impl Elaborator<'_> {
         let is_excused =
             env.as_ref().map_or(self.scope.get(incomplete_key()).is_some(), |env| env.is_incomplete());
         // A missing name is missing because of an earlier error, or has been reported.
-        if (is_excused && self.errors > 0) || !self.reported_unbound.insert(message.clone()) {
+        if is_excused
+            
+            || !self.reported_unbound.insert(message.clone())
+        {
             return self.errors += 1;
         }
         let mut diagnostic = Diagnostic::error(Code::UnboundName, path.span, message);
-        if self.errors < SUGGESTION_LIMIT {
+        if self.errors < ERROR_LIMIT {
             diagnostic.help.extend(self.suggestion(namespace, name, env.as_deref(), &prefix, path));
         }
         self.report(diagnostic);
@@ -210,10 +211,11 @@ impl Elaborator<'_> {
         let is_field = self.store.types.all_fields().any(|field| field.label == name);
         let other_kind = match namespace {
             Namespace::Structure if name != path.name && has(self, Namespace::Value).is_some() => {
-                Some(format!(
-                    "`{name}` is a value: select a field with `#{0} {prefix}{name}`, or call a function with `{0} {prefix}{name}`",
-                    path.name
-                ))
+                let is_field = self.store.types.all_fields().any(|field| field.label == path.name);
+                let is_function = !is_field && self.find(Namespace::Value, path.name).is_some();
+                let (what, mark) =
+                    if is_function { ("pass it to the function", "") } else { ("select its field", "#") };
+                Some(format!("`{name}` is a value: {what} with `{mark}{} {prefix}{name}`", path.name))
             }
             Namespace::Structure if has(self, Namespace::Functor).is_some() => {
                 Some(format!("`{name}` is a functor: apply it, as in `structure S = {name} (..)`"))

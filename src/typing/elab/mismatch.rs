@@ -171,6 +171,10 @@ impl Elaborator<'_> {
                 format!("the operand must be {kinds}")
             }
             Clash::MissingField(whole, label) => format!("`{}` has no field `{label}`", printer.show(whole)),
+            Clash::NotRecord(ty) => match types.class_of(ty).map(|class| printer.name(class)) {
+                Some(class) => format!("`{class}` is a class, so a pattern for it starts with its name: `{class} {{..}}`"),
+                None => format!("`{}` is not a record", printer.show(ty)),
+            },
             Clash::OtherLabels => {
                 "another use of this function gives it a record with other labels, or another class".into()
             }
@@ -288,6 +292,9 @@ impl Elaborator<'_> {
                 (Head::Arrow, Head::Arrow) => return None,
                 (_, Head::Arrow) if !matches!(expected.why, Why::Pattern) => {
                     "this is a function: an argument may be missing, or parentheses around it and its argument".into()
+                }
+                (Head::Named(_), Head::Record(_)) if operator.starts_with(char::is_alphabetic) && types.as_record(found)?.first()?.0 == "1" => {
+                    format!("if `{operator}` takes its arguments one at a time, write `{operator} a b` with no comma")
                 }
                 (Head::Record(_), Head::Named(_)) if !operator.is_empty() && types.as_record(expected.ty)?.first()?.0 == "1" => {
                     format!("`{operator}` takes its arguments as one tuple: `{operator} (.., ..)`")

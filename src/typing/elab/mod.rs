@@ -10,6 +10,7 @@ mod exp;
 mod finish;
 mod foreign;
 mod functor;
+mod locate;
 mod lookup;
 mod matching;
 mod mismatch;
@@ -20,6 +21,7 @@ mod structure;
 mod ty;
 mod value;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,11 +31,14 @@ use super::declared::{Declarations, Origin};
 use super::env::{Binding, Env, Key, Store};
 use super::interface::{Importer, Interface};
 use super::symbols::{Symbols, qualify};
-use super::tree::{ClassLayout, ShapeId, VarId, VarInfo};
+use super::tree::{ClassLayout, Dec, ShapeId, VarId, VarInfo};
 use super::types::{Shapes, Ty, Tycon};
 use super::{Imports, Options, builtin};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic,  Label, Span};
 use crate::pattern::identity::{ClassId, ModuleName};
+
+/// The most errors shown for one module.
+const ERROR_LIMIT: usize = 100;
 
 pub struct Elaborator<'a> {
     module: ModuleName,
@@ -55,7 +60,7 @@ pub struct Elaborator<'a> {
     depth: u32,
     /// The enclosing functor applications, outermost first.
     applications: Vec<Span>,
-    /// In the once-only check of a functor's body, whose tree is thrown away.
+    /// In the once-only check of a functor's body, which yields no code.
     checking_functor: bool,
     case: Option<case::Enclosing>,
 
@@ -65,7 +70,9 @@ pub struct Elaborator<'a> {
     selected: FxHashMap<Ty, (Arc<ClassLayout>, u32)>,
 
     // Results
-    decs: Vec<super::tree::Dec>,
+    decs: Vec<Dec>,
+    applied: Vec<Range<usize>>,
+    functor_bodies: Vec<Dec>,
     vars: Vec<VarInfo>,
     /// The structure-level variables, each with its structure.
     globals: Vec<(VarId, Ustr)>,
@@ -129,6 +136,8 @@ impl<'a> Elaborator<'a> {
             pending: finish::Pending::default(),
             selected: FxHashMap::default(),
             decs: Vec::new(),
+            applied: Vec::new(),
+            functor_bodies: Vec::new(),
             vars: Vec::new(),
             globals: Vec::new(),
             declarations: Declarations::default(),
@@ -160,14 +169,19 @@ impl<'a> Elaborator<'a> {
         }
         let Span { file, start, .. } = diagnostic.primary.span;
         if self.misread_line.is_some_and(|word| word.file == file && word.start.line == start.line) {
+return;
+}
+        if diagnostic.is_error()
+            && self.diagnostics.len() >= ERROR_LIMIT
+            && self.diagnostics.iter().any(Diagnostic::is_error)
+        {
             return;
         }
         if let Some((&outermost, inner)) = self.applications.split_first() {
             if !diagnostic.is_error() {
                 return;
             }
-            let application =
-                crate::diagnostic::Label { span: outermost, text: "in this functor application".into() };
+            let application = Label { span: outermost, text: "in this functor application".into() };
             let mut body = std::mem::replace(&mut diagnostic.primary, application);
             if body.text.is_empty() {
                 body.text = "in the functor's body".into();

@@ -12,7 +12,7 @@ use crate::pattern::hierarchy::ClassKind;
 use crate::syntax::Namespace;
 use crate::syntax::ast::{self, Name, Path};
 use crate::typing::env::{Access, Binding, ClassView, TypeBinding, TypeKind, Value};
-use crate::typing::tree::{Pat, PatKind, Place, VarId};
+use crate::typing::tree::{ExnTag, Pat, PatKind, Place, VarId};
 use crate::typing::types::{Clash, Family, Field, Head, Ty, Tycon, Tys};
 
 /// The variables of some patterns.
@@ -306,6 +306,10 @@ impl Elaborator<'_> {
         let kind = match (value.access, argument) {
             (Access::Constructor { family, index }, argument) => {
                 PatKind::Constructor(self.constructor(family, index), argument)
+            }
+            // A specified exception has no tag, and only its name tells it from others.
+            (Access::Exception { tag: ExnTag::Builtin(name), .. }, argument) if name.is_empty() => {
+                PatKind::Exception(ExnTag::Builtin(Ustr::from(&format!("{path}'"))), argument)
             }
             (Access::Exception { tag, .. }, argument) => PatKind::Exception(tag, argument),
             (Access::Ref, Some(argument)) => PatKind::Ref(argument),

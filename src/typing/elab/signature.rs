@@ -19,6 +19,9 @@ use crate::typing::rename::{Realisation, Rename};
 use crate::typing::tree::ExnTag;
 use crate::typing::types::{Equality, Representation, TyFun, Tycon, TyconInfo};
 
+/// The most specifications in a signature, counting those of its substructures.
+const SIZE_LIMIT: usize = 200_000;
+
 /// The state of an outermost signature expression.
 struct Building {
     bound: Vec<Tycon>,
@@ -95,8 +98,14 @@ impl Elaborator<'_> {
                         self.check_size(spec.span);
                     }
                 }
-                let env = Env { cases: state.cases, ..self.scope.take(mark) };
-                self.store.add_env(env)
+                let env = self.store.add_env(Env { cases: state.cases, ..self.scope.take(mark) });
+                if self.store.size(env) > SIZE_LIMIT {
+                    self.halt(
+                        exp.span,
+                        format!("this signature exceeds the limit of {SIZE_LIMIT} specifications"),
+                    );
+                }
+                if self.halted { self.store.unknown_env() } else { env }
             }
             SigExpKind::Where { base, tyvars, path, ty } => {
                 let env = self.sig_exp(base, building);
@@ -259,7 +268,7 @@ impl Elaborator<'_> {
 
     fn exception_spec(&mut self, bind: &ast::ConBind) -> Binding {
         let access = Access::Exception {
-            tag: ExnTag::Builtin(self.qualified(&bind.name.text)),
+            tag: ExnTag::Builtin(Ustr::default()),
             has_argument: bind.argument.is_some(),
         };
         Binding::Value(Value::new(self.exception_type(bind), access))
@@ -301,7 +310,9 @@ impl Elaborator<'_> {
         for path in paths {
             if let Some(Binding::Type(binding)) = self.lookup_specified(Namespace::Type, path, state) {
                 let this = (binding.fun, path.to_string());
-                self.share(first.get_or_insert_with(|| this.clone()), &this, path.span, state, building);
+                if self.flexible(this.0, state.start, &this.1, path.span, building).is_some() {
+                    self.share(first.get_or_insert_with(|| this.clone()), &this, path.span, state, building);
+                }
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Structure expressions. A structure leaves nothing in the tree but its declarations.
 
 use super::Elaborator;
-use super::ascription::Purpose;
+use super::ascription::{Purpose, Source};
 use crate::syntax::ast::{self, SigExpKind, StrExpKind};
 use crate::typing::env::{Binding, EnvId, Signature};
 
@@ -33,7 +33,8 @@ impl Elaborator<'_> {
                 let actual = self.structure(body);
                 let purpose = if *opaque { Purpose::Opaque } else { Purpose::Transparent };
                 let target = self.target_signature(signature);
-                self.ascribe(actual, &target, purpose, before, signature.span).env
+                let source = Source { structure: body, signature: Some(signature) };
+                self.ascribe(actual, &target, purpose, before, source).env
             }
             StrExpKind::Apply(name, argument) => self.apply_functor(*name, argument, exp.span),
             StrExpKind::Let(decs, body) => {

@@ -3,6 +3,7 @@
 use ustr::Ustr;
 
 use super::Elaborator;
+
 use super::mismatch::{Expected, Why};
 use super::pat::Binder;
 use crate::diagnostic::{Code, Diagnostic};

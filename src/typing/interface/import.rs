@@ -35,7 +35,7 @@ impl<'a> Importer<'a> {
         self.interfaces.keys().copied().collect()
     }
 
-    /// The modules among them that have none.
+    /// The modules among them that have none, or not the one that their clients were compiled against.
     pub fn missing(&self) -> BTreeSet<ModuleName> {
         self.interfaces
             .iter()
@@ -151,7 +151,10 @@ impl Rename for Reader<'_, '_> {
                 let env = self.elsewhere(origin.module, |reader| reader.env(EnvId(origin.index), name));
                 env.unwrap_or_else(|| self.store.unknown_env())
             }
-            None => self.store.unknown_env(),
+            None => {
+                self.importer.interfaces.insert(self.module, None);
+                self.store.unknown_env()
+            }
         }
     }
 
@@ -169,7 +172,10 @@ impl Rename for Reader<'_, '_> {
             Some(Stored::Elsewhere(origin)) => {
                 self.elsewhere(origin.module, |reader| reader.functor(FunctorId(origin.index), name))
             }
-            None => None,
+            None => {
+                self.importer.interfaces.insert(self.module, None);
+                None
+            }
         };
         functor.unwrap_or_else(|| {
             let env = self.store.unknown_env();

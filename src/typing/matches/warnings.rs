@@ -9,17 +9,18 @@ use crate::pattern::coverage::{self, Gap};
 use crate::pattern::hierarchy::Hierarchy;
 use crate::pattern::show::Speller;
 use crate::pattern::term::Pattern;
-use crate::typing::tree::{Dec, Exp, ExpKind, Lambda, Module, Pat};
+use crate::typing::tree::{Dec, Exp, ExpKind, Lambda, Module, Pat, PatKind};
 
-/// In source order, and once each however often a functor is applied.
+/// In source order. A match in a functor is judged where the functor is declared, unless it tests classes:
+/// what covers those is known only at an application.
 pub fn warnings(module: &Module, hierarchy: &Hierarchy) -> Vec<Diagnostic> {
-    let mut walk = Walk { module, hierarchy, warnings: Vec::new() };
-    for dec in &module.decs {
-        match dec {
-            // The Definition (4.11) asks for no report on a top-level binding.
-            Dec::Val { exp, .. } => walk.exp(exp),
-            _ => walk.dec(dec),
-        }
+    let mut walk = Walk { module, hierarchy, on_classes: Some(false), warnings: Vec::new() };
+    module.functor_bodies.iter().for_each(|dec| walk.top_level(dec));
+    let mut applied = module.applied.iter().peekable();
+    for (at, dec) in module.decs.iter().enumerate() {
+        while applied.next_if(|range| range.end <= at).is_some() {}
+        walk.on_classes = applied.peek().is_some_and(|range| range.contains(&at)).then_some(true);
+        walk.top_level(dec);
     }
     walk.warnings.sort_by_key(|warning| warning.primary.span);
     walk.warnings.dedup_by_key(|warning| (warning.primary.span, warning.code));
@@ -42,10 +43,33 @@ enum Construct {
 struct Walk<'a> {
     module: &'a Module,
     hierarchy: &'a Hierarchy,
+    /// Whether to judge only the matches that test classes, or only the others.
+    on_classes: Option<bool>,
     warnings: Vec<Diagnostic>,
 }
 
+fn tests_class(pat: &Pat) -> bool {
+    match &pat.kind {
+        PatKind::Class(..) => true,
+        PatKind::Wild | PatKind::Literal(_) => false,
+        PatKind::Bind(_, inner) | PatKind::Ref(inner) => tests_class(inner),
+        PatKind::Constructor(_, inner) | PatKind::Exception(_, inner) => {
+            inner.as_deref().is_some_and(tests_class)
+        }
+        PatKind::Record(fields) => fields.iter().any(|field| tests_class(&field.1)),
+        PatKind::Vector(parts) | PatKind::Or(parts) => parts.iter().any(tests_class),
+    }
+}
+
 impl Walk<'_> {
+    fn top_level(&mut self, dec: &Dec) {
+        match dec {
+            // The Definition (4.11) asks for no report on a top-level binding.
+            Dec::Val { exp, .. } => self.exp(exp),
+            _ => self.dec(dec),
+        }
+    }
+
     fn dec(&mut self, dec: &Dec) {
         match dec {
             Dec::Val { pat, exp, .. } => {
@@ -119,6 +143,9 @@ impl Walk<'_> {
     }
 
     fn review(&mut self, rows: &[&[Pat]], span: Span, construct: Construct) {
+        if self.on_classes.is_some_and(|wanted| wanted != rows.iter().copied().flatten().any(tests_class)) {
+            return;
+        }
         let patterns = Converter::new(self.module, Purpose::Check).rows(rows);
         if patterns.len() == 1 && patterns[0].iter().all(Pattern::is_any) {
             return;

@@ -11,6 +11,9 @@ use super::{
 };
 use crate::diagnostic::Span;
 
+/// A variable that meets a type of more parts than this is that very type. Copying loses the sharing within
+/// a type, so without a limit it would explode on programs that unification handles.
+const VARIED_SIZE_LIMIT: u32 = 512;
 /// The most steps spent on one constraint.
 const STEP_LIMIT: u32 = TYPE_SIZE_LIMIT * 16;
 
@@ -307,7 +310,7 @@ impl Types {
             return self.expand_group(self.group_of(member), ty, model, None);
         }
         self.restrict(model, var.rank, Avoid::Var(ty))?;
-        let copy = self.copy_shape(model, var.rank)?;
+        let copy = self.copy_shape(model, var.rank);
         self.assign(ty, var, copy)
     }
 
@@ -320,7 +323,7 @@ impl Types {
         self.restrict(model, rank, Avoid::Group(group))?;
         let members = self.disband(group);
         for &member in &members {
-            let copy = if exact == Some(member) { model } else { self.copy_shape(model, rank)? };
+            let copy = if exact == Some(member) { model } else { self.copy_shape(model, rank) };
             self.unify(self.member(member).var, copy)?;
         }
         for member in members {
@@ -332,34 +335,40 @@ impl Types {
     }
 
     /// A type like `model`, with a new variable wherever a subtype or a supertype of it could differ.
-    fn copy_shape(&mut self, model: Ty, rank: Rank) -> Result<Ty, Clash> {
-        let traversal = self.begin_traversal();
-        self.copy_shape_in(model, rank, traversal)
+    fn copy_shape(&mut self, model: Ty, rank: Rank) -> Ty {
+        let mut budget = VARIED_SIZE_LIMIT;
+        if self.is_small(model, &mut budget) { self.vary(model, rank) } else { model }
     }
 
-    fn copy_shape_in(&mut self, model: Ty, rank: Rank, traversal: u32) -> Result<Ty, Clash> {
-        let (model, node) = self.view(model);
-        if is_exact(node) || self.marks[model.0 as usize].0 == traversal {
-            return Ok(model);
+    fn is_small(&self, ty: Ty, budget: &mut u32) -> bool {
+        *budget = budget.saturating_sub(1);
+        match self.node(ty) {
+            _ if *budget == 0 => false,
+            node @ Node::App(app) if !is_exact(node) => {
+                self.arg_slice(app).iter().all(|&arg| self.is_small(arg, budget))
+            }
+            _ => true,
         }
-        self.spend_step()?;
+    }
+
+    fn vary(&mut self, model: Ty, rank: Rank) -> Ty {
+        let (model, node) = self.view(model);
+        if is_exact(node) {
+            return model;
+        }
         let (Node::App(app), None) = (node, self.class_of(model)) else {
-            return Ok(self.variable(VarKind::Plain, false, rank));
+            return self.variable(VarKind::Plain, false, rank);
         };
         let mut args = self.args(app);
         let mut changed = false;
         for (at, arg) in args.iter_mut().enumerate() {
             if self.variance(app.head, at) != Variance::Invariant {
-                let copy = self.copy_shape_in(*arg, rank, traversal)?;
+                let copy = self.vary(*arg, rank);
                 changed |= copy != self.view(*arg).0;
                 *arg = copy;
             }
         }
-        if changed {
-            return Ok(self.app(app.head, &args));
-        }
-        self.first_visit(model, traversal);
-        Ok(model)
+        if changed { self.app(app.head, &args) } else { model }
     }
 }
 

@@ -147,7 +147,7 @@ impl Types {
                 }
                 self.learn_spine(flex, Head::Named(self.declarer(class, &fields).unwrap_or(class)))
             }
-            _ => Err(Clash::Different(whole, whole)),
+            _ => Err(Clash::NotRecord(whole)),
         }
     }
 

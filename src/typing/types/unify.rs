@@ -16,6 +16,7 @@ pub enum Clash {
     NoEquality(Ty),
     NotOverloaded(Overloads, Ty),
     MissingField(Ty, Ustr),
+    NotRecord(Ty),
     /// One use of a flexible record has other labels than another.
     OtherLabels,
     NotBelow(Tycon, Tycon),

@@ -1,0 +1,170 @@
+//! Matching the specifications of types, datatypes and classes.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use ustr::Ustr;
+
+use super::Matching;
+use crate::pattern::hierarchy::ClassKind;
+use crate::pattern::layout::ConLayout;
+use crate::typing::declared::ClassSpec;
+use crate::typing::elab::Elaborator;
+use crate::typing::elab::ascription::Purpose;
+use crate::typing::elab::lookup::quoted;
+use crate::typing::elab::ty::arguments;
+use crate::typing::env::{Access, ClassView, TypeBinding, TypeKind, Value};
+use crate::typing::rename::Rename;
+use crate::typing::types::{Equality, Field, Representation, TyFun};
+
+type Constructors = [(Ustr, Value)];
+
+impl Elaborator<'_> {
+    pub(super) fn match_type(
+        &mut self,
+        spec: &TypeBinding,
+        found: &TypeBinding,
+        matching: &mut Matching,
+    ) -> Option<TypeBinding> {
+        if self.store.types.is_error(found.fun.body) {
+            return None;
+        }
+        if spec.fun.arity != found.fun.arity {
+            let (specified, found) = (arguments(spec.fun.arity), arguments(found.fun.arity));
+            return self.refuse(&format!("takes {found}, but is specified with {specified}"), matching);
+        }
+        if let (TypeKind::Class(_), TypeKind::Plain | TypeKind::Datatype(_)) = (&spec.kind, &found.kind) {
+            return self.refuse("is specified as a class or an interface, but is only a type", matching);
+        }
+        let real = matching.real.on(&mut self.store).ty(spec.fun.body);
+        if let Err(clash) = self.store.types.equate(real, found.fun.body) {
+            return self.differs("the type", [real, found.fun.body], Some(&clash), matching);
+        }
+        let kind = match (&spec.kind, &found.kind) {
+            (TypeKind::Class(spec), TypeKind::Class(found)) => {
+                TypeKind::Class(self.match_class(spec, found, matching)?)
+            }
+            (TypeKind::Datatype(spec), TypeKind::Datatype(found)) => {
+                TypeKind::Datatype(self.match_constructors(spec, found, matching)?)
+            }
+            (TypeKind::Datatype(_), _) => {
+                return self.refuse("is specified as a datatype, but has no constructors", matching);
+            }
+            _ => TypeKind::Plain,
+        };
+        let types = &mut self.store.types;
+        let bound = types.tycon_of(spec.fun).filter(|&tycon| matching.real.get(tycon).is_some());
+        if bound.is_some_and(|bound| types.tycon(bound).equality != Equality::Never)
+            && !types.admits_equality(real)
+        {
+            let fault =
+                format!("is specified as an equality type, but `{}` is not one", self.printer().show(real));
+            return self.refuse(&fault, matching);
+        }
+        let fun = matching.shown.on(&mut self.store).tyfun(spec.fun);
+        if let (TypeKind::Datatype(constructors), Some(_), Purpose::Opaque) = (&kind, bound, matching.purpose)
+        {
+            self.represent_as_data(fun, &constructors[0].1);
+        }
+        Some(TypeBinding { fun, kind })
+    }
+
+    /// Describes the abstract copy of a datatype by its constructors, so that it mentions nothing hidden.
+    fn represent_as_data(&mut self, copy: TyFun, constructor: &Value) {
+        let types = &mut self.store.types;
+        if let (Some(copy), &Access::Constructor { family, .. }) = (types.tycon_of(copy), &constructor.access)
+        {
+            let is_transparent = types.family(family)[0].layout == ConLayout::Transparent;
+            let content = types.as_arrow(constructor.scheme).filter(|_| is_transparent).map(|arrow| arrow.0);
+            types.tycon_mut(copy).representation = Representation::Data { family, content };
+        }
+    }
+
+    fn match_constructors(
+        &mut self,
+        spec: &Constructors,
+        found: &Constructors,
+        matching: &mut Matching,
+    ) -> Option<Arc<Constructors>> {
+        let by_name: FxHashMap<_, _> = found.iter().map(|(name, value)| (*name, value)).collect();
+        let specified: FxHashSet<_> = spec.iter().map(|it| it.0).collect();
+        let lacking: Vec<_> = spec.iter().map(|it| it.0).filter(|name| !by_name.contains_key(name)).collect();
+        let extra: Vec<_> = found.iter().map(|it| it.0).filter(|name| !specified.contains(name)).collect();
+        if !lacking.is_empty() || !extra.is_empty() {
+            let mut diagnostic =
+                matching.fault(format!("`{}` does not have the specified constructors", matching.component));
+            let sides =
+                [(lacking, "signature"), (extra, "structure")].into_iter().filter(|side| !side.0.is_empty());
+            diagnostic
+                .notes
+                .extend(sides.map(|(names, side)| format!("only the {side} has {}", quoted(names))));
+            self.report(diagnostic);
+            return None;
+        }
+        let constructor = |(name, spec): &(Ustr, Value)| {
+            let found = by_name[name];
+            self.require_same(
+                format_args!("the constructor `{name}` of"),
+                spec.scheme,
+                found.scheme,
+                matching,
+            )?;
+            let scheme = matching.shown.on(&mut self.store).ty(spec.scheme);
+            Some((*name, Value::new(scheme, found.access.clone())))
+        };
+        spec.iter().map(constructor).collect()
+    }
+
+    /// Seals and supertypes are only recorded: the modular rules judge them at the end of the module.
+    fn match_class(
+        &mut self,
+        spec: &ClassView,
+        found: &ClassView,
+        matching: &mut Matching,
+    ) -> Option<Arc<ClassView>> {
+        use ClassKind::{Abstract, Concrete, Interface};
+        match (spec.kind, found.kind) {
+            (Interface, Interface) => {}
+            (Interface, _) => self.refuse("is specified as an interface, but is a class", matching)?,
+            (_, Interface) => self.refuse("is specified as a class, but is an interface", matching)?,
+            (Concrete, Abstract) => self.refuse("is abstract, so its specification must say so", matching)?,
+            _ => self.require_same("the constructor of", spec.constructor, found.constructor, matching)?,
+        }
+        let mut view = matching.shown.on(&mut self.store).class_view(spec);
+        let mut fields = Vec::new();
+        for (specified, shown) in spec.fields.iter().zip(view.fields.iter()) {
+            let is_it = |field: &&Field| field.label == shown.label && field.class == shown.class;
+            let real = found.fields.iter().chain(self.store.types.fields(shown.class)).find(is_it).copied();
+            if specified.class == spec.tycon {
+                self.match_field(specified, real, matching)?;
+            }
+            fields.extend(real.map(|real| Field { index: real.index, ..*shown }));
+        }
+        view.fields = fields.into();
+        let above = self.store.types.class(spec.tycon).cloned().unwrap_or_default();
+        let mut id_of = |tycon| {
+            let real = matching.real.on(&mut self.store).tycon(tycon);
+            self.store.types.class_layout(real).id
+        };
+        matching.record.class_specs.push(ClassSpec {
+            id: id_of(spec.tycon),
+            kind: spec.kind,
+            sealed: spec.sealed,
+            parent: above.parent.map(&mut id_of),
+            interfaces: above.implements.into_iter().map(id_of).collect(),
+            fields: spec.own_fields().map(|field| field.label).collect(),
+        });
+        matching.classes.push(Arc::new(view));
+        matching.classes.last().cloned()
+    }
+
+    fn match_field(&mut self, spec: &Field, found: Option<Field>, matching: &mut Matching) -> Option<()> {
+        let label = spec.label;
+        let Some(found) = found else {
+            return self.refuse(&format!("does not itself declare the specified field `{label}`"), matching);
+        };
+        let specified = matching.real.on(&mut self.store).ty(spec.ty);
+        let Err(clash) = self.store.types.equate(specified, found.ty) else { return Some(()) };
+        self.differs(&format!("the field `{label}` of"), [specified, found.ty], Some(&clash), matching)
+    }
+}
