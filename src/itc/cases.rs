@@ -55,11 +55,12 @@ impl Checker<'_> {
                 }
             }
             let overlaps = Overlaps::new(distinct.iter().map(|case| &case.pattern).collect(), self.hierarchy);
+            let are_nested = overlaps.are_nested();
             for (at, &case) in
                 distinct.iter().enumerate().filter(|(_, case)| case.id.0.module == self.module.name)
             {
                 // The link step proves what a relaxed case leaves open, since another module may settle it.
-                if !case.relaxed && self.is_at_home(function, case) && !overlaps.are_nested() {
+                if !case.relaxed && self.is_at_home(function, case) && !are_nested {
                     let earlier = overlaps
                         .of(at)
                         .into_iter()
@@ -68,9 +69,10 @@ impl Checker<'_> {
                     self.intersections(function, case, earlier.filter(|other| !other.relaxed), &by_pattern);
                 }
                 if let Some(&span) = resends.get(&case.id) {
-                    let others = overlaps.of(at).into_iter().map(|other| distinct[other]);
+                    let nearest: Vec<_> =
+                        overlaps.nearest_above(at).into_iter().map(|other| distinct[other]).collect();
                     targets.extend(
-                        self.resend_target(function, case, others, span).map(|target| (case.id, target)),
+                        self.resend_target(function, case, &nearest, span).map(|target| (case.id, target)),
                     );
                 }
             }
@@ -150,23 +152,15 @@ impl Checker<'_> {
         }
     }
 
-    /// The one most specific case that `case` overrides.
-    fn resend_target<'c>(
+    /// `nearest` are the most specific of the cases that `case` overrides. There must be just one.
+    fn resend_target(
         &mut self,
         function: &Function,
         case: &Case,
-        overlapping: impl Iterator<Item = &'c Case>,
+        nearest: &[&Case],
         span: Span,
     ) -> Option<CaseId> {
-        let overrides = |a: &Case, b: &Case| a.pattern.is_at_least_as_specific(&b.pattern, self.hierarchy);
-        let mut nearest: Vec<&Case> = Vec::new();
-        for other in overlapping.filter(|other| overrides(case, other)) {
-            if !nearest.iter().any(|known| overrides(known, other)) {
-                nearest.retain(|known| !overrides(other, known));
-                nearest.push(other);
-            }
-        }
-        if let [target] = nearest[..] {
+        if let [target] = nearest {
             return Some(target.id);
         }
         if self.refused.contains(&function.id) {

@@ -161,16 +161,33 @@ impl Hierarchy {
             || before.last().is_some_and(|&top| low < self.entries[top as usize].end)
     }
 
-    /// The numbers of the classes at or below a class or an interface: one range for each topmost one, in order.
-    pub fn extent(&self, id: ClassId) -> impl DoubleEndedIterator<Item = Range<u32>> {
-        let tops = match self.numbers.get(&id) {
+    /// The numbers of the topmost classes at or below a class or an interface, in order.
+    fn tops(&self, id: ClassId) -> &[u32] {
+        match self.numbers.get(&id) {
             Some(&number) if self.is_interface(id) => {
                 &self.implementers(&self.entries[number as usize]).classes
             }
             Some(number) => std::slice::from_ref(number),
             None => &[],
-        };
-        tops.iter().map(|&top| top..self.entries[top as usize].end)
+        }
+    }
+
+    /// The numbers of the classes at or below a class or an interface: one range for each topmost one, in order.
+    pub fn extent(&self, id: ClassId) -> impl DoubleEndedIterator<Item = Range<u32>> {
+        self.tops(id).iter().map(|&top| top..self.entries[top as usize].end)
+    }
+
+    /// Whether some class is, or in an open world may come to be, below both.
+    pub fn may_meet(&self, a: ClassId, b: ClassId) -> bool {
+        if self.world == World::Open && (self.is_interface(a) || self.is_interface(b)) {
+            return true;
+        }
+        let (few, many) =
+            if self.tops(a).len() <= self.tops(b).len() { (a, self.tops(b)) } else { (b, self.tops(a)) };
+        self.extent(few).any(|numbers| {
+            let last_before_end = many[..many.partition_point(|&top| top < numbers.end)].last();
+            last_before_end.is_some_and(|&top| numbers.start < self.entries[top as usize].end)
+        })
     }
 
     /// A number that is greater for a subtype, provided that each interface was given after those it extends.

@@ -19,15 +19,14 @@ impl Pattern {
         rank
     }
 
-    /// Whether some value could match both. An interface overlaps every class, since a subclass may implement it.
+    /// Whether some value could match both.
     pub fn overlaps(&self, other: &Pattern, hierarchy: &Hierarchy) -> bool {
         let (Some(a), Some(b)) = (self.node(), other.node()) else { return true };
-        let is_interface =
-            |head: &Head| matches!(head, Head::Class { class, .. } if hierarchy.is_interface(*class));
-        if a.head.implies(&b.head, hierarchy) || b.head.implies(&a.head, hierarchy) {
-            return a.parts.iter().all(|part| part.pattern.overlaps(b.part(part.index), hierarchy));
-        }
-        is_interface(&a.head) || is_interface(&b.head)
+        let heads_meet = match (a.head.class(), b.head.class()) {
+            (Some(a), Some(b)) => a == b || hierarchy.may_meet(a, b),
+            _ => a.head == b.head,
+        };
+        heads_meet && a.parts.iter().all(|part| part.pattern.overlaps(b.part(part.index), hierarchy))
     }
 
     /// The pattern that matches what both do, if there is one.

@@ -1,6 +1,7 @@
 //! An index of a function's cases, which finds those that overlap a pattern without trying each.
 
 use std::collections::BTreeMap;
+use std::iter::successors;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -16,7 +17,8 @@ pub struct Overlaps<'a> {
     patterns: Vec<&'a Pattern>,
     /// A number for each position: from that of its parent, and the index of the part. The argument is 0.
     positions: FxHashMap<(u32, u32), u32>,
-    nested: bool,
+    tests: Vec<Tests<'a>>,
+    names_interfaces: bool,
     root: Tree<'a>,
 }
 
@@ -41,6 +43,7 @@ struct ClassBranch<'a> {
 
 /// What a pattern asks of each position that it tests.
 type Tests<'a> = Vec<(u32, &'a Head)>;
+type Query<'a> = FxHashMap<u32, &'a Head>;
 
 impl<'a> Overlaps<'a> {
     pub fn new(patterns: Vec<&'a Pattern>, hierarchy: &'a Hierarchy) -> Self {
@@ -48,37 +51,52 @@ impl<'a> Overlaps<'a> {
             hierarchy,
             patterns,
             positions: FxHashMap::default(),
-            nested: true,
+            tests: Vec::new(),
+            names_interfaces: false,
             root: Tree::Bucket(Vec::new()),
         };
-        let mut cases = Vec::with_capacity(index.patterns.len());
-        let mut only_position = None;
         for at in 0..index.patterns.len() {
             let mut tests = Vec::new();
             index.flatten(index.patterns[at], 0, &mut tests);
-            index.nested &=
-                tests.iter().all(|&(position, _)| position == *only_position.get_or_insert(position));
-            cases.push((at, tests));
+            index.tests.push(tests);
         }
-        index.root = index.build(cases);
+        index.root = index.build(index.tests.iter().cloned().enumerate().collect());
         index
     }
 
     /// Whether any two of the patterns that overlap are plainly ordered, as when all test the same one position.
     pub fn are_nested(&self) -> bool {
-        self.nested
+        let mut positions = self.tests.iter().flatten().map(|&(position, _)| position);
+        !self.names_interfaces && positions.next().is_none_or(|first| positions.all(|other| other == first))
     }
 
     /// The other patterns that overlap this one, in order.
     pub fn of(&self, at: usize) -> Vec<usize> {
         let pattern = self.patterns[at];
-        let mut tests = FxHashMap::default();
-        self.tests_of(pattern, 0, &mut tests);
         let mut found = Vec::new();
-        self.search(&self.root, &tests, &mut found);
+        self.search(&self.root, &self.tests_of(at), &mut found);
         found.retain(|&other| other != at && pattern.overlaps(self.patterns[other], self.hierarchy));
         found.sort_unstable();
         found
+    }
+
+    /// The most specific of the other patterns that this one is at least as specific as, in order.
+    pub fn nearest_above(&self, at: usize) -> Vec<usize> {
+        let mut found = Vec::new();
+        self.search_above(&self.root, at, &self.tests_of(at), &mut found);
+        let mut nearest: Vec<usize> = Vec::new();
+        for other in found {
+            if !nearest.iter().any(|&known| self.overrides(known, other)) {
+                nearest.retain(|&known| !self.overrides(other, known));
+                nearest.push(other);
+            }
+        }
+        nearest.sort_unstable();
+        nearest
+    }
+
+    fn overrides(&self, a: usize, b: usize) -> bool {
+        a != b && self.patterns[a].is_at_least_as_specific(self.patterns[b], self.hierarchy)
     }
 
     /// An interface rules out no class, so it is no use in the index.
@@ -89,7 +107,7 @@ impl<'a> Overlaps<'a> {
     fn flatten(&mut self, pattern: &'a Pattern, position: u32, tests: &mut Tests<'a>) {
         let Some(node) = pattern.node() else { return };
         if self.is_interface(&node.head) {
-            self.nested = false;
+            self.names_interfaces = true;
         } else if !node.head.is_certain() {
             tests.push((position, &node.head));
         }
@@ -100,14 +118,8 @@ impl<'a> Overlaps<'a> {
         }
     }
 
-    fn tests_of(&self, pattern: &'a Pattern, position: u32, tests: &mut FxHashMap<u32, &'a Head>) {
-        let Some(node) = pattern.node() else { return };
-        if !self.is_interface(&node.head) && !node.head.is_certain() {
-            tests.insert(position, &node.head);
-        }
-        for part in &node.parts {
-            self.tests_of(&part.pattern, self.positions[&(position, part.index)], tests);
-        }
+    fn tests_of(&self, at: usize) -> Query<'a> {
+        self.tests[at].iter().copied().collect()
     }
 
     fn numbers(&self, head: &Head) -> Option<Range<u32>> {
@@ -147,7 +159,39 @@ impl<'a> Overlaps<'a> {
         Tree::Fork { position, heads, classes, untested: Box::new(self.build(untested)) }
     }
 
-    fn search(&self, tree: &Tree<'a>, tests: &FxHashMap<u32, &'a Head>, found: &mut Vec<usize>) {
+    /// Finds the patterns that `at` overrides, but may skip those that another of them overrides too.
+    fn search_above(&self, tree: &Tree<'a>, at: usize, tests: &Query<'a>, found: &mut Vec<usize>) {
+        let (position, heads, classes, untested) = match tree {
+            Tree::Bucket(cases) => {
+                return found.extend(cases.iter().filter(|&&other| self.overrides(at, other)));
+            }
+            Tree::Fork { position, heads, classes, untested } => (*position, heads, classes, untested),
+        };
+        self.search_above(untested, at, tests, found);
+        let Some(head) = tests.get(&position) else { return };
+        let Some(numbers) = self.numbers(head) else {
+            return heads
+                .get(&head.key())
+                .into_iter()
+                .for_each(|tree| self.search_above(tree, at, tests, found));
+        };
+        // A pattern that differs from this one only in its class here overrides all those of further superclasses.
+        let differs_only_here = |&other: &usize| {
+            let theirs = &self.tests[other];
+            theirs.len() == tests.len()
+                && theirs.iter().all(|(at, head)| *at == position || tests.get(at) == Some(head))
+        };
+        let before = &classes[..classes.partition_point(|branch| branch.numbers.start <= numbers.start)];
+        for branch in successors(nearest_around(before, numbers.start), |&branch| before[branch].enclosing) {
+            let known = found.len();
+            self.search_above(&before[branch].tree, at, tests, found);
+            if !self.names_interfaces && found[known..].iter().any(differs_only_here) {
+                break;
+            }
+        }
+    }
+
+    fn search(&self, tree: &Tree<'a>, tests: &Query<'a>, found: &mut Vec<usize>) {
         let (position, heads, classes, untested) = match tree {
             Tree::Bucket(cases) => return found.extend(cases),
             Tree::Fork { position, heads, classes, untested } => (position, heads, classes, untested),
@@ -160,8 +204,7 @@ impl<'a> Overlaps<'a> {
             Some((_, Some(numbers))) => {
                 let (before, after) =
                     classes.split_at(classes.partition_point(|it| it.numbers.start < numbers.start));
-                let above =
-                    std::iter::successors(nearest_around(before, numbers.start), |&at| before[at].enclosing);
+                let above = successors(nearest_around(before, numbers.start), |&at| before[at].enclosing);
                 let below = after.iter().take_while(|branch| branch.numbers.start < numbers.end);
                 above.map(|at| &before[at]).chain(below).for_each(|branch| visit(&branch.tree));
             }
@@ -171,6 +214,6 @@ impl<'a> Overlaps<'a> {
 
 /// The innermost of the branches, which all start before `number`, that holds it.
 fn nearest_around(branches: &[ClassBranch], number: u32) -> Option<usize> {
-    std::iter::successors(branches.len().checked_sub(1), |&at| branches[at].enclosing)
+    successors(branches.len().checked_sub(1), |&at| branches[at].enclosing)
         .find(|&at| number < branches[at].numbers.end)
 }
