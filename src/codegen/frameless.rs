@@ -15,9 +15,9 @@ const ENTRIES: [(&str, &str); 2] = [("eml_raise", "eml_raise_frameless"), ("eml_
 
 /// `exits` are the stretches of code that end in a return or a tail call. Nothing changes unless each is exactly
 /// as expected.
-pub fn strip(code: &mut MachineCode, exits: &[Range<usize>]) {
+pub fn strip<'a>(code: &mut MachineCode, exits: impl Iterator<Item = &'a Range<usize>>) {
     let leaving = |exit: &Range<usize>| Some((exit.end, x86_64::leaving_instruction(&code.bytes[exit.clone()])?));
-    let Some(exits) = exits.iter().map(leaving).collect::<Option<Vec<_>>>() else { return };
+    let Some(exits) = exits.map(leaving).collect::<Option<Vec<_>>>() else { return };
     if !code.bytes.starts_with(&PROLOGUE) {
         return;
     }

@@ -11,7 +11,7 @@ use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 
-use super::translate::{Clif, Target};
+use super::translate::{Clif, Role, Target};
 use super::{Options, frameless, header, x86_64};
 use crate::ir::{Loc, Symbol};
 
@@ -77,8 +77,12 @@ pub fn compile(mut clif: Clif, symbol: Symbol, options: &Options) -> Result<Mach
         let (calls, lines) = (calls(compiled, &clif), lines(compiled, &clif));
         let bytes = compiled.code_buffer().to_vec();
         let mut code = MachineCode { bytes, references, calls, lines, has_frame: true, listing };
+        for (_, range) in stretches(compiled, &clif, Role::OverflowCheck) {
+            x86_64::branch_on_overflow_flag(&mut code.bytes[range]);
+        }
         if can_go_without_frame(compiled, &clif) {
-            frameless::strip(&mut code, &exits(compiled, &clif));
+            let last_of_each: BTreeMap<u32, Range<usize>> = stretches(compiled, &clif, Role::Exit).collect();
+            frameless::strip(&mut code, last_of_each.values());
         }
         Ok(code)
     })
@@ -111,15 +115,11 @@ fn can_go_without_frame(compiled: &CompiledCode, clif: &Clif) -> bool {
     is_empty && !clif.needs_frame && compiled.buffer.alignment <= header::WORD as u32
 }
 
-/// The last stretch of code of each return and tail call.
-fn exits(compiled: &CompiledCode, clif: &Clif) -> Vec<Range<usize>> {
-    let mut exits = BTreeMap::new();
-    for range in compiled.buffer.get_srclocs_sorted() {
-        if clif.places.get(range.loc.bits() as usize).is_some_and(|place| place.is_exit) {
-            exits.insert(range.loc.bits(), range.start as usize..range.end as usize);
-        }
-    }
-    exits.into_values().collect()
+/// The stretches of code that have this role, with their places.
+fn stretches(compiled: &CompiledCode, clif: &Clif, role: Role) -> impl Iterator<Item = (u32, Range<usize>)> {
+    (compiled.buffer.get_srclocs_sorted().iter())
+        .filter(move |range| clif.places.get(range.loc.bits() as usize).is_some_and(|place| place.role == Some(role)))
+        .map(|range| (range.loc.bits(), range.start as usize..range.end as usize))
 }
 
 fn lines(compiled: &CompiledCode, clif: &Clif) -> Vec<(u32, Loc)> {

@@ -79,3 +79,24 @@ pub fn leaving_instruction(code: &[u8]) -> Option<usize> {
     );
     is_exit.then_some(code.len() - start)
 }
+
+/// Rewrites `seto r; test r, r; jnz` as `nop; jo`, and the same with `jz`, which Cranelift does not fuse. Nothing
+/// else may read the register.
+pub fn branch_on_overflow_flag(code: &mut [u8]) {
+    const NOP_5: [u8; 5] = [0x0f, 0x1f, 0x44, 0, 0];
+    const NOP_7: [u8; 7] = [0x0f, 0x1f, 0x80, 0, 0, 0, 0];
+    for start in 0..code.len() {
+        let (nop, set, test, jump) = match code[start..] {
+            [0x0f, 0x90, set, 0x84, test, 0x0f, jump, _, _, _, _, ..] => (&NOP_5[..], set, test, jump),
+            [0x40, 0x0f, 0x90, set, 0x40, 0x84, test, 0x0f, jump, _, _, _, _, ..]
+            | [0x41, 0x0f, 0x90, set, 0x45, 0x84, test, 0x0f, jump, _, _, _, _, ..] => (&NOP_7[..], set, test, jump),
+            _ => continue,
+        };
+        let register = set & 7;
+        if set == 0xc0 | register && test == set | register << 3 && matches!(jump, 0x84 | 0x85) {
+            code[start..start + nop.len()].copy_from_slice(nop);
+            code[start + nop.len() + 1] = if jump == 0x85 { 0x80 } else { 0x81 };
+            return;
+        }
+    }
+}

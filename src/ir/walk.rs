@@ -88,6 +88,15 @@ impl Call {
 }
 
 impl Stmt {
+    /// The variables that receive what it computes.
+    pub fn results(&self) -> &[Var] {
+        match self {
+            Stmt::Let { var, .. } => std::slice::from_ref(var),
+            Stmt::Call { results, .. } => results,
+            Stmt::Functions(_) => &[],
+        }
+    }
+
     /// Not those inside local functions.
     pub fn for_each_operand(&self, visit: &mut impl FnMut(Atom)) {
         match self {

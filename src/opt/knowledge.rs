@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::size::{self, Measure};
-use crate::ir::{Atom, Contents, Convention, Function, Module, ModuleName, Symbol};
+use crate::ir::{Atom, Contents, Convention, End, Function, Module, ModuleName, Reps, Symbol};
 
 /// What a module lets its clients see of its code. It holds no source positions, so moving lines does not
 /// change it.
@@ -32,6 +32,8 @@ pub enum Fact {
 pub struct Known {
     pub convention: Convention,
     pub arity: usize,
+    /// For a function that always raises: the results that a call must still name.
+    pub always_raises: Option<Reps>,
     pub template: Option<Arc<Template>>,
 }
 
@@ -46,7 +48,10 @@ impl Known {
     pub fn of(function: &Function, is_recursive: bool) -> Self {
         let measure = if is_recursive && !function.wrapper { None } else { size::measure(function) };
         let template = measure.map(|measure| Arc::new(Template { function: function.clone(), measure }));
-        Self { convention: function.convention, arity: function.params.len(), template }
+        let mut returns = false;
+        function.body.walk_local(&mut |block| returns |= matches!(block.end, End::Return(_) | End::TailCall(_)));
+        let always_raises = (!returns).then(|| function.results.clone());
+        Self { always_raises, convention: function.convention, arity: function.params.len(), template }
     }
 }
 

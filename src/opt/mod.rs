@@ -3,6 +3,7 @@
 
 mod close;
 mod contify;
+mod globalise;
 mod join_params;
 mod knowledge;
 mod loops;
@@ -24,7 +25,7 @@ use std::sync::Arc;
 
 pub use knowledge::Offers;
 
-use crate::ir::{self, Item, Module, ModuleName};
+use crate::ir::{self, Global, Item, Module, ModuleName};
 use knowledge::Knowledge;
 use unit::Unit;
 
@@ -63,6 +64,7 @@ pub fn optimise(
         } else {
             unit.run("simplify", |unit| simplify::run(unit, &knowledge));
         }
+        module.globals.extend(unit.slots.iter().map(|&symbol| Global { symbol, exported: false, constant: None }));
         close::run(unit, &mut knowledge, &mut output);
     }
     let mut definitions = output.finish(&mut module, &knowledge);
@@ -92,5 +94,6 @@ fn improve(unit: &mut Unit, knowledge: &Knowledge) {
             break;
         }
     }
+    unit.run("globalise", globalise::run);
     unit.run("sink", sink::run);
 }

@@ -27,6 +27,8 @@ pub struct Unit {
     /// An `Init` item's function, or one that only declares the roots.
     pub function: Function,
     pub roots: Vec<Root>,
+    /// The slots that passes have added to the module.
+    pub slots: Vec<Symbol>,
     pub supply: Supply,
     /// Exact between passes.
     pub census: Census,
@@ -46,7 +48,7 @@ impl Unit {
         };
         let budget = BASE_BUDGET + GROWTH * supply.vars();
         let mut unit =
-            Self { symbol, function, roots, supply, census: Census::default(), budget, options: *options };
+            Self { symbol, function, roots, slots: Vec::new(), supply, census: Census::default(), budget, options: *options };
         unit.prune();
         unit
     }

@@ -1,10 +1,10 @@
 //! Arithmetic, conversions and tests. The tagged form of `n` is `2n + 1`.
 
-use cranelift_codegen::cursor::Cursor;
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
 
-use super::{MEMORY, Target, Translator, WORD, type_of};
+use super::{MEMORY, Role, Target, Translator, WORD, type_of};
 use crate::codegen::header;
 use crate::ir::{Atom, CSignature, CType, Cond, Conversion, Fault, IntOp, Op, RealOp, Rep, Var, Width};
 
@@ -79,11 +79,7 @@ impl Translator<'_> {
                 match op {
                     IntOp::ShiftLeft => self.at.ins().ishl(a, b),
                     IntOp::Mul => self.at.ins().imul(a, b),
-                    _ => {
-                        let (product, overflowed) = self.at.ins().smul_overflow(a, b);
-                        self.fault(overflowed, true, Fault::Overflow);
-                        product
-                    }
+                    _ => self.checked(|at| at.ins().smul_overflow(a, b)),
                 }
             }
             IntOp::Quot | IntOp::Rem | IntOp::Div | IntOp::Mod | IntOp::DivUnsigned | IntOp::ModUnsigned => {
@@ -97,20 +93,24 @@ impl Translator<'_> {
     fn checked_sum(&mut self, op: IntOp, a: Atom, b: Atom) -> Value {
         let adding = op == IntOp::AddChecked;
         let (left, right) = (self.value(a), self.even(b));
-        let (sum, overflowed) = match b.integer() {
-            // With the sign known one comparison shows the wrap, and unlike the flag it fuses with its branch.
-            Some(constant) => {
-                let sum =
-                    if adding { self.at.ins().iadd(left, right) } else { self.at.ins().isub(left, right) };
-                let wrapped =
-                    if adding == (constant >= 0) { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
-                (sum, self.at.ins().icmp(wrapped, sum, left))
-            }
-            None if adding => self.at.ins().sadd_overflow(right, left),
-            None => self.at.ins().ssub_overflow(left, right),
+        let Some(constant) = b.integer() else {
+            return self.checked(|at| if adding { at.ins().sadd_overflow(right, left) } else { at.ins().ssub_overflow(left, right) });
         };
+        // With the sign known one comparison shows the wrap, and the sum is free to go in another register.
+        let sum = if adding { self.at.ins().iadd(left, right) } else { self.at.ins().isub(left, right) };
+        let wrapped = if adding == (constant >= 0) { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
+        let overflowed = self.at.ins().icmp(wrapped, sum, left);
         self.fault(overflowed, true, Fault::Overflow);
         sum
+    }
+
+    /// `compute` gives a result and whether it overflowed.
+    fn checked(&mut self, compute: impl FnOnce(&mut FuncCursor) -> (Value, Value)) -> Value {
+        self.in_role(Role::OverflowCheck, |this| {
+            let (result, overflowed) = compute(&mut this.at);
+            this.fault(overflowed, true, Fault::Overflow);
+            result
+        })
     }
 
     fn divide(&mut self, op: IntOp, a: Atom, b: Atom) -> Value {

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::CallConv;
 
 use super::variables::Values;
-use super::{MEMORY, Target, Translator, WORD, signature, type_of};
+use super::{MEMORY, Role, Target, Translator, WORD, signature, type_of};
 use crate::codegen::{header, x86_64};
 use crate::ir::{Atom, Call, Callee, Fault, Label, Rep, Site, Stmt, Var};
 
@@ -51,7 +51,7 @@ impl Translator<'_> {
         let (destination, arguments) = self.destination(call, self.results.clone());
         self.needs_frame |=
             x86_64::needs_stack(arguments.iter().map(|&value| self.at.func.dfg.value_type(value)));
-        self.exit(|at| match destination {
+        self.in_role(Role::Exit, |Self { at, .. }| match destination {
             Destination::Direct(callee) => at.ins().return_call(callee, &arguments),
             Destination::Indirect(signature, address) => {
                 at.ins().return_call_indirect(signature, address, &arguments)

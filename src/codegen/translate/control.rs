@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, JumpTableData, TrapCode, 
 
 use super::liveness::Disturbance;
 use super::variables::Values;
-use super::{Translator, WORD, type_of};
+use super::{Role, Translator, WORD, type_of};
 use crate::codegen::header;
 use crate::ir::{Atom, Block, End, Join, Label, Op, Rep, Stmt};
 
@@ -54,7 +54,7 @@ impl Translator<'_> {
         match end {
             End::Return(values) => {
                 let values = self.values(values);
-                self.exit(|at| at.ins().return_(&values));
+                self.in_role(Role::Exit, |this| this.at.ins().return_(&values));
             }
             End::TailCall(call) => self.tail_call(call),
             End::Jump(label, args) => {

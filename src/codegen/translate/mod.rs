@@ -65,8 +65,16 @@ pub struct Place {
     pub loc: Loc,
     /// For a call, the slots of the spill area that hold roots.
     pub roots: Vec<u32>,
-    /// Whether it is that of one return or tail call alone.
-    pub is_exit: bool,
+    /// Set if it is that of one piece of code alone, which is tightened after Cranelift has run.
+    pub role: Option<Role>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// A return or a tail call.
+    Exit,
+    /// Arithmetic and the branch on its overflow.
+    OverflowCheck,
 }
 
 pub struct Clif {
@@ -217,15 +225,16 @@ impl Translator<'_> {
     /// Starts a new source location. Making one for each call is what ties its roots to its return address.
     fn mark(&mut self, roots: Vec<u32>) {
         self.at.set_srcloc(SourceLoc::new(self.places.len() as u32));
-        self.places.push(Place { loc: self.loc, roots, is_exit: false });
+        self.places.push(Place { loc: self.loc, roots, role: None });
     }
 
-    /// Emits a return or a tail call.
-    fn exit(&mut self, leave: impl FnOnce(&mut FuncCursor) -> clif::Inst) {
+    /// Gives what `emit` emits a source location of its own.
+    fn in_role<T>(&mut self, role: Role, emit: impl FnOnce(&mut Self) -> T) -> T {
         self.at.set_srcloc(SourceLoc::new(self.places.len() as u32));
-        self.places.push(Place { loc: self.loc, roots: Vec::new(), is_exit: true });
-        leave(&mut self.at);
+        self.places.push(Place { loc: self.loc, roots: Vec::new(), role: Some(role) });
+        let result = emit(self);
         self.mark(Vec::new());
+        result
     }
 
     fn name(&mut self, target: Target) -> ExternalName {

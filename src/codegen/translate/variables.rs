@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::liveness::Live;
-use super::{Target, Translator, WORD, type_of};
+use super::{MEMORY, Target, Translator, WORD, type_of};
 use crate::codegen::header;
 use crate::ir::{Atom, Rep, Var};
 
@@ -95,7 +95,13 @@ impl Translator<'_> {
         match atom {
             Atom::Var(var) => self.state.variables[&var].register.unwrap_or_else(|| {
                 let (area, offset) = self.slot(var);
-                let value = self.at.ins().stack_load(WORD, type_of(var.rep), area, offset);
+                let value = {
+                    // Were this the same expression as an earlier address, Cranelift would keep that in a register
+                    // across calls, so each load takes a different way to its slot.
+                    let detour = self.at.func.dfg.num_insts() as i32;
+                    let base = self.at.ins().stack_addr(WORD, area, detour);
+                    self.at.ins().load(type_of(var.rep), MEMORY, base, offset - detour)
+                };
                 self.state.variables.insert(var, Whereabouts { register: Some(value), saved: true });
                 value
             }),

@@ -112,6 +112,11 @@ impl Simplifier<'_> {
                 Atom::Var(var) => Callee::Local(var),
                 _ => call.callee,
             };
+            // Nothing has to survive such a call, and the path to it is cold.
+            if let Some(results) = known.always_raises {
+                out.push(Stmt::Call { results: results.iter().map(|&rep| self.supply.var(rep)).collect(), call });
+                return Step::Done(End::Unreachable);
+            }
         }
         self.scope.calls += 1;
         let Some((results, rest)) = continuation else { return Step::Done(End::TailCall(call)) };
