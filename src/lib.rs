@@ -1,5 +1,4 @@
 //! The Extensible ML compiler. Each module uses only those declared above it.
-#![allow(dead_code)]
 
 mod diagnostic;
 

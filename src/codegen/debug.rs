@@ -77,7 +77,8 @@ fn unwind_rules(object: &mut Object, functions: &[Placed], text: SymbolId) -> Ou
     for function in functions {
         let mut entry =
             FrameDescriptionEntry::new(in_text(function.offset), function.code.bytes.len() as u32);
-        for (offset, rule) in x86_64::prologue_unwind_rules().into_iter().filter(|_| function.code.has_frame) {
+        for (offset, rule) in x86_64::prologue_unwind_rules().into_iter().filter(|_| function.code.has_frame)
+        {
             entry.add_instruction(offset, rule);
         }
         table.add_fde(common, entry);

@@ -11,12 +11,14 @@ use super::x86_64::{self, EPILOGUE, PROLOGUE};
 use crate::ir::Symbol;
 
 /// The routines that may be called without a frame, and the entry of each that makes up for its absence.
-const ENTRIES: [(&str, &str); 2] = [("eml_raise", "eml_raise_frameless"), ("eml_reraise", "eml_reraise_frameless")];
+const ENTRIES: [(&str, &str); 2] =
+    [("eml_raise", "eml_raise_frameless"), ("eml_reraise", "eml_reraise_frameless")];
 
 /// `exits` are the stretches of code that end in a return or a tail call. Nothing changes unless each is exactly
 /// as expected.
 pub fn strip<'a>(code: &mut MachineCode, exits: impl Iterator<Item = &'a Range<usize>>) {
-    let leaving = |exit: &Range<usize>| Some((exit.end, x86_64::leaving_instruction(&code.bytes[exit.clone()])?));
+    let leaving =
+        |exit: &Range<usize>| Some((exit.end, x86_64::leaving_instruction(&code.bytes[exit.clone()])?));
     let Some(exits) = exits.map(leaving).collect::<Option<Vec<_>>>() else { return };
     if !code.bytes.starts_with(&PROLOGUE) {
         return;
@@ -25,7 +27,8 @@ pub fn strip<'a>(code: &mut MachineCode, exits: impl Iterator<Item = &'a Range<u
         let start = end - length;
         code.bytes.copy_within(start..end, start - EPILOGUE.len());
         code.bytes[end - EPILOGUE.len()..end].fill(x86_64::PADDING);
-        let moved = code.references.iter_mut().filter(|(offset, ..)| (start..end).contains(&(*offset as usize)));
+        let moved =
+            code.references.iter_mut().filter(|(offset, ..)| (start..end).contains(&(*offset as usize)));
         moved.for_each(|(offset, ..)| *offset -= EPILOGUE.len() as u32);
     }
     let removed = PROLOGUE.len() as u32;
@@ -34,7 +37,9 @@ pub fn strip<'a>(code: &mut MachineCode, exits: impl Iterator<Item = &'a Range<u
     code.lines.iter_mut().for_each(|(offset, _)| *offset = offset.saturating_sub(removed));
     for (offset, target, _) in &mut code.references {
         *offset -= removed;
-        if let Some((_, entry)) = ENTRIES.iter().find(|(name, _)| *target == Target::Code(Symbol::foreign(name))) {
+        if let Some((_, entry)) =
+            ENTRIES.iter().find(|(name, _)| *target == Target::Code(Symbol::foreign(name)))
+        {
             *target = Target::Code(Symbol::foreign(entry));
         }
     }

@@ -118,7 +118,9 @@ fn can_go_without_frame(compiled: &CompiledCode, clif: &Clif) -> bool {
 /// The stretches of code that have this role, with their places.
 fn stretches(compiled: &CompiledCode, clif: &Clif, role: Role) -> impl Iterator<Item = (u32, Range<usize>)> {
     (compiled.buffer.get_srclocs_sorted().iter())
-        .filter(move |range| clif.places.get(range.loc.bits() as usize).is_some_and(|place| place.role == Some(role)))
+        .filter(move |range| {
+            clif.places.get(range.loc.bits() as usize).is_some_and(|place| place.role == Some(role))
+        })
         .map(|range| (range.loc.bits(), range.start as usize..range.end as usize))
 }
 

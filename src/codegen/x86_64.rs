@@ -89,7 +89,9 @@ pub fn branch_on_overflow_flag(code: &mut [u8]) {
         let (nop, set, test, jump) = match code[start..] {
             [0x0f, 0x90, set, 0x84, test, 0x0f, jump, _, _, _, _, ..] => (&NOP_5[..], set, test, jump),
             [0x40, 0x0f, 0x90, set, 0x40, 0x84, test, 0x0f, jump, _, _, _, _, ..]
-            | [0x41, 0x0f, 0x90, set, 0x45, 0x84, test, 0x0f, jump, _, _, _, _, ..] => (&NOP_7[..], set, test, jump),
+            | [0x41, 0x0f, 0x90, set, 0x45, 0x84, test, 0x0f, jump, _, _, _, _, ..] => {
+                (&NOP_7[..], set, test, jump)
+            }
             _ => continue,
         };
         let register = set & 7;

@@ -22,7 +22,7 @@ pub struct Diagnostic {
     pub code: Code,
     pub message: String,
     /// Where the message is reported. Its span is the default one for a fault outside any source.
-    pub primary: Label,
+    pub primary: Box<Label>,
     pub secondary: Vec<Label>,
     pub notes: Vec<String>,
     /// What to type.
@@ -35,7 +35,7 @@ impl Diagnostic {
             severity: Severity::Error,
             code,
             message: message.into(),
-            primary: Label { span, text: String::new() },
+            primary: Box::new(Label { span, text: String::new() }),
             secondary: Vec::new(),
             notes: Vec::new(),
             help: Vec::new(),

@@ -19,7 +19,7 @@ pub fn render_text(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> 
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
     };
-    let primary = [(AnnotationKind::Primary, &diagnostic.primary)];
+    let primary = [(AnnotationKind::Primary, &*diagnostic.primary)];
     let secondary = diagnostic.secondary.iter().map(|label| (AnnotationKind::Context, label));
     let mut excerpts: Vec<Excerpt> = Vec::new();
     let mut unquoted = Vec::new();

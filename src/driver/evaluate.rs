@@ -160,7 +160,7 @@ impl<'a> Evaluator<'a, '_> {
             }
             mlb::Dec::Annotated(_, body) => self.decs(body, within, scopes),
             // The primitive types are always in scope.
-            mlb::Dec::Prim(_) => {}
+            mlb::Dec::Prim => {}
         }
     }
 

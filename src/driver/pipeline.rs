@@ -43,7 +43,7 @@ impl Pipeline<'_> {
 
         let lowered = checked.as_ref().filter(|_| health == Health::Sound).and_then(|checked| {
             let lowered = session.time("lower", || ir::lower(&typed.module, checked));
-            lowered.map_err(|error| health = self.report(vec![*error], Health::BreaksRules)).ok()
+            lowered.map_err(|error| health = self.report(vec![error], Health::BreaksRules)).ok()
         });
 
         let wanted = lowered.filter(|_| options.effort != Effort::Check);

@@ -185,7 +185,7 @@ impl Loader<'_> {
                     self.decs(body, listing);
                     listing.annotations.truncate(listing.annotations.len() - annotations.len());
                 }
-                mlb::Dec::Open(_) | mlb::Dec::Export(..) | mlb::Dec::Prim(_) => {}
+                mlb::Dec::Open(_) | mlb::Dec::Export(..) | mlb::Dec::Prim => {}
             }
         }
     }

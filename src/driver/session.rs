@@ -122,7 +122,7 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// Gives `file`'s folder back to a message that was stored, and so kept only the file's last component.
 pub(super) fn relocate(mut diagnostic: Diagnostic, file: FileName) -> Diagnostic {
-    for label in std::iter::once(&mut diagnostic.primary).chain(&mut diagnostic.secondary) {
+    for label in std::iter::once(&mut *diagnostic.primary).chain(&mut diagnostic.secondary) {
         if label.span.file.0 == file.base() {
             label.span.file = file;
         }

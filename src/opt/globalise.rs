@@ -43,7 +43,12 @@ pub fn run(unit: &mut Unit) -> bool {
                             slots.push(symbol.derived(&format!("captured{}", slots.len())));
                             slots[slots.len() - 1]
                         });
-                        let load = Stmt::Let { var, op: Op::GetGlobal(slot), args: Atoms::new(), loc: Loc::default() };
+                        let load = Stmt::Let {
+                            var,
+                            op: Op::GetGlobal(slot),
+                            args: Atoms::new(),
+                            loc: Loc::default(),
+                        };
                         function.body.stmts.insert(0, load);
                     }
                 }

@@ -49,7 +49,9 @@ impl Known {
         let measure = if is_recursive && !function.wrapper { None } else { size::measure(function) };
         let template = measure.map(|measure| Arc::new(Template { function: function.clone(), measure }));
         let mut returns = false;
-        function.body.walk_local(&mut |block| returns |= matches!(block.end, End::Return(_) | End::TailCall(_)));
+        function
+            .body
+            .walk_local(&mut |block| returns |= matches!(block.end, End::Return(_) | End::TailCall(_)));
         let always_raises = (!returns).then(|| function.results.clone());
         Self { always_raises, convention: function.convention, arity: function.params.len(), template }
     }

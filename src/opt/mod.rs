@@ -64,7 +64,11 @@ pub fn optimise(
         } else {
             unit.run("simplify", |unit| simplify::run(unit, &knowledge));
         }
-        module.globals.extend(unit.slots.iter().map(|&symbol| Global { symbol, exported: false, constant: None }));
+        module.globals.extend(unit.slots.iter().map(|&symbol| Global {
+            symbol,
+            exported: false,
+            constant: None,
+        }));
         close::run(unit, &mut knowledge, &mut output);
     }
     let mut definitions = output.finish(&mut module, &knowledge);

@@ -47,8 +47,16 @@ impl Unit {
             Item::Functions(definitions) => localise(definitions, &mut supply),
         };
         let budget = BASE_BUDGET + GROWTH * supply.vars();
-        let mut unit =
-            Self { symbol, function, roots, slots: Vec::new(), supply, census: Census::default(), budget, options: *options };
+        let mut unit = Self {
+            symbol,
+            function,
+            roots,
+            slots: Vec::new(),
+            supply,
+            census: Census::default(),
+            budget,
+            options: *options,
+        };
         unit.prune();
         unit
     }

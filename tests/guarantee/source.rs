@@ -75,7 +75,7 @@ impl Writer<'_> {
             _ => return "_".into(),
         };
         match (form, ty) {
-            (Form::Word(word), Type::Option(inner)) if word == "SOME" => {
+            (Form::Word("SOME"), Type::Option(inner)) => {
                 format!("SOME ({})", self.pattern(&parts[0], inner))
             }
             (Form::Word(word), _) => word.into(),

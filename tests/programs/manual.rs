@@ -47,7 +47,12 @@ fn examples(page: &str) -> Vec<Example> {
             "sml continued" => {
                 let is_accepted = |example: &&Example| !example.text.contains("(*! error");
                 let before = examples.iter().rfind(is_accepted).expect("a block to continue");
-                examples.push(Example { line, file: before.file, text: before.text.clone() + &text, output: None });
+                examples.push(Example {
+                    line,
+                    file: before.file,
+                    text: before.text.clone() + &text,
+                    output: None,
+                });
             }
             // A continued program prints all that its earlier parts did.
             "output" | "output continued" => {

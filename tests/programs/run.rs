@@ -53,5 +53,10 @@ pub fn expect_output(source: &Path, level: &str, expected: &str) {
 
 fn first_difference(expected: &str, found: &str) -> String {
     let same = expected.lines().zip(found.lines()).take_while(|(expected, found)| expected == found).count();
-    format!("{:?}, not {:?}, as line {} of the output", expected.lines().nth(same), found.lines().nth(same), same + 1)
+    format!(
+        "{:?}, not {:?}, as line {} of the output",
+        expected.lines().nth(same),
+        found.lines().nth(same),
+        same + 1
+    )
 }

@@ -94,11 +94,14 @@ impl Translator<'_> {
         let adding = op == IntOp::AddChecked;
         let (left, right) = (self.value(a), self.even(b));
         let Some(constant) = b.integer() else {
-            return self.checked(|at| if adding { at.ins().sadd_overflow(right, left) } else { at.ins().ssub_overflow(left, right) });
+            return self.checked(|at| {
+                if adding { at.ins().sadd_overflow(right, left) } else { at.ins().ssub_overflow(left, right) }
+            });
         };
         // With the sign known one comparison shows the wrap, and the sum is free to go in another register.
         let sum = if adding { self.at.ins().iadd(left, right) } else { self.at.ins().isub(left, right) };
-        let wrapped = if adding == (constant >= 0) { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
+        let wrapped =
+            if adding == (constant >= 0) { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
         let overflowed = self.at.ins().icmp(wrapped, sum, left);
         self.fault(overflowed, true, Fault::Overflow);
         sum

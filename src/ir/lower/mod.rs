@@ -32,7 +32,7 @@ use crate::typing::tree::{self, ExnTag, Number, Place, Shape, ShapeId, VarId};
 const SPREAD_LIMIT: usize = 8;
 
 /// Lowers a module that has no errors. Only a match that is too complex is refused.
-pub fn lower(module: &tree::Module, checked: &Checked) -> Result<Module, Box<Diagnostic>> {
+pub fn lower(module: &tree::Module, checked: &Checked) -> Result<Module, Diagnostic> {
     let mut lowerer = Lowerer {
         tree: module,
         checked,
@@ -54,7 +54,7 @@ pub fn lower(module: &tree::Module, checked: &Checked) -> Result<Module, Box<Dia
 struct Lowerer<'t> {
     tree: &'t tree::Module,
     checked: &'t Checked,
-    refusal: Option<Box<Diagnostic>>,
+    refusal: Option<Diagnostic>,
     out: Module,
     /// The top-level definition that is being written.
     b: Builder,

@@ -114,7 +114,10 @@ impl Simplifier<'_> {
             };
             // Nothing has to survive such a call, and the path to it is cold.
             if let Some(results) = known.always_raises {
-                out.push(Stmt::Call { results: results.iter().map(|&rep| self.supply.var(rep)).collect(), call });
+                out.push(Stmt::Call {
+                    results: results.iter().map(|&rep| self.supply.var(rep)).collect(),
+                    call,
+                });
                 return Step::Done(End::Unreachable);
             }
         }

@@ -18,7 +18,7 @@ pub enum Dec {
     Export(Namespace, Vec<(Name, Name)>),
     Annotated(Vec<Annotation>, Vec<Dec>),
     /// `_prim`, the primitive basis.
-    Prim(Span),
+    Prim,
 }
 
 #[derive(Clone, Debug)]

@@ -32,7 +32,7 @@ pub fn parse(source: &Source) -> (Vec<Dec>, Vec<Diagnostic>) {
     }
     match (Parser { tokens, at: 0, depth: 0 }).file() {
         Ok(decs) => (decs, Vec::new()),
-        Err(error) => (Vec::new(), vec![*error]),
+        Err(error) => (Vec::new(), vec![error]),
     }
 }
 
@@ -106,7 +106,7 @@ fn word(cursor: &mut Cursor) -> Token {
     }
 }
 
-type Parse<T> = Result<T, Box<Diagnostic>>;
+type Parse<T> = Result<T, Diagnostic>;
 
 struct Parser {
     /// The last is `Eof`.
@@ -125,7 +125,7 @@ impl Parser {
         }
     }
 
-    fn unexpected(&self, expected: &str) -> Box<Diagnostic> {
+    fn unexpected(&self, expected: &str) -> Diagnostic {
         let (token, span) = &self.tokens[self.at];
         let found = match token {
             Token::Reserved(text) => format!("`{text}`"),
@@ -134,12 +134,12 @@ impl Parser {
         };
         let error =
             Diagnostic::error(Code::SyntaxError, *span, format!("expected {expected}, found {found}"));
-        Box::new(match token {
+        match token {
             Token::Name(_) => {
                 error.help("a file needs its extension, and a path with spaces goes in double quotes")
             }
             _ => error,
-        })
+        }
     }
 
     fn eat(&mut self, text: &'static str) -> bool {
@@ -160,7 +160,7 @@ impl Parser {
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
         if self.depth >= limits::NESTING {
-            return Err(Box::new(limits::too_deep(self.tokens[self.at].1)));
+            return Err(limits::too_deep(self.tokens[self.at].1));
         }
         self.depth += 1;
         let result = parse(self);
@@ -190,7 +190,7 @@ impl Parser {
             decs.push(match token {
                 Token::Reserved(";") => continue,
                 Token::Path(text) | Token::Quoted(text) => Dec::File(FilePath { text, span }),
-                Token::Reserved("_prim") => Dec::Prim(span),
+                Token::Reserved("_prim") => Dec::Prim,
                 Token::Reserved("local") => Dec::Local(self.decs_until("in")?, self.decs_until("end")?),
                 Token::Reserved("ann") => Dec::Annotated(self.annotations()?, self.decs_until("end")?),
                 Token::Reserved("basis") => Dec::Basis(self.joined(Self::basis_bind)?),

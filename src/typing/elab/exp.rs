@@ -51,12 +51,16 @@ impl Elaborator<'_> {
     /// Chains of operators are far deeper than anything else, so they stay out of the large frame of `form`.
     pub(super) fn exp(&mut self, exp: &ast::Exp, expected: Option<Expected>) -> Exp {
         match &exp.kind {
-            ast::ExpKind::Apply { function, argument, .. } => self.apply(function, argument, expected, exp.span),
+            ast::ExpKind::Apply { function, argument, .. } => {
+                self.apply(function, argument, expected, exp.span)
+            }
             ast::ExpKind::Tuple(parts) => {
                 let labels = self.store.types.tuple_labels(parts.len());
                 self.record(labels, parts.iter().enumerate(), expected, exp.span)
             }
-            ast::ExpKind::Andalso(left, right) => self.short_circuit([left, right], false, expected, exp.span),
+            ast::ExpKind::Andalso(left, right) => {
+                self.short_circuit([left, right], false, expected, exp.span)
+            }
             ast::ExpKind::Orelse(left, right) => self.short_circuit([left, right], true, expected, exp.span),
             _ => self.form(exp, expected),
         }
@@ -88,7 +92,7 @@ impl Elaborator<'_> {
                 let fields: Vec<_> = fields.iter().map(|(label, exp)| (position(label), exp)).collect();
                 return self.record(labels, fields.into_iter(), expected, span);
             }
-            
+
             ast::ExpKind::List(elements) => self.sequence(Tycon::LIST, ExpKind::List, elements, expected),
             ast::ExpKind::Vector(elements) => {
                 self.sequence(Tycon::VECTOR, ExpKind::Vector, elements, expected)
@@ -103,7 +107,7 @@ impl Elaborator<'_> {
                 return Exp { shape: steps[last].shape, kind: ExpKind::Sequence(steps), span };
             }
             ast::ExpKind::Let(decs, body) => return self.let_exp(decs, body, expected, span),
-            
+
             ast::ExpKind::Typed(inner, annotation) => {
                 let ty = self.ty(annotation);
                 let inner = self.check(inner, ty, Why::Annotation(annotation.span));
@@ -151,7 +155,10 @@ impl Elaborator<'_> {
             ast::ExpKind::Prim(name, ty) => (ExpKind::Primitive(*name), self.ty(ty)),
             ast::ExpKind::Import(foreign) => self.import(foreign),
             ast::ExpKind::Export(foreign) => self.export(foreign),
-            ast::ExpKind::Apply { .. } | ast::ExpKind::Tuple(_) | ast::ExpKind::Andalso(..) | ast::ExpKind::Orelse(..) => return self.exp(exp, expected),
+            ast::ExpKind::Apply { .. }
+            | ast::ExpKind::Tuple(_)
+            | ast::ExpKind::Andalso(..)
+            | ast::ExpKind::Orelse(..) => return self.exp(exp, expected),
         };
         self.conclude(kind, ty, expected, span)
     }
@@ -170,7 +177,13 @@ impl Elaborator<'_> {
     }
 
     /// `andalso` and `orelse`, whose result is `decisive` as soon as their left side is.
-    fn short_circuit(&mut self, [left, right]: [&ast::Exp; 2], decisive: bool, expected: Option<Expected>, span: Span) -> Exp {
+    fn short_circuit(
+        &mut self,
+        [left, right]: [&ast::Exp; 2],
+        decisive: bool,
+        expected: Option<Expected>,
+        span: Span,
+    ) -> Exp {
         let (left, right) = (self.condition(left), self.condition(right));
         let constant = Box::new(node(
             ExpKind::Constructor(self.constructor(Family::BOOL, decisive.into())),
@@ -178,7 +191,7 @@ impl Elaborator<'_> {
             span,
         ));
         let (yes, no) = if decisive { (constant, right) } else { (right, constant) };
-self.conclude(ExpKind::If(left, yes, no), Ty::BOOL, expected, span)
+        self.conclude(ExpKind::If(left, yes, no), Ty::BOOL, expected, span)
     }
 
     fn name(&mut self, path: &Path) -> (ExpKind, Ty) {
@@ -335,7 +348,13 @@ self.conclude(ExpKind::If(left, yes, no), Ty::BOOL, expected, span)
         node(ExpKind::Let(decs, Box::new(body)), ty, span)
     }
 
-    fn apply(&mut self, source: &ast::Exp, argument: &ast::Exp, expected: Option<Expected>, span: Span) -> Exp {
+    fn apply(
+        &mut self,
+        source: &ast::Exp,
+        argument: &ast::Exp,
+        expected: Option<Expected>,
+        span: Span,
+    ) -> Exp {
         let function = self.exp(source, None);
         let (takes, result) = self.as_function(&function, source, argument);
         let errors = self.errors;
@@ -348,11 +367,11 @@ self.conclude(ExpKind::If(left, yes, no), Ty::BOOL, expected, span)
         // What a faulty argument makes of the result is only a guess.
         let is_guess = self.errors > errors && !self.store.types.is_ground(result);
         let kind = ExpKind::Apply(Box::new(function), Box::new(argument));
-self.conclude(kind, if is_guess { Ty::ERROR } else { result }, expected, span)
+        self.conclude(kind, if is_guess { Ty::ERROR } else { result }, expected, span)
     }
 
     #[inline(never)]
-fn as_function(&mut self, function: &Exp, source: &ast::Exp, argument: &ast::Exp) -> (Ty, Ty) {
+    fn as_function(&mut self, function: &Exp, source: &ast::Exp, argument: &ast::Exp) -> (Ty, Ty) {
         let (types, ty) = (&mut self.store.types, function.shape.as_ty());
         if let Some(parts) = types.as_arrow(ty) {
             return parts;

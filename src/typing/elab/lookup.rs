@@ -54,7 +54,7 @@ fn foreign_habit(namespace: Namespace, name: &str) -> Option<&'static str> {
         (Namespace::Value, "&&") => "write `andalso`",
         (Namespace::Value, "||") => "write `orelse`",
         (Namespace::Value, "%") => "write `mod`",
-        
+
         (Namespace::Value, "++") => "write `^` to join strings and `@` to join lists",
         (Namespace::Value, _) if name.starts_with("//") || name.starts_with("/*") => {
             "a comment is written `(* like this *)`"
@@ -180,10 +180,7 @@ impl Elaborator<'_> {
         let is_excused =
             env.as_ref().map_or(self.scope.get(incomplete_key()).is_some(), |env| env.is_incomplete());
         // A missing name is missing because of an earlier error, or has been reported.
-        if is_excused
-            
-            || !self.reported_unbound.insert(message.clone())
-        {
+        if is_excused || !self.reported_unbound.insert(message.clone()) {
             return self.errors += 1;
         }
         let mut diagnostic = Diagnostic::error(Code::UnboundName, path.span, message);

@@ -160,7 +160,7 @@ impl Elaborator<'_> {
                 printer.name(tycon)
             ),
             Clash::NoEquality(ty) => format!("`{}` is not an equality type", printer.show(ty)),
-            Clash::NotOverloaded(overloads, _) => {
+            Clash::NotOverloaded(overloads) => {
                 let kinds = match overloads {
                     Overloads::WHOLE => "an integer or a word",
                     Overloads::SIGNED => "an integer or a real",
@@ -172,7 +172,9 @@ impl Elaborator<'_> {
             }
             Clash::MissingField(whole, label) => format!("`{}` has no field `{label}`", printer.show(whole)),
             Clash::NotRecord(ty) => match types.class_of(ty).map(|class| printer.name(class)) {
-                Some(class) => format!("`{class}` is a class, so a pattern for it starts with its name: `{class} {{..}}`"),
+                Some(class) => format!(
+                    "`{class}` is a class, so a pattern for it starts with its name: `{class} {{..}}`"
+                ),
                 None => format!("`{}` is not a record", printer.show(ty)),
             },
             Clash::OtherLabels => {

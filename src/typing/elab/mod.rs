@@ -34,7 +34,7 @@ use super::symbols::{Symbols, qualify};
 use super::tree::{ClassLayout, Dec, ShapeId, VarId, VarInfo};
 use super::types::{Shapes, Ty, Tycon};
 use super::{Imports, Options, builtin};
-use crate::diagnostic::{Code, Diagnostic,  Label, Span};
+use crate::diagnostic::{Code, Diagnostic, Label, Span};
 use crate::pattern::identity::{ClassId, ModuleName};
 
 /// The most errors shown for one module.
@@ -169,8 +169,8 @@ impl<'a> Elaborator<'a> {
         }
         let Span { file, start, .. } = diagnostic.primary.span;
         if self.misread_line.is_some_and(|word| word.file == file && word.start.line == start.line) {
-return;
-}
+            return;
+        }
         if diagnostic.is_error()
             && self.diagnostics.len() >= ERROR_LIMIT
             && self.diagnostics.iter().any(Diagnostic::is_error)
@@ -182,7 +182,7 @@ return;
                 return;
             }
             let application = Label { span: outermost, text: "in this functor application".into() };
-            let mut body = std::mem::replace(&mut diagnostic.primary, application);
+            let mut body = std::mem::replace(&mut *diagnostic.primary, application);
             if body.text.is_empty() {
                 body.text = "in the functor's body".into();
             }

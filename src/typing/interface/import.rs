@@ -136,7 +136,7 @@ impl Rename for Reader<'_, '_> {
             .or_insert_with(|| self.store.types.add_family(constructors.clone()))
     }
 
-    fn env(&mut self, stored: EnvId, name: Ustr) -> EnvId {
+    fn env(&mut self, stored: EnvId, _name: Ustr) -> EnvId {
         if let Some(&env) = self.importer.envs.get(&self.origin(stored.0)) {
             return env;
         }
@@ -148,7 +148,8 @@ impl Rename for Reader<'_, '_> {
                 env
             }
             Some(Stored::Elsewhere(origin)) => {
-                let env = self.elsewhere(origin.module, |reader| reader.env(EnvId(origin.index), name));
+                let env =
+                    self.elsewhere(origin.module, |reader| reader.env(EnvId(origin.index), Ustr::default()));
                 env.unwrap_or_else(|| self.store.unknown_env())
             }
             None => {

@@ -25,7 +25,7 @@ pub fn decide(
     hierarchy: &Hierarchy,
     rows: &[&[Pat]],
     span: Span,
-) -> Result<Decided, Box<Diagnostic>> {
+) -> Result<Decided, Diagnostic> {
     let mut converter = Converter::new(module, Purpose::Run);
     let graph = compile::first_match(&converter.rows(rows), hierarchy).map_err(|limit| {
         Diagnostic::error(Code::LimitExceeded, span, format!("one pattern of this match is {limit}"))

@@ -159,7 +159,8 @@ impl Types {
         mut members: Vec<MemberId>,
         arguments: &FxHashSet<MemberId>,
     ) -> Result<(), (Span, Clash)> {
-        let rules: [&dyn Fn(&Self, MemberId) -> Choice; 4] = [
+        type Rule<'a> = &'a dyn Fn(&Types, MemberId) -> Choice;
+        let rules: [Rule; 4] = [
             &|types, member| arguments.contains(&member).then(|| types.greatest_allowed(member))?,
             &|types, member| arguments.contains(&member).then(|| types.most_general(member))?,
             &|types, member| types.most_specific(member),

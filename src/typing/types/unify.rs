@@ -14,7 +14,7 @@ pub enum Clash {
     /// A type constructor would be mentioned before its declaration or outside its scope.
     Escape(Tycon),
     NoEquality(Ty),
-    NotOverloaded(Overloads, Ty),
+    NotOverloaded(Overloads),
     MissingField(Ty, Ustr),
     NotRecord(Ty),
     /// One use of a flexible record has other labels than another.
@@ -125,7 +125,7 @@ impl Types {
         if let (VarKind::Overloaded(overloads), false) = (var.kind, self.is_error(value))
             && !matches!(self.head(value), Some(Head::Named(tycon)) if overloads.contains(tycon))
         {
-            return Err(Clash::NotOverloaded(overloads, value));
+            return Err(Clash::NotOverloaded(overloads));
         }
         self.restrict(value, var.rank, Avoid::Var(ty))?;
         let before = self.nodes[ty.0 as usize].replace(Node::Link(value));
