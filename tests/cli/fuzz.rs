@@ -67,7 +67,7 @@ const FRAGMENTS: &[&str] = &[
     "$(",
 ];
 
-const BASIS: &str = "local $(SML_LIB)/basis/basis.mlb basis B = bas a.sml end and C = let in B end open B C in\n\
+const BASIS: &str = "local $(SML_LIB)/basis/basis.mlb basis B = bas a.sml end basis C = let in B end and D = B open B C in\n\
                      ann \"allowOrPats true\" \"warnUnused false\" in \"b.sml\" end; structure T = A end (* done *)";
 
 fn start(cases: u64) -> (Random, u64) {
