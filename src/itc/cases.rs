@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fragment::{Case, Function};
 use super::messages::{error, header};
@@ -47,7 +47,12 @@ impl Checker<'_> {
             }
             let mut by_pattern: FxHashMap<&Pattern, &Case> = FxHashMap::default();
             let mut distinct = Vec::with_capacity(cases.len());
+            let mut unchecked = FxHashSet::default();
             for (at, &case) in cases.iter().enumerate() {
+                // The link step proves what a relaxed case leaves open, since another module may settle it.
+                if at >= first_own && (case.relaxed || !self.is_at_home(function, case)) {
+                    unchecked.insert(case.id);
+                }
                 match by_pattern.entry(&case.pattern) {
                     Entry::Vacant(entry) => distinct.push(*entry.insert(case)),
                     Entry::Occupied(entry) if at >= first_own => self.duplicate(function, entry.get(), case),
@@ -59,8 +64,7 @@ impl Checker<'_> {
             for (at, &case) in
                 distinct.iter().enumerate().filter(|(_, case)| case.id.0.module == self.module.name)
             {
-                // The link step proves what a relaxed case leaves open, since another module may settle it.
-                if !case.relaxed && self.is_at_home(function, case) && !are_nested {
+                if !are_nested && !unchecked.contains(&case.id) {
                     let earlier = overlaps
                         .of(at)
                         .into_iter()

@@ -58,11 +58,10 @@ impl View {
         view
     }
 
-    /// The class as its own module's check sees it. An interface stays open even if it is hidden.
+    /// The class as its own module's check sees it.
     pub fn inside(&self, class: &Class) -> Class {
         let sealed = self.sealed.contains_key(&class.id) || self.hidden_classes.contains_key(&class.id);
-        let seal = if sealed && class.kind != ClassKind::Interface { Seal::Sealed } else { class.seal };
-        Class { seal, ..class.clone() }
+        Class { seal: if sealed { Seal::Sealed } else { class.seal }, ..class.clone() }
     }
 
     pub fn is_sealed_before(&self, class: ClassId, ascription: usize) -> bool {

@@ -56,7 +56,7 @@ impl Class {
 /// Which instances there may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum World {
-    /// Each interface, and each class that is not sealed, has a subclass that nobody knows.
+    /// Each class or interface that is not sealed has a subclass that nobody knows. Only hiding seals an interface.
     Open,
     /// The concrete classes in the hierarchy are all there are.
     Closed,
@@ -216,6 +216,11 @@ impl Hierarchy {
         let counts = &self.inhabited_before[numbers.start as usize..=numbers.end as usize];
         let at = counts.partition_point(|&count| count == counts[0]);
         (at < counts.len()).then(|| numbers.start + at as u32 - 1)
+    }
+
+    /// Whether there may be a class directly below it that is not in the hierarchy.
+    pub fn has_unknown_subclass(&self, id: ClassId) -> bool {
+        self.world == World::Open && self.get(id).is_none_or(|class| class.seal != Seal::Sealed)
     }
 
     pub fn world(&self) -> World {

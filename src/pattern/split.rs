@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::graph::PlaceId;
-use super::hierarchy::World;
+
 use super::identity::ClassId;
 use super::matrix::{Matrix, RowId, TooComplex};
 use super::term::{Constant, Head, Key};
@@ -224,7 +224,7 @@ impl<'a> Matrix<'a> {
                 .first()
                 .and_then(|gap| hierarchy.first_inhabited(gap.clone()))
                 .map(|at| hierarchy.numbered(at).id)
-        } else if hierarchy.world() == World::Open {
+        } else if hierarchy.has_unknown_subclass(class) {
             Some(class)
         } else {
             // Between the classes that implement an interface lie some that do not.

@@ -104,7 +104,9 @@ impl Elaborator<'_> {
             }
             ast::PatKind::Typed(inner, annotation) => {
                 let annotated = self.annotate(annotation, ty, span);
-                let (inner, refined) = self.refine(inner, annotated, binder);
+                // A case is compared with others at the declared type, so only a variable takes a wider one.
+                let is_declared = binder.dispatches && !matches!(inner.kind, ast::PatKind::Name(_));
+                let (inner, refined) = self.refine(inner, if is_declared { ty } else { annotated }, binder);
                 return (self.matched_as(inner, ty), refined);
             }
             ast::PatKind::Layered(name, annotation, inner) => {
@@ -116,7 +118,8 @@ impl Elaborator<'_> {
                     );
                 }
                 let annotated = annotation.as_ref().map(|annotation| self.annotate(annotation, ty, span));
-                let (inner, refined) = self.refine(inner, annotated.unwrap_or(ty), binder);
+                let (inner, refined) =
+                    self.refine(inner, annotated.filter(|_| !binder.dispatches).unwrap_or(ty), binder);
                 let var = self.variable(*name, annotated.unwrap_or(refined), binder);
                 return (node(PatKind::Bind(var, Box::new(self.matched_as(inner, ty))), ty, span), refined);
             }

@@ -29,6 +29,8 @@ pub(super) struct Flows {
     groups: Vec<Group>,
     /// The groups that may be unsolved, oldest first.
     pub open: Vec<GroupId>,
+    /// The types of the context's structure-level variables. Those that share a `ref` are solved at its end.
+    pub declared: Vec<Ty>,
 }
 
 pub(super) struct Member {

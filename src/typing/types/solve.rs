@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::bounds::Join;
 use super::flow::{GroupId, MemberId};
-use super::{Clash, GROUND, Node, Ty, Tycon, Types, Variance};
+use super::{Clash, GROUND, Node, TOP, Ty, Tycon, Types, Variance};
 use crate::diagnostic::Span;
 
 /// What could not be solved, and where.
@@ -31,15 +31,18 @@ impl Types {
         let mut faults = Faults::new();
         self.solve(nesting.first_group, self.level - 1, bound, &mut faults);
         self.level -= 1;
+        if self.level == TOP && self.subtyping {
+            self.flows.declared.extend(bound);
+        }
         faults
     }
 
     /// Ends a context for overloading and flexible records: whatever is still open is decided or reported.
     pub fn settle(&mut self) -> Faults {
-        let mut faults = Faults::new();
-        self.solve(0, GROUND, &[], &mut faults);
+        let (mut faults, bound) = (Faults::new(), std::mem::take(&mut self.flows.declared));
+        self.solve(0, GROUND, &bound, &mut faults);
         while self.complete_known_records(&mut faults) {
-            self.solve(0, GROUND, &[], &mut faults);
+            self.solve(0, GROUND, &bound, &mut faults);
         }
         self.abandon_unknown_records(&mut faults);
         self.default_overloaded();

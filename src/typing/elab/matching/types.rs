@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use ustr::Ustr;
 
 use super::Matching;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::hierarchy::ClassKind;
 use crate::pattern::layout::ConLayout;
 use crate::typing::declared::ClassSpec;
@@ -127,7 +128,13 @@ impl Elaborator<'_> {
             (Interface, Interface) => {}
             (Interface, _) => self.refuse("is specified as an interface, but is a class", matching)?,
             (_, Interface) => self.refuse("is specified as a class, but is an interface", matching)?,
-            (Concrete, Abstract) => self.refuse("is abstract, so its specification must say so", matching)?,
+            (Concrete, Abstract) => {
+                let error =
+                    matching.fault(format!("the signature hides that `{}` is abstract", matching.component));
+                let help = "begin its specification with `abstract`";
+                self.report(Diagnostic { code: Code::UnsafeHiding, ..error }.help(help));
+                return None;
+            }
             _ => self.require_same("the constructor of", spec.constructor, found.constructor, matching)?,
         }
         let mut view = matching.shown.on(&mut self.store).class_view(spec);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Matching;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::hierarchy::ClassKind;
 use crate::typing::declared::FunctionSpec;
 use crate::typing::elab::Elaborator;
@@ -24,7 +25,7 @@ impl Elaborator<'_> {
         let access = match (&spec.access, &found.access) {
             _ if self.store.types.is_error(found.scheme) => return None,
             (Access::Function(specified), Access::Function(declared)) if !found.demoted => {
-                self.require_same("the function", spec.scheme, found.scheme, matching)?;
+                self.require_declared_type(spec.scheme, (found.scheme, declared), matching)?;
                 Access::Function(Arc::new(self.match_function(specified, declared, scheme, matching)))
             }
             (Access::Function(_), _) => {
@@ -45,6 +46,26 @@ impl Elaborator<'_> {
             }
         };
         Some(Value::new(scheme, access))
+    }
+
+    /// Clients write cases at the specified type, so not even an instance or a supertype of the real one is safe.
+    fn require_declared_type(
+        &mut self,
+        spec: Ty,
+        (found, view): (Ty, &FunctionView),
+        matching: &mut Matching,
+    ) -> Option<()> {
+        let specified = matching.real.on(&mut self.store).ty(spec);
+        if self.store.types.same_scheme(specified, found) {
+            return Some(());
+        }
+        let message =
+            format!("the signature must give `{}` the type that it was declared with", matching.component);
+        let error = Diagnostic { code: Code::UnsafeHiding, ..matching.fault(message) };
+        let line = view.specification(&matching.component.name, found, &self.store.types, &self.path);
+        let error = self.contrast(error, [("specified", specified), ("found", found)], None);
+        self.report(error.help(format!("specify it like this:\n  {line}")));
+        None
     }
 
     fn match_function(
