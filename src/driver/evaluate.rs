@@ -241,11 +241,16 @@ impl<'a> Evaluator<'a, '_> {
         let parsed = self.parsed[index].take().filter(|parsed| parsed.holds_under(&fixities));
         let parsed = parsed.unwrap_or_else(|| parse_file(self.session, file, fixities));
         parsed.modules.iter().for_each(|module| scopes.innermost.fixities.extend(&module.fixities_declared));
-        if parsed.diagnostics.iter().any(Diagnostic::is_error) {
+        if !parsed.is_checkable {
             return self.abandon(parsed.diagnostics, scopes);
         }
+        let first_error = parsed.diagnostics.first().map(|error| error.primary.span.start);
         self.schedule.report(parsed.diagnostics);
-        parsed.modules.into_iter().for_each(|tree| self.module(file, tree, scopes));
+        for tree in parsed.modules {
+            let is_damaged = first_error.is_some_and(|error| error <= tree.span.end);
+            self.module(file, tree, scopes);
+            scopes.innermost.is_incomplete |= is_damaged;
+        }
     }
 
     fn module(&mut self, file: &'a SourceFile, mut tree: syntax::Module, scopes: &mut Scopes) {

@@ -30,7 +30,8 @@ impl Pipeline<'_> {
         let typing_options = typing::Options { opaque: options.opaque, basis: tree.span.file.is_basis() };
         let typed = session.time("types", || typing::elaborate(name, &tree.groups, imports, typing_options));
         let mut consulted = typed.consulted;
-        let mut health = imports.health().max(self.report(typed.diagnostics, Health::IllTyped));
+        self.diagnostics.extend(typed.diagnostics);
+        let mut health = imports.health().max(if typed.failed { Health::IllTyped } else { Health::Sound });
 
         let checked = (health < Health::IllTyped).then(|| {
             let visible = imports.visible_from(&consulted);

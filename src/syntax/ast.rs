@@ -166,6 +166,16 @@ nodes! {
         // Only at top level.
         Signature(Vec<SigBind>),
         Functor(Vec<FunctorBind>),
+
+        Unreadable(Unreadable),
+    }
+
+    /// A declaration with a syntax error, which has been reported. What follows it can still be checked.
+    pub struct Unreadable {
+        /// The names that it seems to bind.
+        pub names: Vec<Name>,
+        /// Whether it may bind other names too, or anything but values.
+        pub binds_more: bool,
     }
 
     /// The type variables that a value declaration may bind (Definition, 4.6).
@@ -345,6 +355,8 @@ nodes! {
         Extensible(Box<ExtensibleBind>),
         /// `[relaxed] extend fun tyvars function pat | function pat ..`: one case for each pattern.
         Extend { relaxed: bool, tyvars: ValueTyvars, function: Path, pats: Vec<Pat> },
+        /// It has a syntax error, which has been reported.
+        Unreadable,
     }
 
     pub struct TypeDesc {

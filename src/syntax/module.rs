@@ -13,9 +13,11 @@ use crate::diagnostic::{Diagnostic, Source, Span};
 
 #[derive(Debug)]
 pub struct Parsed {
-    /// After an error they lack the declarations that could not be read.
     pub modules: Vec<Module>,
+    /// Errors, in the order of their positions.
     pub diagnostics: Vec<Diagnostic>,
+    /// Whether each error is confined to an unreadable declaration, so that the others can be type-checked.
+    pub is_checkable: bool,
     names: Vec<Ustr>,
 }
 
@@ -45,7 +47,7 @@ impl Parsed {
 /// `fixities` gains the file's top-level fixity declarations.
 pub fn parse(source: &Source, dialect: Dialect, fixities: &mut Fixities) -> Parsed {
     let mut lexed = lex(source, dialect);
-    let items = parser::program(source, dialect, fixities, &mut lexed);
+    let (items, is_checkable) = parser::program(source, dialect, fixities, &mut lexed);
     let base = source.name.base();
     let stem = base.rsplit_once('.').map_or(base, |(stem, _)| stem);
 
@@ -70,7 +72,7 @@ pub fn parse(source: &Source, dialect: Dialect, fixities: &mut Fixities) -> Pars
     let mut diagnostics = lexed.diagnostics;
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
     diagnostics.truncate(limits::ERRORS);
-    Parsed { modules, diagnostics, names: lexed.names }
+    Parsed { modules, diagnostics, is_checkable, names: lexed.names }
 }
 
 /// Structures joined by `and` are one declaration, and so one module, named for the first.

@@ -200,6 +200,11 @@ pub struct TypeBinding {
     pub kind: TypeKind,
 }
 
+impl TypeBinding {
+    /// What stands for a type that an error has left unknown.
+    pub const UNKNOWN: Self = Self { fun: TyFun { arity: 0, body: Ty::ERROR }, kind: TypeKind::Plain };
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum TypeKind {
     Plain,

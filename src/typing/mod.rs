@@ -44,6 +44,8 @@ pub struct Options {
 
 /// After errors the tree is empty, but clients can still be checked against the interface.
 pub struct Elaborated {
+    /// It may have no errors of its own, if they all follow from ones that were reported earlier.
+    pub failed: bool,
     pub module: tree::Module,
     pub declarations: declared::Declarations,
     pub interface: Interface,

@@ -204,8 +204,14 @@ impl<'a> Cursor<'a> {
                 self.give_up();
             }
             None if character == '.' => {
-                let help = "a real has digits on both sides of its point, as in `0.5` and `1.0`; a field is selected \
-                            with `#label value`";
+                let help = match (self.text[..self.offset - 1].last(), self.rest().first()) {
+                    (_, Some(b'.')) => "there are no ranges: `List.tabulate (n, fn i => i)` lists 0 to n - 1",
+                    (Some(b'0'..=b'9'), _) | (Some(b' ' | b'(' | b'~'), Some(b'0'..=b'9')) => {
+                        "a real has digits on both sides of its point, as in `0.5` and `1.0`"
+                    }
+                    (_, Some(b'0'..=b'9')) => "a part of a tuple is selected as in `#1 pair`",
+                    _ => "select a field with `#label value`, or call a function with `f value`",
+                };
                 self.skip_characters(|next| next == '.');
                 self.invalid(start, "unexpected `.`", help);
             }

@@ -68,6 +68,10 @@ impl Scope {
                 binds.iter().for_each(|bind| self.within(|scope| scope.functor(bind)));
                 binds.iter().for_each(|bind| self.bind(Functor, bind.name));
             }
+            DecKind::Unreadable(unreadable) => {
+                unreadable.names.iter().for_each(|name| self.variable(*name));
+                self.push(Binding::Unknown);
+            }
         }
     }
 
@@ -233,6 +237,7 @@ impl Scope {
                 signatures.iter().for_each(|signature| self.sig_exp(signature));
                 self.push(Binding::Unknown);
             }
+            SpecKind::Unreadable => self.push(Binding::Unknown),
             SpecKind::SharingTypes(_) | SpecKind::SharingStructures(_) => {}
             SpecKind::Class(binds) => self.classes(binds),
             SpecKind::Interface(bind) => self.interface(bind),

@@ -33,7 +33,7 @@ impl Parser<'_> {
             let (start, mark) = (self.at, self.fixities.mark());
             self.height = 0;
             self.tyvars.clear();
-            let dec = self.recovering(|parser| match parser.peek() {
+            let dec = self.dec_or_unreadable(|parser| match parser.peek() {
                 Tok::End | Tok::In => {
                     parser.stray_closer();
                     Err(Stop)
@@ -45,11 +45,15 @@ impl Parser<'_> {
                 }
                 _ => parser.dec(Level::Top),
             });
-            if let Some(dec) = dec {
-                let fixities = self.fixities.declared_since(mark);
-                items.push(TopItem { dec, tokens: start..self.at, after_semicolon, fixities });
-            }
+            let fixities = self.fixities.declared_since(mark);
+            items.push(TopItem { dec, tokens: start..self.at, after_semicolon, fixities });
         }
+    }
+
+    fn dec_or_unreadable(&mut self, parse: impl FnOnce(&mut Self) -> Parse<Option<Dec>>) -> Option<Dec> {
+        let start = self.span();
+        self.recovering(parse)
+            .unwrap_or_else(|it| Some(Dec { kind: DecKind::Unreadable(it), span: self.since(start) }))
     }
 
     /// The level of the declaration that starts here.
@@ -81,7 +85,7 @@ impl Parser<'_> {
             if self.at_end_of_items() || (self.level_here() > level && self.outdented()) {
                 return decs;
             }
-            decs.extend(self.recovering(|parser| parser.branch(|parser| parser.dec(level))).flatten());
+            decs.extend(self.dec_or_unreadable(|parser| parser.branch(|parser| parser.dec(level))));
         }
     }
 
@@ -164,6 +168,9 @@ impl Parser<'_> {
             (Tok::Sig, _) => "write `signature NAME = sig .. end`".to_owned(),
             (Tok::FatArrow | Tok::Arrow, _) => {
                 "a function without a name is written `fn x => body`".to_owned()
+            }
+            _ if self.at_exp() && self.context.block.is_some_and(|block| block.kind == Tok::Let) => {
+                "put `in` before the result; to run an expression here, write `val () = ..`".to_owned()
             }
             _ if self.at_exp() => "to run an expression here, write `val () = ..`".to_owned(),
             _ => return self.missing_phrase("a declaration"),

@@ -286,11 +286,7 @@ impl Parser<'_> {
         while self.peek() == Tok::Semicolon {
             let span = self.bump();
             if self.peek() == closer {
-                if !self.dialect.allows(Feature::OptionalSemicolon) {
-                    let mut error = Feature::OptionalSemicolon.refusal(span);
-                    error.help.insert(0, "remove it: `;` goes between expressions".to_owned());
-                    self.report(error);
-                }
+                self.require_or_remove(Feature::OptionalSemicolon, span, "`;` goes between expressions");
                 steps.push(Exp { kind: ExpKind::Tuple(Vec::new()), span });
             } else if self.peek().starts_item() && !self.token().starts_line() {
                 return Err(self.unexpected("an expression", "a declaration goes in `let .. in .. end`"));
@@ -329,6 +325,8 @@ impl Parser<'_> {
                 let kind = ExpKind::Typed(Box::new(variable(label)), Box::new(self.ty()?));
                 Ok((label, Exp { kind, span: self.since(label.span) }))
             }
+            Tok::With => Err(self
+                .unexpected("`=`", format!("a new record lists every field: `{{a = 1, b = #b {label}}}`"))),
             Tok::Colon => {
                 Err(self.unexpected("`=`", format!("a record's field is written `{label} = value`")))
             }

@@ -15,6 +15,7 @@ fn substitution(wanted: Tok, found: Tok) -> Option<&'static str> {
         (Else, Semicolon) => {
             "an `if` needs an `else`: add `else ()`, and put a sequence in parentheses, `(a; b)`"
         }
+        (Else, Then) => "write `else if` before each further condition",
         (Else, _) => "an `if` needs an `else`; if there is nothing to do, write `else ()`",
         (Then, _) => "write `if condition then a else b`",
         (Do, _) => "write `while condition do body`",
@@ -57,7 +58,15 @@ impl Parser<'_> {
 
     /// For a place where a name would do, such as a pattern or a label.
     pub(super) fn missing_name(&mut self, what: &str) -> Stop {
-        if self.at_misused_word() { self.misused_word() } else { self.missing_phrase(what) }
+        let previous = self.tokens[self.at.saturating_sub(1)].kind;
+        match (previous, self.peek(), self.ahead(1)) {
+            (Tok::And, keyword, Tok::Name(_)) if keyword.starts_item() => self.unexpected(
+                what,
+                format!("`and` takes the place of `{}`: remove one of them", keyword.spelling()),
+            ),
+            _ if self.at_misused_word() => self.misused_word(),
+            _ => self.missing_phrase(what),
+        }
     }
 
     pub(super) fn missing_phrase(&mut self, what: &str) -> Stop {
@@ -65,6 +74,9 @@ impl Parser<'_> {
         let error = self.expected(what);
         self.stop(match (previous, self.peek()) {
             (Tok::Comma, Tok::RParen | Tok::RBracket | Tok::RBrace) => error.help("remove the last `,`"),
+            (Tok::Name(name), _) if self.fixities.get(name).is_some() => {
+                error.help(format!("give `{name}` its right operand, or remove it"))
+            }
             _ => error,
         })
     }
@@ -106,6 +118,11 @@ impl Parser<'_> {
             let error = |message: String| Diagnostic::error(Code::SyntaxError, self.span_of(token), message);
             if (name.starts_with("//") || name.starts_with("/*")) && self.fixities.get(name).is_none() {
                 Some(error(format!("`{name}` does not start a comment")).help("write `(* comment *)`"))
+            } else if name == "catch" && here.kind == Tok::FatArrow {
+                Some(
+                    error(format!("`{name}` is not part of Standard ML"))
+                        .help("write `body handle Exn => result`"),
+                )
             } else if token.starts_line() && RESERVED_IN_EML.iter().any(|(word, _)| name == *word) {
                 Some(
                     error(format!("`{name}` is not part of Standard ML"))

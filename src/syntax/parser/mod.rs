@@ -36,14 +36,14 @@ pub(super) struct TopItem {
     pub fixities: Fixities,
 }
 
-/// Errors go to `lexed.diagnostics`.
+/// Errors go to `lexed.diagnostics`. Also returns whether the nesting of the declarations can be trusted.
 pub(super) fn program(
     source: &Source,
     dialect: Dialect,
     outer: &Fixities,
     lexed: &mut Tokens,
-) -> Vec<TopItem> {
-    Parser {
+) -> (Vec<TopItem>, bool) {
+    let mut parser = Parser {
         source,
         dialect,
         tokens: &mut lexed.tokens,
@@ -59,8 +59,8 @@ pub(super) fn program(
         context: Context::default(),
         recovery: recover::Recovery::default(),
         equal: Ustr::from("="),
-    }
-    .program()
+    };
+    (parser.program(), !parser.recovery.lost)
 }
 
 /// The declaration cannot be read on. Its error has been reported.
@@ -201,10 +201,19 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// The same, for a token that means nothing.
+    fn require_or_remove(&mut self, feature: Feature, span: Span, reason: &str) {
+        if !self.dialect.allows(feature) {
+            let mut error = feature.refusal(span);
+            error.help.insert(0, format!("remove it: {reason}"));
+            self.report(error);
+        }
+    }
+
     fn optional_bar(&mut self) {
         if self.peek() == Tok::Bar {
             let span = self.bump();
-            self.require(Feature::OptionalBar, span);
+            self.require_or_remove(Feature::OptionalBar, span, "`|` goes between alternatives");
         }
     }
 

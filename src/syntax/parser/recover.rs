@@ -5,6 +5,7 @@
 
 use super::{Context, Parse, Parser, Stop};
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::syntax::ast::{Name, Unreadable};
 use crate::syntax::limits;
 use crate::syntax::token::{Tok, Token};
 
@@ -12,6 +13,10 @@ use crate::syntax::token::{Tok, Token};
 pub(super) struct Recovery {
     /// Tokens have been skipped, so blocks that seem unbalanced may not be.
     skipped: bool,
+    /// It is not known where some block ends, so the tree's scopes may not be the ones that were meant.
+    pub lost: bool,
+    /// How many errors belong to declarations that are already marked as unreadable.
+    accounted: usize,
     /// A block and its `end`, which is indented as if it belonged to an outer one.
     suspect: Option<(Token, Token)>,
     /// Reserved words that were used as names. Their other uses are the same mistake.
@@ -37,23 +42,59 @@ impl Parser<'_> {
     /// Reports an error and reads no further.
     pub(super) fn abandon(&mut self, diagnostic: Diagnostic) -> Stop {
         self.report(diagnostic);
-        self.recovery.skipped = true;
-        self.at = self.tokens.len() - 1;
+        self.skip_to_end();
         Stop
     }
 
+    fn skip_to_end(&mut self) {
+        (self.recovery.skipped, self.recovery.lost) = (true, true);
+        self.at = self.tokens.len() - 1;
+    }
+
     /// Reads a declaration or a specification. After an error, moves to where the next seems to start.
-    pub(super) fn recovering<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Option<T> {
-        let start = self.at;
-        let result = parse(self).ok();
+    pub(super) fn recovering<T>(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Parse<T>,
+    ) -> Result<T, Unreadable> {
+        let unaccounted = |parser: &Self| parser.diagnostics.len() - parser.recovery.accounted;
+        let (start, before) = (self.at, unaccounted(self));
+        let result = parse(self);
+        let errors = unaccounted(self) - before;
+        self.recovery.accounted += errors;
         if self.diagnostics.len() >= 2 * limits::ERRORS {
-            self.recovery.skipped = true;
-            self.at = self.tokens.len() - 1;
+            self.skip_to_end();
         }
-        if result.is_none() && self.peek() != Tok::Eof {
-            self.at = self.resumption(start);
+        match result {
+            // If nothing can start here, the error that comes next is in the item's own tail.
+            Ok(item) if errors == 0 && self.at_item_boundary() => return Ok(item),
+            Err(Stop) if self.peek() != Tok::Eof => self.at = self.resumption(start),
+            _ => {}
         }
-        result
+        Err(self.unreadable(start))
+    }
+
+    fn at_item_boundary(&self) -> bool {
+        let is_name = self.recovery.misused.contains(&self.peek()) && !self.token().starts_line();
+        (self.peek().starts_item() && !is_name)
+            || matches!(self.peek(), Tok::Semicolon | Tok::Do)
+            || self.at_end_of_items()
+    }
+
+    /// Guesses what the tokens from `start` up to here were meant to bind.
+    fn unreadable(&self, start: usize) -> Unreadable {
+        let binds_values = |kind| matches!(kind, Tok::Val | Tok::Fun | Tok::Do);
+        let mut unreadable =
+            Unreadable { names: Vec::new(), binds_more: !binds_values(self.tokens[start].kind) };
+        let mut in_head = true;
+        for &token in &self.tokens[start..self.at] {
+            match token.kind {
+                Tok::Name(text) if in_head => unreadable.names.push(Name { text, span: self.span_of(token) }),
+                Tok::Equal => in_head = false,
+                kind => in_head |= kind == Tok::And || kind.starts_item(),
+            }
+            unreadable.binds_more |= token.kind.starts_item() && !binds_values(token.kind);
+        }
+        unreadable
     }
 
     fn resumption(&self, start: usize) -> usize {
@@ -119,10 +160,10 @@ impl Parser<'_> {
     fn unclosed_block(&mut self, start: usize) {
         let opener = self.tokens[start];
         let inner = self.recovery.suspect.take().filter(|(inner, _)| inner.from > opener.from);
-        if self.recovery.skipped {
+        self.recovery.lost = true;
+        if std::mem::replace(&mut self.recovery.skipped, true) {
             return;
         }
-        self.recovery.skipped = true;
         let outdented =
             |token: &&Token| token.kind.starts_item() && token.starts_line() && token.indent <= opener.indent;
         let (opener, next) = inner.unwrap_or_else(|| {
@@ -150,7 +191,7 @@ impl Parser<'_> {
             };
             self.complain(self.span(), format!("this `{word}` belongs to nothing"), help);
         }
-        self.recovery.skipped = true;
+        (self.recovery.skipped, self.recovery.lost) = (true, true);
     }
 
     pub(super) fn close_bracket(&mut self, opener: Token, closer: Tok) -> Parse<Span> {

@@ -60,8 +60,8 @@ impl Parser<'_> {
                 return specs;
             }
             let start = self.span();
-            let kind = self.recovering(|parser| parser.branch(Self::spec));
-            specs.extend(kind.map(|kind| Spec { kind, span: self.since(start) }));
+            let kind = self.recovering(|parser| parser.branch(Self::spec)).unwrap_or(SpecKind::Unreadable);
+            specs.push(Spec { kind, span: self.since(start) });
         }
     }
 

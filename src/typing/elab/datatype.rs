@@ -8,7 +8,7 @@ use crate::pattern::layout::{ConInfo, ConLayout, HEADER_COUNT_LIMIT, Rep};
 use crate::syntax::ast::{self, Name, Path, TyKind};
 use crate::typing::env::{Access, Binding, TypeBinding, TypeKind, Value};
 use crate::typing::rename::{Realisation, Rename};
-use crate::typing::types::{Equality, Representation, Ty, TyFun, Tycon, TyconInfo, Variance};
+use crate::typing::types::{Equality, Representation, Ty, Tycon, TyconInfo, Variance};
 
 /// A datatype, and the argument type of each of its constructors.
 struct Datatype {
@@ -151,8 +151,7 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn replicate(&mut self, name: Name, path: &Path) -> Vec<(Name, Binding)> {
-        let unknown = TypeBinding { fun: TyFun { arity: 0, body: Ty::ERROR }, kind: TypeKind::Plain };
-        let mut binding = self.lookup_type(path).unwrap_or(unknown);
+        let mut binding = self.lookup_type(path).unwrap_or(TypeBinding::UNKNOWN);
         let mut bindings = Vec::new();
         match &binding.kind {
             TypeKind::Datatype(constructors) => {

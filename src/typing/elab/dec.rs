@@ -3,7 +3,7 @@
 use super::Elaborator;
 use crate::diagnostic::{Code, Span};
 use crate::syntax::ast::{self, DecKind, Name};
-use crate::typing::env::{Access, Binding, Value};
+use crate::typing::env::{Access, Binding, TypeBinding, Value};
 use crate::typing::tree::{Dec, ExnTag, Place};
 use crate::typing::types::{TYPE_SIZE_LIMIT, Ty};
 
@@ -25,12 +25,15 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn decs(&mut self, decs: &[ast::Dec]) {
+        let unbound = self.unbound.len();
         for dec in decs {
             if self.halted || self.needs_subtyping() {
                 return;
             }
             self.expansion += usize::from(!self.applications.is_empty());
+            let mark = self.scope.mark();
             self.dec(dec);
+            self.explain_early_uses(unbound, mark, dec);
             self.check_size(dec.span);
         }
     }
@@ -94,6 +97,24 @@ impl Elaborator<'_> {
             DecKind::Functor(binds) => {
                 self.module_binds(binds, |this, bind| (bind.name, this.functor_bind(bind)))
             }
+            DecKind::Unreadable(unreadable) => self.unreadable(unreadable),
+        }
+    }
+
+    /// Binds its names to things that agree with every use.
+    fn unreadable(&mut self, unreadable: &ast::Unreadable) {
+        self.errors += 1;
+        for name in &unreadable.names {
+            if self.find_constructor(name.text).is_none() {
+                self.scope.bind(name.text, Binding::Value(Value::new(Ty::ERROR, Access::Absent)));
+            }
+            if unreadable.binds_more {
+                self.scope.bind(name.text, Binding::Type(TypeBinding::UNKNOWN));
+                self.scope.bind(name.text, Binding::Structure(self.store.unknown_env()));
+            }
+        }
+        if unreadable.binds_more {
+            self.lose_track_of_names();
         }
     }
 

@@ -9,7 +9,6 @@ use super::ty::arguments;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::hierarchy::ClassKind;
 use crate::pattern::layout::{Constructor, HEADER_COUNT_LIMIT};
-use crate::syntax::Namespace;
 use crate::syntax::ast::{self, Name, Path};
 use crate::typing::env::{Access, FunctionIdentity};
 use crate::typing::tree::{Clause, Exp, ExpKind, Lambda, Literal, Pat};
@@ -288,16 +287,8 @@ impl Elaborator<'_> {
         });
         let mut parts: Tys = smallvec::smallvec![Ty::ERROR; fields.len()];
         let mut exps = Vec::with_capacity(fields.len());
-        let reported = self.diagnostics.len();
         for (at, field) in fields {
-            let part = pushed.as_ref().map(|(parts, whole)| {
-                // A wrong operator or function misfits all of its operands, and one message covers that.
-                let refused = matches!(whole.why, Why::Argument(_))
-                    && self.diagnostics[reported..]
-                        .last()
-                        .is_some_and(|last| last.message == whole.why.message());
-                Expected { ty: if refused { Ty::ERROR } else { parts[at] }, why: whole.why }
-            });
+            let part = pushed.as_ref().map(|(parts, whole)| Expected { ty: parts[at], why: whole.why });
             let exp = self.exp(field, part);
             parts[at] = exp.shape.as_ty();
             exps.push((self.store.types.labels(labels)[at], exp));
@@ -322,7 +313,20 @@ impl Elaborator<'_> {
             Some(Expected { ty: self.store.types.args_of(whole.ty, Head::Named(tycon))?[0], ..whole })
         });
         let element = self.joining(pushed, Why::Element);
-        let elements = elements.iter().map(|exp| self.exp(exp, Some(element))).collect();
+        let mut wanted = element;
+        let check = |source: &ast::Exp| {
+            let exp = self.exp(source, Some(wanted));
+            // The others are likely to differ in the same way.
+            if self
+                .diagnostics
+                .last()
+                .is_some_and(|last| last.code == Code::TypeMismatch && last.primary.span == source.span)
+            {
+                wanted.ty = Ty::ERROR;
+            }
+            exp
+        };
+        let elements = elements.iter().map(check).collect();
         (make(elements), self.store.types.named(tycon, &[element.ty]))
     }
 
@@ -357,15 +361,19 @@ impl Elaborator<'_> {
     ) -> Exp {
         let function = self.exp(source, None);
         let (takes, result) = self.as_function(&function, source, argument);
-        let errors = self.errors;
-        let argument = self.check(argument, takes, Why::Argument(source));
+        let (errors, outer) = (self.errors, std::mem::take(&mut self.call_refused));
+        let (written, argument) = (argument, self.check(argument, takes, Why::Argument(source)));
+        let is_refused = std::mem::replace(&mut self.call_refused, outer);
+        if is_refused {
+            self.advise_on_precedence(source, written, &argument, takes);
+        }
         if let ExpKind::Selector(_) = function.kind
             && let Some(Err(clash)) = self.store.types.select(takes)
         {
             self.report_faults(vec![(argument.span, clash)], errors);
         }
         // What a faulty argument makes of the result is only a guess.
-        let is_guess = self.errors > errors && !self.store.types.is_ground(result);
+        let is_guess = is_refused || (self.errors > errors && !self.store.types.is_ground(result));
         let kind = ExpKind::Apply(Box::new(function), Box::new(argument));
         self.conclude(kind, if is_guess { Ty::ERROR } else { result }, expected, span)
     }
@@ -381,27 +389,7 @@ impl Elaborator<'_> {
         if types.equate(ty, arrow).is_ok() {
             return (takes, result);
         }
-        // In `n == 0` the fault is the unknown operator, which is reported next.
-        if let ast::ExpKind::Name(path) = &argument.kind
-            && self.find_path(Namespace::Value, path).is_none()
-        {
-            return (Ty::ERROR, Ty::ERROR);
-        }
-        let shown = self.printer().show(ty);
-        let diagnostic = Diagnostic::error(
-            Code::TypeMismatch,
-            source.span,
-            "this is applied to an argument, but it is not a function",
-        );
-        let mut diagnostic =
-            diagnostic.label(format!("it has the type `{shown}`")).also(argument.span, "the argument");
-        if argument.span.start.line > source.span.end.line {
-            diagnostic = diagnostic.help("if these are two steps, put `;` between them");
-        } else if let ast::ExpKind::Apply { infix: false, .. } = source.kind {
-            diagnostic = diagnostic
-                .help("there is one argument too many, or an inner call needs parentheses, as in `f (g x)`");
-        }
-        self.report(diagnostic);
+        self.not_a_function(ty, source, argument);
         (Ty::ERROR, Ty::ERROR)
     }
 

@@ -131,6 +131,7 @@ impl Elaborator<'_> {
         }
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
         Elaborated {
+            failed,
             module,
             declarations,
             interface,

@@ -68,7 +68,11 @@ impl Wanted<'_> {
             DecKind::Structure(binds) => {
                 binds.iter().find_map(|bind| self.inside(bind.name)?.in_structure(&bind.body))
             }
-            DecKind::Open(_) | DecKind::Extend(_) | DecKind::Signature(_) | DecKind::Functor(_) => None,
+            DecKind::Open(_)
+            | DecKind::Extend(_)
+            | DecKind::Signature(_)
+            | DecKind::Functor(_)
+            | DecKind::Unreadable(_) => None,
         })
     }
 
@@ -94,7 +98,10 @@ impl Wanted<'_> {
                 self.among(Structure, [*name]).or_else(|| self.inside(*name)?.in_signature(exp))
             }),
             SpecKind::Include(exps) => exps.iter().find_map(|exp| self.in_signature(exp)),
-            SpecKind::SharingTypes(_) | SpecKind::SharingStructures(_) | SpecKind::Extend { .. } => None,
+            SpecKind::SharingTypes(_)
+            | SpecKind::SharingStructures(_)
+            | SpecKind::Extend { .. }
+            | SpecKind::Unreadable => None,
         })
     }
 }

@@ -1,15 +1,19 @@
 //! Checking a phrase's type against what its context expects, and explaining a clash.
 
+use std::collections::BTreeSet;
+
 use ustr::Ustr;
 
 use super::Elaborator;
-use super::lookup::{nearest, quoted};
+use super::lookup::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::ast;
-use crate::typing::types::{Clash, Head, Node, Overloads, Printer, Representation, Ty, Tycon, VarKind};
+use crate::typing::types::{Clash, Head, Node, Overloads, Printer, Representation, Ty, VarKind};
 
 /// The longest pair of types that fits under the phrase.
 const LABEL_WIDTH: usize = 40;
+/// The most labels that a note lists.
+const LISTED_FIELDS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Expected<'e> {
@@ -41,7 +45,7 @@ pub enum Why<'e> {
 }
 
 impl Why<'_> {
-    pub fn message(self) -> String {
+    fn message(self) -> String {
         match self {
             Why::Argument(mut function) => {
                 while let ast::ExpKind::Apply { function: inner, infix: false, .. } = &function.kind {
@@ -76,6 +80,15 @@ impl Why<'_> {
     }
 }
 
+/// What tells two record types apart, unless they are tuples.
+fn unshared_fields(left: &[(Ustr, Ty)], right: &[(Ustr, Ty)]) -> Option<String> {
+    let labels = |fields: &[(Ustr, Ty)]| fields.iter().map(|field| field.0).collect::<BTreeSet<_>>();
+    let (left, right) = (labels(left), labels(right));
+    let is_record = |labels: &BTreeSet<Ustr>| labels.last().is_some_and(|last| last.parse::<u32>().is_err());
+    let unshared = quoted(left.symmetric_difference(&right).take(LISTED_FIELDS));
+    (is_record(&left) && is_record(&right)).then(|| format!("only one of the two records has {unshared}"))
+}
+
 impl Elaborator<'_> {
     pub(super) fn printer(&self) -> Printer<'_> {
         Printer::new(&self.store.types, &self.path)
@@ -98,6 +111,9 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn mismatch(&mut self, span: Span, found: Ty, expected: Expected, clash: &Clash) {
+        if matches!(expected.why, Why::Argument(_)) && std::mem::replace(&mut self.call_refused, true) {
+            return;
+        }
         let mut diagnostic = Diagnostic::error(Code::TypeMismatch, span, expected.why.message());
         if let Why::Annotation(annotation) = expected.why {
             diagnostic = diagnostic.also(annotation, "the annotation");
@@ -147,6 +163,9 @@ impl Elaborator<'_> {
             diagnostic.notes.push(lines.collect::<Vec<_>>().join("\n"));
         }
         diagnostic.notes.extend(clash.and_then(|clash| self.explain(clash, &mut printer)));
+        if let Some(Clash::NotOverloaded(..)) = clash {
+            diagnostic.notes.extend(self.explain_abstraction(sides[1].1, &printer));
+        }
         diagnostic
     }
 
@@ -218,6 +237,12 @@ impl Elaborator<'_> {
         if is_undetermined(a) || is_undetermined(b) {
             return Some("a value from another module is not polymorphic, and nothing there fixed its type: annotate its declaration".into());
         }
+        if let (Some(left), Some(right)) = (types.as_record(a), types.as_record(b)) {
+            return unshared_fields(&left, &right);
+        }
+        if let Some(note) = [a, b].into_iter().find_map(|ty| self.explain_abstraction(ty, printer)) {
+            return Some(note);
+        }
         let (Head::Named(x), Head::Named(y)) = (types.head(a)?, types.head(b)?) else { return None };
         if printer.name(x) == printer.name(y) {
             return Some(format!("these are two different types named `{}`", printer.name(x)));
@@ -229,85 +254,11 @@ impl Elaborator<'_> {
         ))
     }
 
-    fn field_help(&self, whole: Ty, label: Ustr) -> Option<String> {
-        let types = &self.store.types;
-        let class = types.class_of(whole);
-        let known: Vec<_> = match class {
-            Some(class) => types.fields(class).iter().map(|field| field.label).collect(),
-            None => types.as_record(whole)?.into_iter().map(|field| field.0).collect(),
-        };
-        let below = types.all_fields().find(|field| {
-            field.label == label && class.is_some_and(|class| types.is_below(field.class, class))
-        });
-        match (below, nearest(&label, known.iter().copied())) {
-            (Some(field), _) => {
-                let name = self.printer().name(field.class);
-                Some(format!(
-                    "its subclass `{name}` has one: match it, as in `case x of {name} {{{label}}} => ..`"
-                ))
-            }
-            (None, Some(near)) => Some(format!("did you mean `{near}`?")),
-            (None, None) => {
-                (class.is_some() && !known.is_empty()).then(|| format!("its fields are {}", quoted(known)))
-            }
-        }
-    }
-
-    /// What to type, for the mistakes that are easy to recognise.
-    fn advice(&self, found: Ty, expected: Expected, clash: &Clash) -> Option<String> {
-        let types = &self.store.types;
-        let kind = |ty| match types.node(ty) {
-            Node::Var(var) if let VarKind::Overloaded(overloads) = var.kind => {
-                Some(Head::Named(overloads.default_type()))
-            }
-            _ => types.head(ty),
-        };
-        let named = |ty| if let Some(Head::Named(tycon)) = kind(ty) { Some(tycon) } else { None };
-        let operator = match expected.why {
-            Why::Argument(ast::Exp { kind: ast::ExpKind::Name(path), .. }) => path.name.as_str(),
-            _ => "",
-        };
-        Some(match (clash, named(expected.ty), named(found)) {
-            (&Clash::NotBelow(sub, sup), ..) if types.is_below(sup, sub) && !types.is_interface(sup) => {
-                let name = self.printer().name(sup);
-                match expected.why {
-                    Why::PatternAnnotation => format!("an annotation is never a test: write the pattern `{name} _`, or `x as {name} _` to name the value"),
-                    _ if types.class_of(found).is_none() && kind(found).is_some() => return None,
-                    _ => format!("test for the subclass first: `case x of y as {name} _ => .. | _ => ..`"),
-                }
-            }
-            (&Clash::MissingField(whole, label), ..) => return self.field_help(whole, label),
-            (&Clash::NoEquality(ty), ..) if named(ty) == Some(Tycon::REAL) => "compare reals with `Real.== (x, y)`".into(),
-            (&Clash::NoEquality(ty), ..) if types.class_of(ty).is_some() => "declare a function that compares two instances".into(),
-            (_, _, Some(Tycon::STRING)) if operator == "+" => "join strings with `^`".into(),
-            (_, _, Some(Tycon::INT)) if operator == "/" => "divide integers with `div`; for `/`, write a real as `2.0` or `real n`".into(),
-            (_, Some(Tycon::REF), _) if operator == ":=" => "only a reference can change: declare it as `val x = ref 0`, and read it with `!x`".into(),
-            (_, _, Some(Tycon::REAL)) if operator == "div" => "divide reals with `/`".into(),
-            (_, Some(Tycon::REAL), Some(Tycon::INT)) => "write a real with a point, as in `1.0`, or convert an integer with `real n`".into(),
-            (_, Some(Tycon::INT), Some(Tycon::REAL)) => "nothing is converted implicitly: use `real n`, `round x` or `floor x`".into(),
-            (_, Some(Tycon::STRING), Some(Tycon::INT)) => "convert it with `Int.toString`".into(),
-            (_, Some(Tycon::STRING), Some(Tycon::REAL)) => "convert it with `Real.toString`".into(),
-            (_, Some(Tycon::STRING), Some(Tycon::CHAR)) => "convert it with `str`".into(),
-            (_, Some(Tycon::CHAR), Some(Tycon::STRING)) => "a character is written `#\"a\"`".into(),
-            (_, Some(other), Some(Tycon::REF)) if other != Tycon::REF => "read a reference with `!`".into(),
-            (Clash::Different(..) | Clash::NotOverloaded(..), ..) => match (kind(expected.ty)?, kind(found)?) {
-                (Head::Arrow, Head::Arrow) => return None,
-                (_, Head::Arrow) if !matches!(expected.why, Why::Pattern) => {
-                    "this is a function: an argument may be missing, or parentheses around it and its argument".into()
-                }
-                (Head::Named(_), Head::Record(_)) if operator.starts_with(char::is_alphabetic) && types.as_record(found)?.first()?.0 == "1" => {
-                    format!("if `{operator}` takes its arguments one at a time, write `{operator} a b` with no comma")
-                }
-                (Head::Record(_), Head::Named(_)) if !operator.is_empty() && types.as_record(expected.ty)?.first()?.0 == "1" => {
-                    format!("`{operator}` takes its arguments as one tuple: `{operator} (.., ..)`")
-                }
-                (Head::Named(_), Head::Record(_)) if operator.starts_with(char::is_alphabetic) && types.as_record(found)?.first()?.0 == "1" => {
-                    format!("if `{operator}` takes several arguments, put spaces between them: `{operator} x y`")
-                }
-                _ => return None,
-            },
-            _ => return None,
-        })
+    fn explain_abstraction(&self, ty: Ty, printer: &Printer) -> Option<String> {
+        let Head::Named(tycon) = self.store.types.head(ty)? else { return None };
+        let name = printer.name(tycon);
+        matches!(self.store.types.tycon(tycon).representation, Representation::Abstract(_))
+            .then(|| format!("`{name}` is abstract: a signature hides what it stands for"))
     }
 
     /// Reports what solving found, unless an error since `errors_before` may be its cause.

@@ -1,6 +1,7 @@
 //! The elaborator: one pass over a module's syntax that infers its types and builds its typed tree. Until
 //! `finish` runs, the number in a node's `ShapeId` is that of its type.
 
+mod advice;
 mod ascription;
 mod case;
 mod class;
@@ -19,6 +20,7 @@ mod scope;
 mod signature;
 mod structure;
 mod ty;
+mod unbound;
 mod value;
 
 use std::ops::Range;
@@ -63,6 +65,8 @@ pub struct Elaborator<'a> {
     /// In the once-only check of a functor's body, which yields no code.
     checking_functor: bool,
     case: Option<case::Enclosing>,
+    /// The innermost function that is declared by clauses.
+    function: Option<Ustr>,
 
     // What waits for the types to settle
     pending: finish::Pending,
@@ -90,6 +94,10 @@ pub struct Elaborator<'a> {
     /// How many errors there have been, repeats that were not reported among them.
     errors: usize,
     reported_unbound: FxHashSet<String>,
+    /// The unqualified names that were not bound, each with the position of its error among `diagnostics`.
+    unbound: Vec<(Key, usize)>,
+    /// Whether the innermost call has refused a part of its argument. One message covers all the parts.
+    call_refused: bool,
     /// A word that shows its line to be in another language's syntax, which explains any other error there.
     misread_line: Option<Span>,
     /// A limit has been reported, and nothing more is elaborated.
@@ -133,6 +141,7 @@ impl<'a> Elaborator<'a> {
             applications: Vec::new(),
             checking_functor: false,
             case: None,
+            function: None,
             pending: finish::Pending::default(),
             selected: FxHashMap::default(),
             decs: Vec::new(),
@@ -150,6 +159,8 @@ impl<'a> Elaborator<'a> {
             diagnostics: Vec::new(),
             errors: 0,
             reported_unbound: FxHashSet::default(),
+            unbound: Vec::new(),
+            call_refused: false,
             misread_line: None,
             halted: false,
         }

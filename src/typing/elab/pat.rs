@@ -62,8 +62,13 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn add_variable(&mut self, name: Name, var: VarId, binder: &mut Binder) {
-        if let Some((_, first)) = binder.vars.insert(name.text, (var, name.span)) {
-            self.duplicate(format!("the variable `{name}` is bound twice"), name.span, first);
+        match binder.vars.insert(name.text, (var, name.span)) {
+            // It may be a constructor that an earlier error has kept out of scope.
+            Some(_) if self.scope.is_incomplete() => self.errors += 1,
+            Some((_, first)) => {
+                self.duplicate(format!("the variable `{name}` is bound twice"), name.span, first)
+            }
+            None => {}
         }
     }
 
@@ -251,10 +256,17 @@ impl Elaborator<'_> {
         if value.as_ref().is_some_and(Value::is_constructor) {
             return value;
         }
-        if let Some(Binding::Type(TypeBinding { kind: TypeKind::Class(view), .. })) =
-            self.find_path(Namespace::Type, path)
-        {
-            return Some(Value::new(view.constructor, Access::Class(view)));
+        match self.find_path(Namespace::Type, path) {
+            Some(Binding::Type(TypeBinding { kind: TypeKind::Class(view), .. })) => {
+                return Some(Value::new(view.constructor, Access::Class(view)));
+            }
+            Some(_) if value.is_none() => {
+                let message = format!("`{path}` is a type, not a constructor");
+                let help = format!("a type comes after what it describes, as in `(x : {path})`");
+                self.report(Diagnostic::error(Code::InvalidPattern, path.span, message).help(help));
+                return None;
+            }
+            _ => {}
         }
         match self.lookup_value(path)? {
             value if self.store.types.is_error(value.scheme) => self.errors += 1,

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
 use crate::syntax::Namespace;
-use crate::typing::env::{Binding, Env, Key};
+use crate::typing::env::{Binding, Env, Key, incomplete_key};
 
 #[derive(Default)]
 pub struct Scope {
@@ -47,6 +47,11 @@ impl Scope {
     /// A binding, and the mark just before it.
     pub fn get(&self, key: Key) -> Option<(Mark, &Binding)> {
         self.newest.get(&key).map(|&at| (Mark(at), &self.entries[at].binding))
+    }
+
+    /// Whether an error has left it unknown what else is bound.
+    pub fn is_incomplete(&self) -> bool {
+        self.newest.contains_key(&incomplete_key())
     }
 
     pub fn names(&self, namespace: Namespace) -> impl Iterator<Item = Ustr> {

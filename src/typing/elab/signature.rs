@@ -220,6 +220,7 @@ impl Elaborator<'_> {
                 return self.specify(bindings, state);
             }
             SpecKind::Include(exps) => return exps.iter().for_each(|exp| self.include(exp, state, building)),
+            SpecKind::Unreadable => return self.lose_track_of_names(),
             SpecKind::SharingTypes(paths) => return self.share_types(paths, state, building),
             SpecKind::SharingStructures(paths) => {
                 return self.share_structures(paths, spec.span, state, building);

@@ -279,12 +279,15 @@ impl Elaborator<'_> {
             this.bind_vars(&binder);
             let mut clause_heads = clause_heads.into_iter();
             let function = |(bind, head): (&ast::FunBind, &(VarId, _, _))| {
+                let outer = this.function.replace(bind.name.text);
                 let clauses = bind
                     .clauses
                     .iter()
                     .zip(&mut clause_heads)
-                    .map(|(clause, head)| this.clause_body(clause, head));
-                (head.0, Lambda { clauses: clauses.collect(), span: bind.span })
+                    .map(|(clause, head)| this.clause_body(clause, head))
+                    .collect();
+                this.function = outer;
+                (head.0, Lambda { clauses, span: bind.span })
             };
             binds.iter().zip(&heads).map(function).collect()
         });

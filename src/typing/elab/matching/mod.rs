@@ -15,6 +15,7 @@ use super::locate::Wanted;
 use super::lookup::{nearest, noun};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::Namespace;
+use crate::syntax::ast::StrExpKind;
 use crate::typing::declared::Ascription;
 use crate::typing::env::{
     Access, Binding, CaseSpec, ClassView, Env, EnvId, FunctionIdentity, TypeBinding, TypeKind, Value,
@@ -136,7 +137,12 @@ impl Elaborator<'_> {
             Binding::Type(TypeBinding { kind: TypeKind::Class(_), .. }) => "class or interface",
             _ => noun(namespace),
         };
-        let mut diagnostic = matching.fault(format!("the structure has no {kind} `{component}`"));
+        let subject = match (matching.purpose, self.path.as_str()) {
+            (Purpose::Argument, _) => "the functor's argument".to_owned(),
+            (_, "") => "the structure".to_owned(),
+            (_, path) => format!("the structure `{path}`"),
+        };
+        let mut diagnostic = matching.fault(format!("{subject} has no {kind} `{component}`"));
         diagnostic.primary.text = match binding {
             Binding::Value(value) => {
                 format!("specified with the type `{}`", self.printer().show(value.scheme))
@@ -146,6 +152,13 @@ impl Elaborator<'_> {
         let unspecified = actual.names(namespace).filter(|&name| spec.get(namespace, name).is_none());
         let near = nearest(&component.name, unspecified);
         diagnostic.help.extend(near.map(|near| format!("it has `{near}`: is one of them misspelt?")));
+        if let (Purpose::Argument, Namespace::Structure, StrExpKind::Name(path), []) =
+            (matching.purpose, namespace, &matching.source.structure.kind, &component.structures[..])
+        {
+            diagnostic
+                .help
+                .push(format!("to pass `{path}` itself, write `(structure {component} = {path})`"));
+        }
         self.report(diagnostic);
         None
     }

@@ -1,0 +1,1 @@
+val numbers = [1, 2] @ 3

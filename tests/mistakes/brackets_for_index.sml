@@ -1,0 +1,2 @@
+val word = "abc"
+val first = word[0]

@@ -1,0 +1,2 @@
+val pair = (1, 2)
+val first = pair.1

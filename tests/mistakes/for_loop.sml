@@ -1,0 +1,1 @@
+for (i = 0; i < 10; i++) print "again";

@@ -1,0 +1,1 @@
+fun next (n : int option) = n + 1

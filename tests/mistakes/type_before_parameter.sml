@@ -1,0 +1,1 @@
+fun double (int x) = 2 * x

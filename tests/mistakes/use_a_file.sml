@@ -1,0 +1,2 @@
+use "parser.sml";
+val tree = Parser.parse "1"
