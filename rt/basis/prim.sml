@@ -6,7 +6,7 @@
    exception Uninitialized of string. *)
 structure Prim =
 struct
-  (* int8 int16 int32 int64 intinf word8 word16 word32 word64 real32 bytes pointer *)
+  (* int8 int16 int31 int32 int64 intinf word8 word16 word31 word32 word64 real32 bytes pointer *)
   open Builtin
 
   (* Changes a type and no bits. Characters, booleans, small integers and small words are all tagged

@@ -60,7 +60,7 @@ pub enum Head {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Constant {
-    /// Of 8, 16, 32, 63 or 64 bits.
+    /// Of 8, 16, 31, 32, 63 or 64 bits.
     Int {
         value: i64,
         bits: u8,

@@ -21,11 +21,13 @@ const TYPES: &[(&str, Tycon)] = &[
 const BASIS_TYPES: &[(&str, Tycon)] = &[
     ("int8", Tycon::INT8),
     ("int16", Tycon::INT16),
+    ("int31", Tycon::INT31),
     ("int32", Tycon::INT32),
     ("int64", Tycon::INT64),
     ("intinf", Tycon::INT_INF),
     ("word8", Tycon::WORD8),
     ("word16", Tycon::WORD16),
+    ("word31", Tycon::WORD31),
     ("word32", Tycon::WORD32),
     ("word64", Tycon::WORD64),
     ("real32", Tycon::REAL32),

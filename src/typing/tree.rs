@@ -72,7 +72,7 @@ pub enum Shape {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Number {
-    /// A signed integer of 8, 16, 32 or 63 bits, tagged, or of 64, boxed.
+    /// A signed integer of 8, 16, 31, 32 or 63 bits, tagged, or of 64, boxed.
     Int(u8),
     /// A word of the same sizes. The small ones are zero-extended.
     Word(u8),

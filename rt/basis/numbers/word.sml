@@ -35,3 +35,5 @@ struct
   val op div : word * word -> word = op div
   val op mod : word * word -> word = op mod
 end
+
+structure Word63 = Word

@@ -26,10 +26,12 @@ struct
   fun toString {isAbs = false, arcs = "" :: _, ...} = raise Path
     | toString {isAbs, vol, arcs} = if vol = "" then (app checkArc arcs; join (isAbs, arcs)) else raise Path
 
-  fun concat (first, second) =
-    if isAbsolute second then raise Path
-    else if first = "" orelse String.isSuffix "/" first then first ^ second
-    else first ^ "/" ^ second
+  (* An empty arc at the end of the first path gives way to what follows. *)
+  fun extend (first, rest) = if first = "" orelse String.isSuffix "/" first then first ^ rest else first ^ "/" ^ rest
+
+  fun concat (first, "") =
+        if String.isSuffix "/" first andalso not (isRoot first) then substring (first, 0, size first - 1) else first
+    | concat (first, second) = if isAbsolute second then raise Path else extend (first, second)
 
   (* What comes before and after the last such character. *)
   fun splitAtLast (separator : char, text : string) : (string * string) option =
@@ -47,8 +49,7 @@ struct
       NONE => {dir = "", file = path}
     | SOME ("", file) => {dir = "/", file = file}
     | SOME (dir, file) => {dir = dir, file = file}
-  fun joinDirFile {dir, file} =
-    (checkArc file; if dir = "" orelse isRoot dir then dir ^ file else dir ^ "/" ^ file)
+  fun joinDirFile {dir, file} = (checkArc file; extend (dir, file))
   fun dir path = #dir (splitDirFile path)
   fun file path = #file (splitDirFile path)
 

@@ -33,9 +33,13 @@ impl Parser<'_> {
         self.optional_bar();
         let (function, first) = self.clause()?;
         let mut clauses = vec![first];
+        let mut previous = function.name;
         while self.eat(Tok::Bar) {
             let (other, clause) = self.clause()?;
-            self.same_function(&function, &other);
+            // A run of clauses with the same wrong name is one mistake.
+            if std::mem::replace(&mut previous, other.name) != other.name || other.name == function.name {
+                self.same_function(&function, &other);
+            }
             clauses.push(clause);
         }
         Ok((function, clauses))

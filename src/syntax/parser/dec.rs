@@ -71,8 +71,8 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn at_end_of_items(&self) -> bool {
-        match self.peek() {
+    pub(super) fn ends_items(&self, kind: Tok) -> bool {
+        match kind {
             Tok::RParen => self.context.block.is_some_and(|block| block.kind == Tok::LParen),
             kind => matches!(kind, Tok::End | Tok::In | Tok::Eof),
         }
@@ -82,7 +82,7 @@ impl Parser<'_> {
         let mut decs = Vec::new();
         loop {
             while self.eat(Tok::Semicolon) {}
-            if self.at_end_of_items() || (self.level_here() > level && self.outdented()) {
+            if self.ends_items(self.peek()) || (self.level_here() > level && self.outdented()) {
                 return decs;
             }
             decs.extend(self.dec_or_unreadable(|parser| parser.branch(|parser| parser.dec(level))));

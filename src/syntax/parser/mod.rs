@@ -196,7 +196,8 @@ impl<'a> Parser<'a> {
     }
 
     fn require(&mut self, feature: Feature, span: Span) {
-        if !self.dialect.allows(feature) {
+        let is_on_line = |error: &Diagnostic| error.primary.span.start.line == span.start.line;
+        if !self.dialect.allows(feature) && !self.diagnostics.last().is_some_and(is_on_line) {
             self.report(feature.refusal(span));
         }
     }

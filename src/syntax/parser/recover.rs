@@ -64,32 +64,46 @@ impl Parser<'_> {
         if self.diagnostics.len() >= 2 * limits::ERRORS {
             self.skip_to_end();
         }
+        let stopped = self.at;
         match result {
             // If nothing can start here, the error that comes next is in the item's own tail.
             Ok(item) if errors == 0 && self.at_item_boundary() => return Ok(item),
             Err(Stop) if self.peek() != Tok::Eof => self.at = self.resumption(start),
             _ => {}
         }
-        Err(self.unreadable(start))
+        Err(self.unreadable(start, stopped))
     }
 
     fn at_item_boundary(&self) -> bool {
-        let is_name = self.recovery.misused.contains(&self.peek()) && !self.token().starts_line();
-        (self.peek().starts_item() && !is_name)
-            || matches!(self.peek(), Tok::Semicolon | Tok::Do)
-            || self.at_end_of_items()
+        let semicolons =
+            self.tokens[self.at..].iter().take_while(|token| token.kind == Tok::Semicolon).count();
+        let next = self.tokens[self.at + semicolons];
+        let is_name = self.recovery.misused.contains(&next.kind) && !next.starts_line();
+        // At top level an expression may follow a `;`.
+        (semicolons > 0 && self.context.block.is_none())
+            || (next.kind.starts_item() && !is_name)
+            || next.kind == Tok::Do
+            || self.ends_items(next.kind)
     }
 
-    /// Guesses what the tokens from `start` up to here were meant to bind.
-    fn unreadable(&self, start: usize) -> Unreadable {
+    fn is_parenthesis_open(&self) -> bool {
+        let count = |kind| self.tokens[..self.at].iter().filter(|token| token.kind == kind).count();
+        count(Tok::LParen) > count(Tok::RParen)
+    }
+
+    /// Guesses what the tokens from `start` up to here were meant to bind. Reading ended at `stopped`.
+    fn unreadable(&self, start: usize, stopped: usize) -> Unreadable {
         let binds_values = |kind| matches!(kind, Tok::Val | Tok::Fun | Tok::Do);
-        let mut unreadable =
-            Unreadable { names: Vec::new(), binds_more: !binds_values(self.tokens[start].kind) };
-        let mut in_head = true;
+        let head_is_whole = self.tokens[start..stopped].iter().any(|token| token.kind == Tok::Equal);
+        let binds_more = !(head_is_whole && binds_values(self.tokens[start].kind));
+        let mut unreadable = Unreadable { names: Vec::new(), binds_more };
+        let (mut in_head, mut braces) = (true, 0);
         for &token in &self.tokens[start..self.at] {
             match token.kind {
                 Tok::Name(text) if in_head => unreadable.names.push(Name { text, span: self.span_of(token) }),
-                Tok::Equal => in_head = false,
+                Tok::LBrace => braces += 1,
+                Tok::RBrace => braces -= 1,
+                Tok::Equal => in_head &= braces > 0,
                 kind => in_head |= kind == Tok::And || kind.starts_item(),
             }
             unreadable.binds_more |= token.kind.starts_item() && !binds_values(token.kind);
@@ -149,6 +163,8 @@ impl Parser<'_> {
             if closer.starts_line() && closer.indent < opener.indent && self.recovery.suspect.is_none() {
                 self.recovery.suspect = Some((opener, closer));
             }
+        } else if closer.kind == Tok::RParen && !self.is_parenthesis_open() {
+            return Err(self.unexpected("`end`", "no `(` is open here: remove this, or add its partner"));
         } else if closer.kind.starts_item() || matches!(closer.kind, Tok::Eof | Tok::In | Tok::RParen) {
             self.unclosed_block(start);
         } else {

@@ -56,7 +56,7 @@ impl Parser<'_> {
         let mut specs = Vec::new();
         loop {
             while self.eat(Tok::Semicolon) {}
-            if self.at_end_of_items() || self.at_dec_after_signature() {
+            if self.ends_items(self.peek()) || self.at_dec_after_signature() {
                 return specs;
             }
             let start = self.span();

@@ -102,7 +102,7 @@ impl Elaborator<'_> {
 
     fn is_scalar(&self, shape: ShapeId) -> bool {
         match self.shapes.get(shape) {
-            Shape::Number(number) => *number != Number::IntInf,
+            Shape::Number(number) => !matches!(number, Number::IntInf | Number::Int(31) | Number::Word(31)),
             shape => matches!(shape, Shape::Bool | Shape::Char | Shape::Pointer),
         }
     }

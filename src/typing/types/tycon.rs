@@ -154,11 +154,13 @@ builtins! {
     STRING "string" IfArguments [];
     INT8 "Int8.int" IfArguments [];
     INT16 "Int16.int" IfArguments [];
+    INT31 "Int31.int" IfArguments [];
     INT32 "Int32.int" IfArguments [];
     INT64 "Int64.int" IfArguments [];
     INT_INF "IntInf.int" IfArguments [];
     WORD8 "Word8.word" IfArguments [];
     WORD16 "Word16.word" IfArguments [];
+    WORD31 "Word31.word" IfArguments [];
     WORD32 "Word32.word" IfArguments [];
     WORD64 "Word64.word" IfArguments [];
     REAL32 "Real32.real" Never [];
@@ -187,12 +189,14 @@ impl Tycon {
             Self::INT => Number::Int(63),
             Self::INT8 => Number::Int(8),
             Self::INT16 => Number::Int(16),
+            Self::INT31 => Number::Int(31),
             Self::INT32 => Number::Int(32),
             Self::INT64 => Number::Int(64),
             Self::INT_INF => Number::IntInf,
             Self::WORD => Number::Word(63),
             Self::WORD8 => Number::Word(8),
             Self::WORD16 => Number::Word(16),
+            Self::WORD31 => Number::Word(31),
             Self::WORD32 => Number::Word(32),
             Self::WORD64 => Number::Word(64),
             Self::REAL => Number::Real64,
@@ -219,10 +223,17 @@ impl Family {
 pub struct Overloads(u32);
 
 impl Overloads {
-    pub const INT: Self =
-        Self::of(&[Tycon::INT, Tycon::INT8, Tycon::INT16, Tycon::INT32, Tycon::INT64, Tycon::INT_INF]);
+    pub const INT: Self = Self::of(&[
+        Tycon::INT,
+        Tycon::INT8,
+        Tycon::INT16,
+        Tycon::INT31,
+        Tycon::INT32,
+        Tycon::INT64,
+        Tycon::INT_INF,
+    ]);
     pub const WORD: Self =
-        Self::of(&[Tycon::WORD, Tycon::WORD8, Tycon::WORD16, Tycon::WORD32, Tycon::WORD64]);
+        Self::of(&[Tycon::WORD, Tycon::WORD8, Tycon::WORD16, Tycon::WORD31, Tycon::WORD32, Tycon::WORD64]);
     pub const REAL: Self = Self::of(&[Tycon::REAL, Tycon::REAL32]);
     pub const WHOLE: Self = Self(Self::INT.0 | Self::WORD.0);
     pub const SIGNED: Self = Self(Self::INT.0 | Self::REAL.0);

@@ -12,3 +12,5 @@ val () =
   show ("errors", map try
     [ fn () => OS.Path.concat ("a", "/b"), fn () => joinDirFile {dir = "a", file = "b/c"}
     , fn () => toString {isAbs = false, vol = "", arcs = ["", "a"]}, fn () => mkAbsolute {path = "a", relativeTo = "b"} ])
+val () = show ("joined", map (fn dir => joinDirFile {dir = dir, file = "x"}) ["", "/", "out", "out/"])
+val () = show ("nothing added", map (fn path => OS.Path.concat (path, "")) ["/", "out", "out/"])

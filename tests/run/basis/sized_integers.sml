@@ -38,6 +38,9 @@ end
 
 structure A = Check (val name = "Int8"  structure I = Int8)
 structure A = Check (val name = "Int16"  structure I = Int16)
+structure A = Check (val name = "Int31"  structure I = Int31)
 structure A = Check (val name = "Int32"  structure I = Int32)
 structure A = Check (val name = "Int"  structure I = Int)
 structure A = Check (val name = "Int64"  structure I = Int64)
+
+val () = print (Int31.toString (0x3FFFFFFE + 1) ^ (Int31.toString (0x3FFFFFFF + 1) handle Overflow => " Overflow\n"))

@@ -41,6 +41,9 @@ end
 
 structure A = Check (val name = "Word8"  structure W = Word8)
 structure A = Check (val name = "Word16"  structure W = Word16)
+structure A = Check (val name = "Word31"  structure W = Word31)
 structure A = Check (val name = "Word32"  structure W = Word32)
 structure A = Check (val name = "Word"  structure W = Word)
 structure A = Check (val name = "Word64"  structure W = Word64)
+
+val () = print (Word31.toString (0wx7FFFFFFF + 0w2) ^ " " ^ Word31.toString (0w0 - 0w1) ^ "\n")
