@@ -1,7 +1,7 @@
 //! The compiler's own sections in an ELF file: adding them, sealing them with a checksum and finding them again.
 
 use bytes::Bytes;
-use object::read::elf::ElfFile64;
+use object::read::elf::{ElfFile64, Sym};
 use object::{LittleEndian, Object as _, ObjectSection, SectionFlags, SectionKind, elf, write};
 
 use super::{Digest, STAMP};
@@ -12,6 +12,9 @@ pub(super) type ElfFile<'a> = ElfFile64<'a, LittleEndian>;
 /// Changes when the header or the set of sections does. The stamp covers what the sections hold.
 const FORMAT_VERSION: u32 = 1;
 const HEADER: &str = ".eml.header";
+/// The header ends with the file's length and two checksums: one for a file of that length, and one for a file
+/// that a tool has rewritten.
+const SEAL_SIZE: usize = size_of::<u64>() + 2 * Digest::SIZE;
 const PROGRAM: &str = ".eml.program";
 const PREFIX: &str = ".eml.";
 
@@ -36,15 +39,15 @@ impl ObjectKind {
 
 /// Writes `code` with the given sections, which the system linker leaves out of a program.
 pub(super) fn write(mut code: write::Object, sections: &[(&str, &[u8])]) -> Vec<u8> {
-    let header = [Digest::default().0.as_slice(), &version()].concat();
+    let header = [version().as_slice(), &[0; SEAL_SIZE]].concat();
     for (name, contents) in [(HEADER, header.as_slice())].iter().chain(sections) {
         add_section(&mut code, name, contents, elf::SHF_EXCLUDE);
     }
     let mut bytes = code.write().expect("the code generator makes valid objects");
     let file = ElfFile::parse(bytes.as_slice()).expect("it was just written");
-    let sum = checksum(&file).expect("it was just written");
-    let (start, _) = file.section_by_name(HEADER).and_then(|header| header.file_range()).expect("just added");
-    bytes[start as usize..][..Digest::SIZE].copy_from_slice(&sum.0);
+    let (start, essentials) = seal_offset(&file).zip(essentials(&file)).expect("it was just written");
+    let seal = [&(bytes.len() as u64).to_le_bytes()[..], &whole(&bytes, start).0, &essentials.0].concat();
+    bytes[start..][..SEAL_SIZE].copy_from_slice(&seal);
     bytes
 }
 
@@ -52,13 +55,16 @@ pub(super) fn write(mut code: write::Object, sections: &[(&str, &[u8])]) -> Vec<
 pub(super) fn verify(bytes: &[u8], origin: &str) -> Result<(), Diagnostic> {
     let file = parse(bytes, origin)?;
     let header = file.section_by_name(HEADER).and_then(|header| header.data().ok());
-    let (sum, version) =
-        header.and_then(|header| header.split_first_chunk()).ok_or_else(|| damaged(origin))?;
+    let (version, seal) =
+        header.and_then(<[u8]>::split_last_chunk::<SEAL_SIZE>).ok_or_else(|| damaged(origin))?;
     check_version(version, origin)?;
-    if checksum(&file) != Some(Digest(*sum)) {
-        return Err(damaged(origin));
-    }
-    Ok(())
+    let (length, sums) = seal.split_at(size_of::<u64>());
+    let (expected, found) = if length == (bytes.len() as u64).to_le_bytes() {
+        (&sums[..Digest::SIZE], seal_offset(&file).map(|start| whole(bytes, start)))
+    } else {
+        (&sums[Digest::SIZE..], essentials(&file))
+    };
+    if found.is_some_and(|found| found.0 == expected) { Ok(()) } else { Err(damaged(origin)) }
 }
 
 pub(super) fn sections<const N: usize>(bytes: &Bytes, names: [&str; N]) -> Option<[Bytes; N]> {
@@ -67,13 +73,14 @@ pub(super) fn sections<const N: usize>(bytes: &Bytes, names: [&str; N]) -> Optio
     names.iter().map(section).collect::<Option<Vec<_>>>()?.try_into().ok()
 }
 
-/// Adds a section that stays in the executable but is not loaded.
-pub fn add_program_section(code: &mut write::Object, contents: &[u8]) {
+/// Writes the link step's own object, with a section that stays in the executable but is not loaded.
+pub fn write_program(mut code: write::Object, contents: &[u8]) -> Vec<u8> {
     let section = [Digest::of([contents]).0.as_slice(), &super::encode(&version()), contents].concat();
-    add_section(code, PROGRAM, &section, elf::SectionFlags::default());
+    add_section(&mut code, PROGRAM, &section, elf::SectionFlags::default());
+    code.write().expect("the code generator makes valid objects")
 }
 
-/// What `add_program_section` stored, if the file has it.
+/// What `write_program` stored, if the file has it.
 pub fn program_section<'a>(bytes: &'a [u8], origin: &str) -> Result<Option<&'a [u8]>, Diagnostic> {
     let Some(section) = parse(bytes, origin)?.section_by_name(PROGRAM).map(|section| section.data()) else {
         return Ok(None);
@@ -110,18 +117,44 @@ fn check_version(found: &[u8], origin: &str) -> Result<(), Diagnostic> {
         .help(format!("recompile `{origin}`")))
 }
 
-/// Covers what is loaded and our own sections, and so survives `strip --strip-debug`.
-fn checksum(file: &ElfFile) -> Option<Digest> {
-    let mut parts = Vec::new();
+fn seal_offset(file: &ElfFile) -> Option<usize> {
+    let (start, size) = file.section_by_name(HEADER)?.file_range()?;
+    ((start + size) as usize).checked_sub(SEAL_SIZE)
+}
+
+/// Covers every byte but the seal's.
+fn whole(bytes: &[u8], seal: usize) -> Digest {
+    Digest::of([&bytes[..seal], &bytes[seal + SEAL_SIZE..]])
+}
+
+/// Covers all that decides what the module does, in a form that survives `strip --strip-debug`.
+fn essentials(file: &ElfFile) -> Option<Digest> {
+    let (headers, table) = (file.elf_section_table(), file.elf_symbol_table());
+    let mut symbols = Vec::new();
+    for (index, symbol) in table.enumerate() {
+        let home = match table.symbol_section(LittleEndian, symbol, index).ok()? {
+            Some(section) => headers.section_name(LittleEndian, headers.section(section).ok()?).ok()?,
+            None => &[],
+        };
+        let name = if symbol.is_local() { &[] } else { table.symbol_name(LittleEndian, symbol).ok()? };
+        symbols.push((name, home, symbol.st_value(LittleEndian)));
+    }
+    let mut globals: Vec<_> = symbols.iter().filter(|(name, ..)| !name.is_empty()).collect();
+    globals.sort_unstable();
+    let (mut contents, mut relocations) = (Vec::new(), Vec::new());
     for section in file.sections() {
-        let name = section.name().ok()?;
+        let (name, data) = (section.name().ok()?, section.data().ok()?);
         let is_loaded = section.elf_section_header().sh_flags.get(LittleEndian).contains(elf::SHF_ALLOC);
-        let contents = section.data().ok()?;
-        if !contents.is_empty() && (is_loaded || name.starts_with(PREFIX) && name != HEADER) {
-            parts.push(contents);
+        if !data.is_empty() && (is_loaded || name.starts_with(PREFIX) && name != HEADER) {
+            contents.extend([name.as_bytes(), data]);
+            for entry in section.elf_linked_rela().ok()? {
+                let (offset, addend) = (entry.r_offset.get(LittleEndian), entry.r_addend.get(LittleEndian));
+                let target = symbols.get(entry.r_sym(LittleEndian, false) as usize)?;
+                relocations.push((offset, entry.r_type(LittleEndian, false).0, target, addend));
+            }
         }
     }
-    Some(Digest::of(parts))
+    Some(Digest::of(contents.into_iter().chain([super::encode(&(globals, relocations)).as_slice()])))
 }
 
 fn parse<'a>(bytes: &'a [u8], origin: &str) -> Result<ElfFile<'a>, Diagnostic> {

@@ -104,6 +104,15 @@ impl Metadata {
         }
     }
 
+    /// With each position changed, none of which the fingerprint covers.
+    pub fn moved(mut self, move_span: impl Fn(&mut Span)) -> Self {
+        let mut fragment = Fragment::clone(self.fragment.get());
+        let origins = fragment.origins.values_mut();
+        let spans = origins.flat_map(|origin| origin.applications.iter_mut().chain([&mut origin.span]));
+        spans.chain([&mut self.manifest.span]).for_each(move_span);
+        Self { fragment: Encoded::new(encode(&fragment).into()), ..self }
+    }
+
     /// What a message calls it.
     pub fn describe(&self) -> String {
         match &self.origin {

@@ -7,7 +7,7 @@ mod metadata;
 mod object;
 
 pub use digest::Digest;
-pub use elf::{ObjectKind, add_program_section, program_section};
+pub use elf::{ObjectKind, program_section, write_program};
 pub use metadata::{Description, Metadata};
 pub use object::{Linkage, Object};
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::metadata::{Encoded, Manifest, Metadata};
 use super::{elf, encode};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, FileName};
 use crate::pattern::identity::ModuleName;
 
 const SECTIONS: [&str; 5] =
@@ -19,6 +19,8 @@ pub struct Object {
     pub metadata: Arc<Metadata>,
     pub linkage: Linkage,
     pub bytes: Bytes,
+    /// The path of its source, if that is among this build's inputs.
+    pub source: Option<FileName>,
 }
 
 /// What the link step needs to know of a module's code.
@@ -40,7 +42,7 @@ impl Object {
             [&manifest, &encoded_linkage, &interface.bytes, &fragment.bytes, &offers.bytes];
         let sections: Vec<_> = SECTIONS.into_iter().zip(contents).collect();
         let bytes = elf::write(code, &sections).into();
-        Self { metadata, linkage, bytes }
+        Self { metadata, linkage, bytes, source: None }
     }
 
     /// The object of a module that was only checked.
@@ -65,7 +67,12 @@ impl Object {
             fragment: Encoded::new(fragment),
             offers: Encoded::new(offers),
         };
-        Some(Self { metadata: Arc::new(metadata), linkage: postcard::from_bytes(&linkage).ok()?, bytes })
+        Some(Self {
+            metadata: Arc::new(metadata),
+            linkage: postcard::from_bytes(&linkage).ok()?,
+            bytes,
+            source: None,
+        })
     }
 
     pub fn manifest(&self) -> &Manifest {

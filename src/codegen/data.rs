@@ -3,7 +3,7 @@
 use super::assemble::{Assembly, Section};
 use super::header;
 use super::translate::Target;
-use crate::ir::{Atom, Contents, Data, Layout, Loc, Module, Rep, Symbol, Word};
+use crate::ir::{Atom, Contents, Data, Layout, Module, Rep, Symbol, Word};
 
 pub fn lay_out(assembly: &mut Assembly, module: &Module) {
     for global in &module.globals {
@@ -12,11 +12,11 @@ pub fn lay_out(assembly: &mut Assembly, module: &Module) {
         field(assembly, section, global.constant.unwrap_or(Atom::UNIT));
     }
     for data in &module.data {
-        contents(assembly, module, data);
+        contents(assembly, data);
     }
 }
 
-fn contents(assembly: &mut Assembly, module: &Module, data: &Data) {
+fn contents(assembly: &mut Assembly, data: &Data) {
     let target = Target::Static(data.symbol);
     let mut object = |section: Section, header: u64, fields: &[Atom]| {
         start_object(assembly, section, header, target, data.exported);
@@ -52,7 +52,7 @@ fn contents(assembly: &mut Assembly, module: &Module, data: &Data) {
             assembly.define(Section::Constants, target, data.exported);
             assembly.bytes(Section::Constants).extend(bytes);
         }
-        Contents::Site(loc) => site(assembly, module, target, data.exported, *loc),
+        Contents::Site(loc) => assembly.site(target, data.exported, *loc),
     }
 }
 
@@ -65,15 +65,6 @@ pub fn static_closure(assembly: &mut Assembly, function: Symbol, exported: bool)
         exported,
     );
     assembly.address(Section::Relocated, Target::Entry(function));
-}
-
-pub fn site(assembly: &mut Assembly, module: &Module, target: Target, exported: bool, loc: Loc) {
-    assembly.align(Section::Constants, 4);
-    assembly.define(Section::Constants, target, exported);
-    let file = module.files[loc.file as usize].base();
-    assembly
-        .bytes(Section::Constants)
-        .extend(loc.line.to_le_bytes().into_iter().chain(file.bytes()).chain([0]));
 }
 
 fn start_object(assembly: &mut Assembly, section: Section, header: u64, target: Target, exported: bool) {

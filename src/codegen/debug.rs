@@ -10,9 +10,21 @@ use gimli::{Encoding, Format, LineEncoding, LittleEndian};
 use object::write::{Object, SectionId, SymbolId};
 use object::{SectionFlags, SectionKind, elf};
 
-use super::assemble::{Placed, relocation};
+use super::assemble::Placed;
+use super::elf::relocation;
 use super::x86_64;
-use crate::ir::Module;
+use crate::diagnostic::FileName;
+
+/// It holds one string, the folder of the module's source. That is `.` in an object, whose bytes must not depend on
+/// where it is built, and the link step may put the real one in its place.
+pub const FOLDER_SECTION: &str = ".debug_str";
+
+/// A symbol or a function's name, without the marks that keep it apart from the others of one declaration.
+pub fn readable_name(name: &str) -> String {
+    ["'fn$", "'worker$", "$fun", "$class"]
+        .iter()
+        .fold(name.to_owned(), |name, mark| if name.contains(mark) { name.replace(mark, "") } else { name })
+}
 
 type Outcome = Result<(), Box<dyn Error>>;
 
@@ -51,7 +63,7 @@ fn in_text(offset: usize) -> Address {
 
 pub fn write(
     object: &mut Object,
-    module: &Module,
+    files: &[FileName],
     functions: &[Placed],
     text: SymbolId,
     text_size: usize,
@@ -60,7 +72,7 @@ pub fn write(
     match functions.iter().find(|function| function.loc.line != 0) {
         Some(first) => {
             let mut sections = Sections::new(Buffer::new());
-            compile_unit(module, functions, first.loc.file, text_size).write(&mut sections)?;
+            compile_unit(files, functions, first.loc.file, text_size).write(&mut sections)?;
             add_sections(object, &sections, text)
         }
         None => Ok(()),
@@ -75,10 +87,8 @@ fn unwind_rules(object: &mut Object, functions: &[Placed], text: SymbolId) -> Ou
     common.fde_address_encoding = gimli::DW_EH_PE_pcrel | gimli::DW_EH_PE_sdata4;
     let common = table.add_cie(common);
     for function in functions {
-        let mut entry =
-            FrameDescriptionEntry::new(in_text(function.offset), function.code.bytes.len() as u32);
-        for (offset, rule) in x86_64::prologue_unwind_rules().into_iter().filter(|_| function.code.has_frame)
-        {
+        let mut entry = FrameDescriptionEntry::new(in_text(function.offset), function.size as u32);
+        for (offset, rule) in x86_64::prologue_unwind_rules().into_iter().filter(|_| function.has_frame) {
             entry.add_instruction(offset, rule);
         }
         table.add_fde(common, entry);
@@ -96,36 +106,36 @@ fn unwind_rules(object: &mut Object, functions: &[Placed], text: SymbolId) -> Ou
     Ok(())
 }
 
-fn compile_unit(module: &Module, functions: &[Placed], main_file: u32, text_size: usize) -> DwarfUnit {
+fn compile_unit(files: &[FileName], functions: &[Placed], main_file: u32, text_size: usize) -> DwarfUnit {
     let encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
     let text = |text: &str| -> Vec<u8> { text.bytes().filter(|&byte| byte != 0).collect() };
-    let file_name = |file: usize| {
-        Some(text(module.files[file].base())).filter(|name| !name.is_empty()).unwrap_or(text("?"))
-    };
+    let file_name =
+        |file: usize| Some(text(files[file].base())).filter(|name| !name.is_empty()).unwrap_or(text("?"));
     let main_name = file_name(main_file as usize);
     let (here, main) = (LineString::String(text(".")), LineString::String(main_name.clone()));
     let mut lines = LineProgram::new(encoding, LineEncoding::default(), here, None, main, None);
     let directory = lines.default_directory();
-    let files: Vec<FileId> = (0..module.files.len())
+    let files: Vec<FileId> = (0..files.len())
         .map(|file| lines.add_file(LineString::String(file_name(file)), directory, None))
         .collect();
 
     let mut dwarf = DwarfUnit::new(encoding);
     let root = dwarf.unit.root();
     let unit = dwarf.unit.get_mut(root);
+    unit.set(gimli::DW_AT_comp_dir, AttributeValue::StringRef(dwarf.strings.add(".")));
     unit.set(gimli::DW_AT_producer, AttributeValue::String(text("emlc")));
     unit.set(gimli::DW_AT_name, AttributeValue::String(main_name));
     unit.set(gimli::DW_AT_low_pc, AttributeValue::Address(in_text(0)));
     unit.set(gimli::DW_AT_high_pc, AttributeValue::Udata(text_size as u64));
     for function in functions.iter().filter(|function| function.loc.line != 0) {
-        let size = function.code.bytes.len() as u64;
+        let size = function.size as u64;
         let entry = dwarf.unit.add(root, gimli::DW_TAG_subprogram);
         let entry = dwarf.unit.get_mut(entry);
-        entry.set(gimli::DW_AT_name, AttributeValue::String(text(function.name)));
+        entry.set(gimli::DW_AT_name, AttributeValue::String(text(&readable_name(&function.name))));
         entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(in_text(function.offset)));
         entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(size));
         lines.begin_sequence(Some(in_text(function.offset)));
-        for &(offset, loc) in [(0, function.loc)].iter().chain(&function.code.lines) {
+        for &(offset, loc) in [(0, function.loc)].iter().chain(&function.lines) {
             let row = lines.row();
             (row.address_offset, row.file, row.line) =
                 (offset.into(), files[loc.file as usize], loc.line.into());

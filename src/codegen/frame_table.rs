@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::assemble::Placed;
-use crate::ir::Module;
+use super::debug::readable_name;
+use crate::diagnostic::FileName;
 
 const HEADER_WORDS: usize = 4;
 const CALL_WORDS: usize = 5;
@@ -31,19 +32,19 @@ impl Pool {
 }
 
 /// Empty if there are no calls. The first word is left for a relocation.
-pub fn build(module: &Module, functions: &[Placed], text_size: usize) -> Vec<u8> {
-    let count: usize = functions.iter().map(|function| function.code.calls.len()).sum();
+pub fn build(files: &[FileName], functions: &[Placed], text_size: usize) -> Vec<u8> {
+    let count: usize = functions.iter().map(|function| function.calls.len()).sum();
     if count == 0 {
         return Vec::new();
     }
     let start = 4 * (HEADER_WORDS + CALL_WORDS * count);
     let mut pool = Pool { start, bytes: Vec::new(), offsets: FxHashMap::default() };
-    let files: Vec<u32> = module.files.iter().map(|file| pool.name(file.base())).collect();
+    let files: Vec<u32> = files.iter().map(|file| pool.name(file.base())).collect();
     let no_file = pool.name("");
     let mut calls: Vec<u32> = Vec::with_capacity(CALL_WORDS * count);
-    for function in functions.iter().filter(|function| !function.code.calls.is_empty()) {
-        let name = pool.name(function.name);
-        for call in &function.code.calls {
+    for function in functions.iter().filter(|function| !function.calls.is_empty()) {
+        let name = pool.name(&readable_name(&function.name));
+        for call in &function.calls {
             let count = call.roots.len() as u32;
             let roots =
                 pool.add([count].iter().chain(&call.roots).flat_map(|word| word.to_le_bytes()).collect());

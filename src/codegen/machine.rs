@@ -32,6 +32,7 @@ pub struct MachineCode {
     pub listing: String,
 }
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct CallSite {
     pub return_offset: u32,
     pub loc: Loc,

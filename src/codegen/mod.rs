@@ -3,6 +3,7 @@
 mod assemble;
 mod data;
 mod debug;
+mod elf;
 mod entries;
 mod frame_table;
 mod frameless;
@@ -11,12 +12,13 @@ mod machine;
 mod translate;
 mod x86_64;
 
-use std::collections::BTreeSet;
-
 use rayon::prelude::*;
 
+pub use assemble::Assembly;
+pub use debug::{FOLDER_SECTION, readable_name};
 pub use entries::tuple_entries;
 pub use machine::Listing;
+pub use x86_64::is_displacement;
 
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::ir;
@@ -31,11 +33,9 @@ pub struct Options {
 }
 
 pub struct Compiled {
-    pub object: object::write::Object<'static>,
+    pub assembly: Assembly,
     /// The text that `Options::listing` asked for.
     pub listing: String,
-    /// The modules whose symbols the object needs.
-    pub references: BTreeSet<ir::ModuleName>,
 }
 
 /// Compiles a module that `opt::optimise` has made first-order.
@@ -63,7 +63,5 @@ pub fn compile(module: &ir::Module, options: &Options) -> Result<Compiled, Diagn
         .collect::<Result<Vec<_>, String>>()
         .map_err(refuse)?;
     let listing = functions.iter().chain(&exports).map(|code| code.listing.as_str()).collect();
-    let (object, references) =
-        assemble::object(module, &definitions, &functions, &exports).map_err(refuse)?;
-    Ok(Compiled { object, listing, references })
+    Ok(Compiled { assembly: Assembly::new(module, &definitions, functions, exports), listing })
 }

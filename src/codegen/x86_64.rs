@@ -18,6 +18,11 @@ pub const RELATIVE_DATA: elf::RelocationType = elf::R_X86_64_PC32;
 pub const RELATIVE_CALL: elf::RelocationType = elf::R_X86_64_PLT32;
 pub const UNWIND_SECTION: elf::SectionType = elf::SHT_X86_64_UNWIND;
 
+/// Whether a relocation stands for the 32-bit distance from itself to its target.
+pub fn is_displacement(kind: elf::RelocationType) -> bool {
+    matches!(kind, RELATIVE_DATA | RELATIVE_CALL)
+}
+
 /// The distance between a closure's entries.
 pub const ENTRY_STRIDE: usize = 8;
 /// A `jmp`, whose displacement is at `JUMP_OPERAND` and takes `JUMP_ADDEND`, padded to an entry.

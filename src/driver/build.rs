@@ -15,7 +15,6 @@ use super::library::Library;
 use super::pipeline::Pipeline;
 use super::project::{Project, Root};
 use super::session::{Event, Options, Reported, Session, relocate};
-use crate::artifact::archive::Member;
 use crate::artifact::{self, Digest, Object};
 use crate::diagnostic::{Code, Diagnostic, FileName, Span};
 use crate::itc::Fragment;
@@ -174,31 +173,28 @@ impl<'a> Build<'a> {
     ) -> Result<Vec<Bytes>, Reported> {
         let session = self.session;
         (session.notify)(Event::Linking);
-        let member = |object: &Arc<Object>| Member { name: file_name(object), bytes: object.bytes.clone() };
-        let mut members: Vec<_> = program.iter().map(member).collect();
-        members.push(Member { name: "eml-program.o".to_owned(), bytes: self.merged_object(program)? });
-        let native = &self.inputs.native;
+        let dispatchers = self.merged_object(program)?;
+        let folders: Vec<_> =
+            program.iter().map(|object| object.source.and_then(files::local_folder)).collect();
+        let combined = session.time("join objects", || link::combine(program, &folders, &dispatchers));
+        let (combined, native) = (combined.map_err(|error| session.fail(error))?, &self.inputs.native);
         let files = session.time("system linker", || match product {
-            Product::Executable => Ok(vec![toolchain.executable(&members, native)?]),
-            Product::Library => Ok(vec![toolchain.library(&members, native)?, link::header(program).into()]),
+            Product::Executable => Ok(vec![toolchain.executable(combined, native)?]),
+            Product::Library => Ok(vec![toolchain.library(combined, native)?, link::header(program).into()]),
         });
         files.map_err(|error| session.fail(error))
     }
 
     /// The object that holds the class numbers, the dispatchers and the code that starts the modules.
-    fn merged_object(&self, program: &[Arc<Object>]) -> Result<Bytes, Reported> {
+    fn merged_object(&self, program: &[Arc<Object>]) -> Result<Vec<u8>, Reported> {
         let Self { session, options, .. } = *self;
         let merged = session.time("merge", || link::dispatch::merge(&fragments(program)));
         let merged = merged.map_err(|errors| session.fail_all(errors))?;
-        let mut pipeline = Pipeline { session, options, diagnostics: Vec::new(), listing: String::new() };
+        let mut pipeline = Pipeline::new(session, options);
         let compiled = pipeline.generate(&pipeline.optimise(merged.module, &|_| None).module);
         session.record().listing += &pipeline.listing;
-        let mut code = compiled.ok_or_else(|| session.fail_all(pipeline.diagnostics))?.object;
-        artifact::add_program_section(&mut code, &artifact::encode(&merged.summary));
-        let failure = |error| {
-            Diagnostic::error(Code::LinkFailed, Span::default(), format!("cannot write an object: {error}"))
-        };
-        code.write().map(Bytes::from).map_err(|error| session.fail(failure(error)))
+        let assembly = compiled.ok_or_else(|| session.fail_all(pipeline.diagnostics))?;
+        Ok(artifact::write_program(assembly.into_object(), &artifact::encode(&merged.summary)))
     }
 }
 

@@ -246,14 +246,20 @@ impl<'a> Evaluator<'a, '_> {
         }
         let first_error = parsed.diagnostics.first().map(|error| error.primary.span.start);
         self.schedule.report(parsed.diagnostics);
-        for tree in parsed.modules {
+        for (index, tree) in parsed.modules.into_iter().enumerate() {
             let is_damaged = first_error.is_some_and(|error| error <= tree.span.end);
-            self.module(file, tree, scopes);
+            self.module(file, tree, index > 0, scopes);
             scopes.innermost.is_incomplete |= is_damaged;
         }
     }
 
-    fn module(&mut self, file: &'a SourceFile, mut tree: syntax::Module, scopes: &mut Scopes) {
+    fn module(
+        &mut self,
+        file: &'a SourceFile,
+        mut tree: syntax::Module,
+        follows_another: bool,
+        scopes: &mut Scopes,
+    ) {
         let resolve = |&Mention { namespace, name, need, .. }: &Mention| {
             let binding = scopes.lookup((namespace, name));
             (
@@ -277,7 +283,15 @@ impl<'a> Evaluator<'a, '_> {
         let name = self.fresh_name(tree.name, file.source.name);
         let earlier_names = lock(&self.schedule.registry).names.len();
         let scope_is_incomplete = scopes.is_incomplete();
-        (self.submit)(Job { name, file, tree, resolution, earlier_names, scope_is_incomplete });
+        (self.submit)(Job {
+            name,
+            file,
+            tree,
+            follows_another,
+            resolution,
+            earlier_names,
+            scope_is_incomplete,
+        });
 
         let defines =
             if text_tells_all { defines } else { self.schedule.wait_for(name).manifest.exports.clone() };

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use bytes::Bytes;
 
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, FileName, Span};
 
 pub fn failure(action: &str, path: &Path, error: &io::Error) -> Diagnostic {
     let error = error.to_string();
@@ -34,6 +34,15 @@ pub fn is_source(path: &Path) -> bool {
 /// A source or a .mlb file.
 pub fn is_ml_input(path: &Path) -> bool {
     is_source(path) || extension(path) == "mlb"
+}
+
+/// The file's folder as seen from the current one, unless only an absolute path would lead there.
+pub fn local_folder(file: FileName) -> Option<&'static str> {
+    let mut folder = Path::new(file.0.as_str()).parent()?;
+    if folder.is_absolute() {
+        folder = folder.strip_prefix(std::env::current_dir().ok()?).ok()?;
+    }
+    folder.to_str().filter(|folder| !folder.is_empty())
 }
 
 /// Sorted, and without hidden entries.

@@ -4,7 +4,8 @@ use std::sync::{Arc, Mutex};
 
 use super::cache::Key;
 use super::imports::{Health, Imports, Registry, Resolution};
-use super::pipeline::Pipeline;
+use super::movement::Movement;
+use super::pipeline::{Finished, Pipeline};
 use super::project::SourceFile;
 use super::session::{Effort, Event, Options, Session, lock, relocate};
 use crate::artifact::{Metadata, Object};
@@ -16,6 +17,8 @@ pub struct Job<'a> {
     pub name: ModuleName,
     pub file: &'a SourceFile,
     pub tree: syntax::Module,
+    /// Whether an edit to another module can move it within its file.
+    pub follows_another: bool,
     pub resolution: Resolution,
     /// How many of the registry's names came before it.
     pub earlier_names: usize,
@@ -42,17 +45,16 @@ impl Job<'_> {
         let imports = Imports::new(registry, &self.resolution, self.earlier_names);
         let key = (imports.health() == Health::Sound && options.emit.is_none())
             .then(|| self.key(options, &imports));
-        if let Some((object, mut diagnostics)) = session.time("read cache", || self.cached(session, key?)) {
+        if let Some((object, warnings)) = session.time("read cache", || self.cached(session, key?)) {
             publish(object.metadata.clone(), Health::Sound);
-            self.file.warnings.apply(&mut diagnostics);
-            return Outcome { object: Some(object), diagnostics, listing: String::new() };
+            return self.outcome(Some(object), warnings, String::new());
         }
 
         if options.effort != Effort::Check && !self.file.source.name.is_basis() {
             (session.notify)(Event::Compiling(self.name));
         }
-        let mut pipeline = Pipeline { session, options, diagnostics: Vec::new(), listing: String::new() };
-        let object = pipeline.module(self.name, &self.tree, &imports, publish);
+        let mut pipeline = Pipeline::new(session, options);
+        let finished = pipeline.module(self.name, &self.tree, &imports, self.follows_another, publish);
         let Pipeline { mut diagnostics, listing, .. } = pipeline;
         diagnostics.sort_by_key(|diagnostic| {
             let span = diagnostic.primary.span;
@@ -64,10 +66,16 @@ impl Job<'_> {
             diagnostics.clear();
         }
         diagnostics.iter_mut().for_each(|diagnostic| self.explain_order(diagnostic, registry));
-        if let (Some(key), Some(object)) = (key, &object) {
-            session.time("write cache", || session.cache.put(key, &diagnostics, &[&object.bytes]));
+        if let (Some(key), Some(Finished { object, assembly })) = (key, &finished) {
+            let contents: Vec<_> = [&*object.bytes].into_iter().chain(assembly.as_deref()).collect();
+            session.time("write cache", || session.cache.put(key, &diagnostics, &contents));
         }
+        self.outcome(finished.map(|finished| finished.object), diagnostics, listing)
+    }
+
+    fn outcome(&self, object: Option<Object>, mut diagnostics: Vec<Diagnostic>, listing: String) -> Outcome {
         self.file.warnings.apply(&mut diagnostics);
+        let object = object.map(|object| Object { source: Some(self.file.source.name), ..object });
         Outcome { object, diagnostics, listing }
     }
 
@@ -88,14 +96,19 @@ impl Job<'_> {
 
     fn key(&self, options: Options, imports: &Imports) -> Key {
         let Self { name, file, tree, .. } = self;
+        let place = (tree.span.file, tree.span.start.column, (!self.follows_another).then_some(tree.span));
         let description =
-            ("module", name, options, file.dialect, tree.span, &tree.fixities_used, imports.digest());
+            ("module", name, options, file.dialect, place, &tree.fixities_used, imports.digest());
         Key::new(&description, &[&file.source.text()[tree.text.clone()]])
     }
 
     fn cached(&self, session: &Session, key: Key) -> Option<(Object, Vec<Diagnostic>)> {
-        let (warnings, mut contents) = session.cache.get::<Vec<Diagnostic>>(key)?;
-        let warnings = warnings.into_iter().map(|warning| relocate(warning, self.file.source.name)).collect();
-        Some((Object::read_verified(contents.pop()?, None)?, warnings))
+        let (mut warnings, contents) = session.cache.get::<Vec<Diagnostic>>(key)?;
+        let mut object = Object::read_verified(contents.first()?.clone(), None)?;
+        if let Some(movement) = Movement::between(object.manifest().span, self.tree.span) {
+            object = movement.object(object, contents.get(1)?)?;
+            warnings.iter_mut().for_each(|warning| movement.diagnostic(warning));
+        }
+        Some((object, warnings.into_iter().map(|warning| relocate(warning, self.file.source.name)).collect()))
     }
 }

@@ -12,6 +12,7 @@ mod inputs;
 mod inspect;
 mod job;
 mod library;
+mod movement;
 mod path_variables;
 mod pipeline;
 mod project;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::imports::{Health, Imports};
 use super::session::{Effort, Emit, Options, Session};
-use crate::artifact::{Description, Linkage, Metadata, Object};
+use crate::artifact::{Description, Linkage, Metadata, Object, encode};
 use crate::diagnostic::Diagnostic;
 use crate::pattern::identity::ModuleName;
 use crate::{codegen, ir, itc, opt, syntax, typing};
@@ -16,7 +16,17 @@ pub struct Pipeline<'a> {
     pub listing: String,
 }
 
-impl Pipeline<'_> {
+pub struct Finished {
+    pub object: Object,
+    /// The encoded `codegen::Assembly` that it was made from, if that was asked for.
+    pub assembly: Option<Vec<u8>>,
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn new(session: &'a Session<'a>, options: Options) -> Self {
+        Self { session, options, diagnostics: Vec::new(), listing: String::new() }
+    }
+
     /// Calls `publish` as soon as clients can start, which is before code is generated. There is no object if
     /// this module or one that it uses has errors.
     pub fn module(
@@ -24,8 +34,9 @@ impl Pipeline<'_> {
         name: ModuleName,
         tree: &syntax::Module,
         imports: &Imports,
+        keep_assembly: bool,
         publish: impl FnOnce(Arc<Metadata>, Health),
-    ) -> Option<Object> {
+    ) -> Option<Finished> {
         let Self { session, options, .. } = *self;
         let typing_options = typing::Options { opaque: options.opaque, basis: tree.span.file.is_basis() };
         let typed = session.time("types", || typing::elaborate(name, &tree.groups, imports, typing_options));
@@ -64,11 +75,15 @@ impl Pipeline<'_> {
         publish(metadata.clone(), health);
 
         let Some(code) = code else {
-            return (health == Health::Sound).then(|| Object::without_code(metadata));
+            return (health == Health::Sound)
+                .then(|| Finished { object: Object::without_code(metadata), assembly: None });
         };
-        let compiled = self.generate(&code)?;
-        let linkage = linkage(&code, &fragment, &compiled);
-        Some(session.time("write objects", || Object::new(metadata, linkage, compiled.object)))
+        let assembly = self.generate(&code)?;
+        let linkage = linkage(&code, &fragment, &assembly);
+        Some(session.time("write objects", || Finished {
+            assembly: keep_assembly.then(|| encode(&assembly)),
+            object: Object::new(metadata, linkage, assembly.into_object()),
+        }))
     }
 
     pub fn optimise(
@@ -82,7 +97,7 @@ impl Pipeline<'_> {
         self.session.time("optimise", || opt::optimise(module, offers, &options))
     }
 
-    pub fn generate(&mut self, module: &ir::Module) -> Option<codegen::Compiled> {
+    pub fn generate(&mut self, module: &ir::Module) -> Option<codegen::Assembly> {
         let listing = match self.options.emit {
             Some(Emit::Ir) => {
                 self.listing += &module.to_string();
@@ -97,7 +112,7 @@ impl Pipeline<'_> {
         let compiled = self.session.time("generate code", || codegen::compile(module, &options));
         let compiled = compiled.map_err(|error| self.diagnostics.push(error)).ok()?;
         self.listing += &compiled.listing;
-        Some(compiled)
+        Some(compiled.assembly)
     }
 
     /// `on_error` is what an error among them makes of the module.
@@ -108,7 +123,7 @@ impl Pipeline<'_> {
     }
 }
 
-fn linkage(code: &ir::Module, fragment: &itc::Fragment, compiled: &codegen::Compiled) -> Linkage {
+fn linkage(code: &ir::Module, fragment: &itc::Fragment, assembly: &codegen::Assembly) -> Linkage {
     let initialiser = ir::Module::initialiser(code.name);
     let runs_code = code.items.iter().flat_map(ir::Item::definitions).any(|definition| {
         let body = &definition.function.body;
@@ -116,7 +131,7 @@ fn linkage(code: &ir::Module, fragment: &itc::Fragment, compiled: &codegen::Comp
     });
     let extends_others = fragment.complete.cases.iter().any(|case| case.function.0.module != code.name);
     Linkage {
-        references: compiled.references.clone(),
+        references: assembly.needed_modules(),
         acts_alone: runs_code || extends_others,
         prototypes: code.exports.iter().map(|export| export.prototype.clone()).collect(),
     }

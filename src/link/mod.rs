@@ -1,10 +1,12 @@
 //! The link step: chooses and orders the modules, merges their fragments, and calls the system linker.
 
+mod combine;
 pub mod dispatch;
 mod header;
 mod select;
 mod system;
 
+pub use combine::combine;
 pub use header::header;
 pub use select::{Candidate, Inclusion, select};
 pub use system::{NativeInputs, Toolchain};

@@ -3,18 +3,22 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, iter};
 
 use bytes::Bytes;
+use serde::Serialize;
 use tempfile::TempDir;
 
 use super::header::RUNTIME_HEADER;
 use crate::artifact::archive::{self, Index, Member};
+use crate::artifact::{Digest, STAMP, encode};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libemlrt.a"));
+const PROGRAM: &str = "ml-program.o";
 const C_FLAGS: &[&str] = &["-O2", "-fPIE"];
 const LINK_FLAGS: &[&str] = &["-pie", "-Wl,--gc-sections", "-Wl,-z,noexecstack"];
 
@@ -57,28 +61,35 @@ impl Toolchain {
             true => vec![setting],
             false => setting.split_whitespace().map(str::to_owned).collect(),
         };
-        let path = env::var_os("PATH").unwrap_or_default();
-        let is_installed =
-            |program: &str| env::split_paths(&path).any(|folder| folder.join(program).is_file());
         let chosen = words.iter().find(|word| word.starts_with("-fuse-ld="));
         let linker = FAST_LINKERS.iter().find(|(program, flags)| {
-            chosen.map_or_else(|| is_installed(program), |chosen| chosen == flags[0])
+            chosen.map_or_else(|| find_program(program).is_some(), |chosen| chosen == flags[0])
         });
         Self { words, linker_flags: linker.map_or(&[], |(_, flags)| flags) }
     }
 
-    /// What, apart from its inputs, decides a link's result.
-    pub fn identity(&self) -> (&[String], &[&str]) {
-        (&self.words, self.linker_flags)
+    /// What, apart from its inputs, decides a link's result. That includes which file the C compiler is.
+    pub fn identity(&self) -> impl Serialize {
+        let file = find_program(&self.words[0]).and_then(|path| path.metadata().ok());
+        (&self.words, self.linker_flags, file.map(|file| (file.ino(), file.len(), file.mtime())))
     }
 
-    pub fn executable(&self, modules: &[Member], native: &NativeInputs) -> Result<Bytes, Diagnostic> {
+    /// `program` is the object that holds all the ML code.
+    pub fn executable(&self, program: Bytes, native: &NativeInputs) -> Result<Bytes, Diagnostic> {
         let scratch = Scratch::new()?;
+        let objects = [&native.objects[..], &self.compile(&native.sources, &scratch)?].concat();
         let mut arguments: Vec<OsString> = LINK_FLAGS.iter().map(OsString::from).collect();
-        // One archive, taken whole, keeps the command short however many modules there are.
-        let objects = [modules, &native.objects, &self.compile(&native.sources, &scratch)?].concat();
-        let program = scratch.archive("program.a", &objects, Index::None)?;
-        arguments.extend(["-Wl,--whole-archive".into(), program.into(), "-Wl,--no-whole-archive".into()]);
+        // The linker's own hash of a large program takes a fifth of its time.
+        if objects.is_empty() && native.members.is_empty() && !native.reads_other_files() {
+            let identity = Digest::of([&program, STAMP.as_bytes(), &encode(&self.identity())]);
+            arguments.push(format!("-Wl,--build-id=0x{identity}").into());
+        }
+        arguments.push(scratch.file(PROGRAM, &program)?.into());
+        if !objects.is_empty() {
+            // One archive, taken whole, keeps the command short and the user's names out of it.
+            let objects = scratch.archive("objects.a", &objects, Index::None)?;
+            arguments.extend(["-Wl,--whole-archive".into(), objects.into(), "-Wl,--no-whole-archive".into()]);
+        }
         if !native.members.is_empty() {
             arguments.push(scratch.archive("libraries.a", &native.members, Index::Symbols)?.into());
         }
@@ -96,11 +107,12 @@ impl Toolchain {
     }
 
     /// The program and the runtime, without its `main`.
-    pub fn library(&self, modules: &[Member], native: &NativeInputs) -> Result<Bytes, Diagnostic> {
+    pub fn library(&self, program: Bytes, native: &NativeInputs) -> Result<Bytes, Diagnostic> {
         let mut runtime = archive::read(&Bytes::from_static(RUNTIME), "the runtime")?;
         runtime.retain(|member| !member.definitions().contains(&b"main".as_slice()));
         let compiled = self.compile(&native.sources, &Scratch::new()?)?;
-        let members = [modules, &native.objects, &compiled, &native.members, &runtime].concat();
+        let program = [Member { name: PROGRAM.to_owned(), bytes: program }];
+        let members = [&program[..], &native.objects, &compiled, &native.members, &runtime].concat();
         let mut bytes = Vec::new();
         archive::write(&mut bytes, &members, Index::Symbols).map_err(scratch_failure)?;
         Ok(bytes.into())
@@ -148,6 +160,13 @@ impl Toolchain {
             format!("the C compiler `{}` {what}", self.words[0]),
         )
     }
+}
+
+fn find_program(name: &str) -> Option<PathBuf> {
+    if name.contains('/') {
+        return Some(name.into());
+    }
+    env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join(name)).find(|path| path.is_file())
 }
 
 /// A spelling of the path that no tool takes for an option or a response file.

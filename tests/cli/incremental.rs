@@ -227,3 +227,38 @@ fn main_is_the_last_file_of_a_folder() {
     let files = [("main.sml", "val () = print \"main\""), ("plugin.sml", "val () = print \"plugin \"")];
     Sandbox::with_files(&files).emlc("run .").prints("plugin main");
 }
+
+#[test]
+fn a_module_that_only_moves_is_not_recompiled_but_has_its_new_lines() {
+    let text =
+        "functor Check (val limit : int) = struct fun check n = if n > limit then raise Size else n end
+        structure First = struct class C() fun f : C -> int extend fun f _ = 1 end
+        signature S = sig class D() extends First.C extend fun First.f (D _) val g : int -> int end
+        structure Second : S = struct
+          structure Small = Check (val limit = 5)
+          class D() extends First.C()
+          extend fun First.f (D _) = 2
+          fun g 0 = raise Fail (Int.toString (Small.check (First.f (D ()))))
+        end
+        val _ = Second.g 0";
+    let [moved, direct] = [(); 2].map(|()| Sandbox::with_files(&[("all.eml", text)]));
+    // The mark makes the modules new to the cache.
+    for sandbox in [&moved, &direct] {
+        sandbox.edit("all.eml", "= 2", &format!("= 2 (* {} *)", sandbox.path("").display()));
+    }
+    moved.emlc("run all.eml").stderr_has("all.eml:8:").stderr_has("raised at all.eml:8");
+    for sandbox in [&moved, &direct] {
+        sandbox.edit(
+            "all.eml",
+            "f _ = 1",
+            &format!("f _ ={}1 (* {} *)", "\n".repeat(200), moved.path("").display()),
+        );
+    }
+    assert_eq!(moved.emlc("compile all.eml -v -o out").stderr_has("all.eml:208:").compiled(), ["First"]);
+    moved.emlc("run all.eml").stderr_has("raised at all.eml:208");
+    // `--emit` compiles everything afresh.
+    direct.emlc("compile all.eml --emit ir -o out").succeeds();
+    for object in ["out/all.2.o", "out/Second.o", "out/all.3.o"] {
+        assert!(moved.read(object) == direct.read(object), "{object} differs");
+    }
+}

@@ -34,7 +34,7 @@ const WORD: Type = types::I64;
 const MEMORY: MemFlagsData = MemFlagsData::trusted();
 
 /// An address that code or data refers to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Target {
     Code(Symbol),
     /// The code address that closures of this function hold.
