@@ -221,6 +221,11 @@ impl<'m> Checker<'m> {
                 ensure!(is_uniform && !args.is_empty(), "{call} needs uniform arguments");
                 return expect(call, results, &[Rep::Value]);
             }
+            &Callee::Table(_, first, second) => {
+                let is_instance = |at: u8| args.get(at as usize).is_some_and(|rep| rep.is_uniform());
+                ensure!(is_instance(first) && second.is_none_or(is_instance), "{call} needs instances");
+                return expect(call, results, &[Rep::Value]);
+            }
             Callee::Code(address) => {
                 self.atoms(&[*address])?;
                 return expect(call, &[address.rep()], &[Rep::Bits]);

@@ -100,6 +100,7 @@ impl Display for Call {
             Callee::Value(function) => write!(f, "apply {function}"),
             Callee::Local(function) => write!(f, "call {function}"),
             Callee::Direct(function) => write!(f, "call {function}"),
+            Callee::Table(table, ..) => write!(f, "call through {table}"),
             Callee::Code(address) => write!(f, "call *{address}"),
             Callee::Reentrant(signature) => write!(f, "reentrant {}", signature.name),
         }?;

@@ -225,6 +225,9 @@ pub enum Callee {
     Local(Var),
     /// A closed function or a dispatcher, with exactly its parameters.
     Direct(Symbol),
+    /// The `Direct` function that an extensible function's table holds for the classes of the arguments at one or
+    /// two positions.
+    Table(Symbol, u8, Option<u8>),
     /// The `Direct` function at a raw address.
     Code(Atom),
     /// A C function that may call back. Never a tail call; it has one result, as `Op::CCall` does.

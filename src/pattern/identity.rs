@@ -93,9 +93,16 @@ impl ClassId {
     }
 }
 
-/// An extensible function. The link step defines its symbol: the dispatcher.
+/// An extensible function. The link step defines its table or, if it has none, its symbol: the dispatcher.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct FunctionId(pub Symbol);
+
+impl FunctionId {
+    /// Words: a mask, a factor for each instance if there are two, and the addresses of functions.
+    pub fn table(self) -> Symbol {
+        self.0.derived("table")
+    }
+}
 
 /// A case. Its module defines its symbol: the body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

@@ -65,8 +65,10 @@ impl Constructor {
 /// How an extensible function's dispatcher and cases take its argument. They all return one uniform word,
 /// so that any tail call in a case is a jump.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Passing {
-    Whole(Rep),
-    /// The argument is a record of two or more fields, passed one by one in label order.
-    Spread(Vec<Rep>),
+pub struct Passing {
+    /// The argument itself or, if there are several, the fields of a record in label order.
+    pub params: Vec<Rep>,
+    /// The positions of at most two parameters that are instances, ascending. If there are any, a call finds its
+    /// way by their classes in the function's table; otherwise it calls the dispatcher.
+    pub instances: Vec<u8>,
 }

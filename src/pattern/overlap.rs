@@ -64,10 +64,21 @@ impl<'a> Overlaps<'a> {
         index
     }
 
-    /// Whether any two of the patterns that overlap are plainly ordered, as when all test the same one position.
+    /// Whether one position plainly orders any two patterns that overlap: each has a head of its own there, and
+    /// overrides the one with the nearest head above. That spares a deep hierarchy a look at every pair.
     pub fn are_nested(&self) -> bool {
-        let mut positions = self.tests.iter().flatten().map(|&(position, _)| position);
-        !self.names_interfaces && positions.next().is_none_or(|first| positions.all(|other| other == first))
+        let Tree::Fork { heads, classes, untested, .. } = &self.root else { return false };
+        let overrides = |tree: &Tree, above: &Tree| match (tree, above) {
+            (Tree::Bucket(cases), Tree::Bucket(others)) => match (&cases[..], &others[..]) {
+                ([_], []) => true,
+                (&[case], &[other]) => self.overrides(case, other),
+                _ => false,
+            },
+            _ => false,
+        };
+        let enclosing = |branch: &ClassBranch| branch.enclosing.map_or(&**untested, |at| &classes[at].tree);
+        heads.values().all(|tree| overrides(tree, untested))
+            && classes.iter().all(|branch| overrides(&branch.tree, enclosing(branch)))
     }
 
     /// The other patterns that overlap this one, in order.

@@ -6,6 +6,7 @@ use super::graph::{Decision, Graph, Place, PlaceId, Step, Test};
 use super::hierarchy::{Class, ClassKind, Hierarchy, Seal, World};
 use super::identity::{ClassId, Symbol};
 use super::layout::{ConInfo, ConLayout, Constructor};
+use super::overlap::Overlaps;
 use super::term::{Constant, Head, Part, Pattern};
 use super::{compile, coverage};
 
@@ -251,5 +252,43 @@ fn a_match_that_would_explode_is_compiled_in_pieces() {
     for _ in 0..2000 {
         let columns: Vec<_> = (0..COLUMNS).map(|_| random.pick(&integers).clone()).collect();
         assert_eq!(oracle.follow(&graph, &columns), oracle.first_match(&rows, &columns));
+    }
+}
+
+/// A case's pattern, which has no alternatives and no variables.
+fn case(ty: Type, random: &mut Random) -> Pattern {
+    let fits = |(head, _): &(Head, _)| match *head {
+        Head::Class { class, within } => hierarchy().is_below(class, within),
+        _ => true,
+    };
+    let heads: Vec<_> = heads(ty).into_iter().filter(fits).collect();
+    let (head, types) = random.pick(&heads).clone();
+    let mut part = |ty| if random.below(2) == 0 { Pattern::Any } else { case(ty, random) };
+    Pattern::new(head, (0..).zip(types).map(|(index, ty)| Part::new(index, part(ty))).collect())
+}
+
+#[test]
+fn the_index_of_cases_agrees_with_comparing_every_pair() {
+    const TOP: Type = Type::Class("Top");
+    const TYPES: [Type; 3] = [TOP, Type::Pair(&TOP, &TOP), Type::Pair(&Type::Option(&TOP), &Type::Int)];
+    let hierarchy = &hierarchy();
+    for seed in 0..setting("EMLC_PROGRAMS", 150) {
+        let random = &mut Random::new(seed);
+        let ty = *random.pick(&TYPES);
+        let cases: indexmap::IndexSet<_> = (0..random.below(60)).map(|_| case(ty, random)).collect();
+        let index = Overlaps::new(cases.iter().collect(), hierarchy);
+        let overrides = |a: usize, b: usize| a != b && cases[a].is_at_least_as_specific(&cases[b], hierarchy);
+        for at in 0..cases.len() {
+            let others = || (0..cases.len()).filter(|&other| other != at);
+            let overlapping: Vec<_> =
+                others().filter(|&other| cases[at].overlaps(&cases[other], hierarchy)).collect();
+            assert_eq!(index.of(at), overlapping, "seed {seed}");
+            let is_ordered = overlapping.iter().all(|&other| overrides(at, other) || overrides(other, at));
+            assert!(is_ordered || !index.are_nested(), "seed {seed}");
+            let above: Vec<_> = others().filter(|&other| overrides(at, other)).collect();
+            let nearest =
+                above.iter().copied().filter(|&far| !above.iter().any(|&near| overrides(near, far)));
+            assert_eq!(index.nearest_above(at), nearest.collect::<Vec<_>>(), "seed {seed}");
+        }
     }
 }

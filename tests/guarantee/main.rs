@@ -10,8 +10,8 @@ pub mod support;
 
 use declare::{Author, SLIPS};
 use source::Writer;
-use support::Sandbox;
 use support::random::{Random, setting};
+use support::{Outcome, Sandbox, files_below};
 
 const CALLS_PER_FUNCTION: usize = 40;
 
@@ -76,6 +76,23 @@ impl Trial {
         errors
     }
 
+    /// Compiles each file from the objects of those before it, links them in a shuffled order, and runs the result.
+    fn run_from_objects(&mut self, level: &str) -> Outcome {
+        std::fs::create_dir(self.sandbox.path("obj")).unwrap();
+        for file in self.files.iter().map(String::as_str).chain(["calls.eml"]) {
+            let outcome = self.sandbox.emlc(&format!("compile {level} {file} -I obj -o obj"));
+            assert_eq!(outcome.status, Some(0), "{}{}", self.report, outcome.stderr);
+        }
+        let (mut objects, mut link) = (files_below(&self.sandbox.path("obj")), "link -o main".to_owned());
+        // The calls come last, since nothing else makes the glue start before them.
+        objects.retain(|object| !object.ends_with("calls.1.o"));
+        while !objects.is_empty() {
+            let object = objects.swap_remove(self.author.random.below(objects.len()));
+            link += &format!(" obj/{}", object.file_name().unwrap().display());
+        }
+        self.sandbox.shell(&format!("\"$EMLC\" {link} obj/calls.1.o && ./main"))
+    }
+
     /// Writes a module that makes calls, and returns what it should print.
     fn write_calls(&mut self) -> String {
         let mut text =
@@ -123,7 +140,10 @@ fn an_accepted_program_runs_the_one_most_specific_case() {
         accepted += 1;
         let expected = trial.write_calls();
         let level = if seed % 4 < 2 { "-O0" } else { "" };
-        let outcome = trial.sandbox.emlc(&format!("run {level} {} calls.eml", trial.files.join(" ")));
+        let outcome = match seed % 5 {
+            0 => trial.run_from_objects(level),
+            _ => trial.sandbox.emlc(&format!("run {level} {} calls.eml", trial.files.join(" "))),
+        };
         let wrong = outcome.stdout.lines().zip(expected.lines()).position(|(found, wanted)| found != wanted);
         let is_right = outcome.status == Some(0) && outcome.stdout == expected;
         assert!(is_right, "{}went wrong at call {wrong:?}\n{}", trial.report, outcome.stderr);

@@ -198,7 +198,11 @@ impl Writer<'_> {
             true => format!(" {} sig\n{}end", self.random.pick(&[":", ":>"]), self.body(module, true)),
             false => String::new(),
         };
-        let text = format!("structure M{module}{signature} = struct\n{}end\n", self.body(module, false));
+        let body = format!("{signature} = struct\n{}end\n", self.body(module, false));
+        let text = match self.random.below(4) {
+            0 => format!("functor Make{module} (){body}structure M{module} = Make{module} ()\n"),
+            _ => format!("structure M{module}{body}"),
+        };
         self.module = None;
         text
     }

@@ -224,12 +224,7 @@ impl Translator<'_> {
             }
             Op::IsInstance(class) => {
                 let numbers = self.address(Target::Static(class));
-                let number = self.at.ins().uload16(
-                    WORD,
-                    MemFlagsData::new().with_notrap(),
-                    values[0],
-                    header::TAG_OFFSET,
-                );
+                let number = self.class_number(values[0]);
                 let first = self.at.ins().load(WORD, MEMORY, numbers, 0);
                 let distance = self.at.ins().isub(number, first);
                 let count = self.at.ins().load(WORD, MEMORY, numbers, header::WORD);

@@ -2,14 +2,15 @@
 
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::{
-    BlockArg, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder, SigRef, StackSlot, Value,
+    BlockArg, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder, MemFlagsData, SigRef, StackSlot,
+    Value,
 };
 use cranelift_codegen::isa::CallConv;
 
 use super::variables::Values;
 use super::{MEMORY, Role, Target, Translator, WORD, signature, type_of};
 use crate::codegen::{header, x86_64};
-use crate::ir::{Atom, Call, Callee, Fault, Label, Rep, Site, Stmt, Var};
+use crate::ir::{Atom, Call, Callee, Fault, Label, Rep, Site, Stmt, Symbol, Var};
 
 #[derive(Clone, Copy)]
 enum Destination {
@@ -26,6 +27,10 @@ impl Translator<'_> {
             Callee::Direct(symbol) => {
                 let callee = self.callee(symbol, signature(CallConv::Tail, params, results));
                 return (Destination::Direct(callee), arguments);
+            }
+            Callee::Table(table, first, second) => {
+                let instance = |at: u8| arguments[at as usize];
+                (self.look_up(table, instance(first), second.map(instance)), None)
             }
             Callee::Code(address) => (self.value(address), None),
             Callee::Value(function) => {
@@ -45,6 +50,30 @@ impl Translator<'_> {
         let signature =
             self.at.func.import_signature(signature(CallConv::Tail, params.chain(closure), results));
         (Destination::Indirect(signature, address), arguments)
+    }
+
+    /// Reads an extensible function's table. Doing so here saves the jump that a dispatcher would add.
+    fn look_up(&mut self, table: Symbol, first: Value, second: Option<Value>) -> Value {
+        let table = self.address(Target::Static(table));
+        let mut index = self.class_number(first);
+        let mut cells = header::WORD;
+        if let Some(second) = second {
+            let numbers = [(index, header::WORD), (self.class_number(second), 2 * header::WORD)];
+            let [row, column] = numbers.map(|(number, offset)| {
+                let factor = self.at.ins().load(WORD, MEMORY, table, offset);
+                self.at.ins().imul(number, factor)
+            });
+            (index, cells) = (self.at.ins().iadd(row, column), 3 * header::WORD);
+        }
+        let mask = self.at.ins().load(WORD, MEMORY, table, 0);
+        let index = self.at.ins().band(index, mask);
+        let offset = self.at.ins().ishl_imm_u(index, 3);
+        let cell = self.at.ins().iadd(table, offset);
+        self.at.ins().load(WORD, MEMORY, cell, cells)
+    }
+
+    pub(super) fn class_number(&mut self, instance: Value) -> Value {
+        self.at.ins().uload16(WORD, MemFlagsData::new().with_notrap(), instance, header::TAG_OFFSET)
     }
 
     pub(super) fn tail_call(&mut self, call: &Call) {

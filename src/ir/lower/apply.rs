@@ -3,7 +3,7 @@
 use smallvec::smallvec;
 
 use super::*;
-use crate::pattern::layout::{ConLayout, Passing};
+use crate::pattern::layout::ConLayout;
 use crate::typing::tree::{Exp, ExpKind};
 
 /// An application, all but the call itself, which its context may make a tail call.
@@ -25,13 +25,6 @@ pub(super) fn is_operator(exp: &Exp) -> bool {
         | ExpKind::Import { .. }
         | ExpKind::Export { .. } => true,
         _ => false,
-    }
-}
-
-pub(super) fn parameters(passing: &Passing) -> &[Rep] {
-    match passing {
-        Passing::Whole(rep) => std::slice::from_ref(rep),
-        Passing::Spread(reps) => reps,
     }
 }
 
@@ -119,8 +112,14 @@ impl<'t> Lowerer<'t> {
             ExpKind::Extensible(function) => {
                 let is_own = function.id.0.module == self.tree.name;
                 self.uses.note(if is_own { Node::Function(function.id) } else { Node::Elsewhere });
-                let args = self.spread(argument, parameters(&function.passing));
-                return Applied::Call(self.b.call_of(Callee::Direct(function.id.0), args));
+                let args = self.spread(argument, &function.passing.params);
+                let callee = match function.passing.instances[..] {
+                    [] => Callee::Direct(function.id.0),
+                    [first, ref others @ ..] => {
+                        Callee::Table(function.id.table(), first, others.first().copied())
+                    }
+                };
+                return Applied::Call(self.b.call_of(callee, args));
             }
             ExpKind::Constructor(constructor) => self.construct(&constructor.info().layout, argument),
             ExpKind::Exception { tag, .. } => {

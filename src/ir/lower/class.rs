@@ -6,7 +6,6 @@
 
 use smallvec::smallvec;
 
-use super::apply::parameters;
 use super::expression::Dest;
 use super::matching::Arm;
 use super::*;
@@ -130,7 +129,7 @@ impl<'t> Lowerer<'t> {
 
     fn case(&mut self, dec: &'t CaseDec, target: Option<CaseId>) -> Case<'t> {
         self.begin(dec.id.0, dec.function.id.0.name, Node::Case(dec.id), dec.span);
-        let (params, loc) = (self.params(parameters(&dec.function.passing)), self.b.loc);
+        let (params, loc) = (self.params(&dec.function.passing.params), self.b.loc);
         self.resend = target.map(|target| (target, params.iter().map(|&param| param.into()).collect()));
         let body = self.block(|l| {
             let (dispatched, curried) = dec.clause.pats.split_first().expect("a case has a pattern");

@@ -5,6 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::smallvec;
 use ustr::Ustr;
 
+use super::calls::CallTable;
 use super::plan::{Choice, Plan};
 use super::table::{Axis, Table};
 use crate::ir::{
@@ -14,7 +15,6 @@ use crate::ir::{
 use crate::itc::Family;
 use crate::pattern::graph::{Decision, Graph, NodeId, PlaceId};
 use crate::pattern::hierarchy::Hierarchy;
-use crate::pattern::layout::Passing;
 
 /// Tests that several paths lead to become a function of their own if they have more arms than this. Otherwise
 /// each function that a table points at could have a copy of them.
@@ -24,6 +24,7 @@ const COPIED_ARMS: usize = 16;
 pub struct Emitter {
     items: Vec<Item>,
     aliases: Vec<(Symbol, Symbol)>,
+    call_tables: Vec<Data>,
     /// Equal tables and maps are shared, between functions too.
     data: IndexMap<Contents, Symbol, FxBuildHasher>,
 }
@@ -37,28 +38,40 @@ pub struct TableSizes {
 
 impl Emitter {
     pub fn dispatcher(&mut self, family: &Family, plan: &Plan) -> TableSizes {
-        let symbol = family.function.id.0;
-        if let Some(&Choice::Case(only)) = plan.root.map(|root| plan.choice(root)) {
-            self.aliases.push((symbol, family.cases[only as usize].id.0));
-            return TableSizes::default();
-        }
+        let (id, passing) = (family.function.id, &family.function.passing);
         let mut writer = Writer {
             emitter: self,
             family,
             plan,
             outlined: outlined(plan),
             tables: FxHashMap::default(),
-            entries: plan.root.map(|root| (root, symbol)).into_iter().collect(),
+            entries: IndexMap::default(),
             builder: Builder::default(),
             params: Vars::new(),
         };
-        let mut definitions = vec![writer.definition(symbol, plan.root)];
+        let (factors, cells) = match plan.root {
+            Some(root) => {
+                let CallTable { factors, cells } = CallTable::of(plan, root, passing);
+                (factors, cells.into_iter().map(|cell| writer.entry(cell)).collect())
+            }
+            None => (vec![0; passing.instances.len()], vec![id.0]),
+        };
+        let mut definitions = Vec::from_iter(plan.root.is_none().then(|| writer.definition(id.0, None)));
         while let Some((&id, &symbol)) = writer.entries.get_index(definitions.len()) {
             definitions.push(writer.definition(symbol, Some(id)));
         }
-        let cells: Vec<_> = writer.tables.values().flatten().map(|table| table.size).collect();
-        self.items.push(Item::Functions(definitions));
-        TableSizes { tables: cells.len(), cells: cells.iter().sum() }
+        let mut sizes: Vec<_> = writer.tables.values().flatten().map(|table| table.size).collect();
+        sizes.extend(Some(cells.len()).filter(|&size| size > 1));
+        self.items.extend((!definitions.is_empty()).then_some(Item::Functions(definitions)));
+        if !passing.instances.is_empty() {
+            let factors = factors.iter().filter(|_| factors.len() > 1).map(|&factor| u64::from(factor));
+            let numbers = std::iter::once(cells.len() as u64 - 1).chain(factors).map(Word::Bits);
+            let contents = Contents::Words(numbers.chain(cells.into_iter().map(Word::Code)).collect());
+            self.call_tables.push(Data { symbol: id.table(), exported: true, contents });
+        } else if cells[0] != id.0 {
+            self.aliases.push((id.0, cells[0]));
+        }
+        TableSizes { tables: sizes.len(), cells: sizes.iter().sum() }
     }
 
     pub fn finish(mut self, hierarchy: &Hierarchy, modules: impl Iterator<Item = ModuleName>) -> ir::Module {
@@ -66,6 +79,7 @@ impl Emitter {
             .data
             .into_iter()
             .map(|(contents, symbol)| Data { symbol, exported: false, contents })
+            .chain(self.call_tables)
             .collect();
         for class in hierarchy.all() {
             let Some(numbers) = hierarchy.numbers(class.id) else { continue };
@@ -149,10 +163,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn definition(&mut self, symbol: Symbol, root: Option<NodeId>) -> Definition {
-        let reps = match &self.family.function.passing {
-            Passing::Whole(rep) => std::slice::from_ref(rep),
-            Passing::Spread(reps) => reps,
-        };
+        let reps = &self.family.function.passing.params;
         self.builder = Builder::default();
         self.params = reps.iter().map(|&rep| self.builder.var(rep)).collect();
         let outer = self.builder.open();
@@ -184,7 +195,10 @@ impl Writer<'_> {
             return self.family.cases[row as usize].id.0;
         }
         let (function, number) = (self.family.function.id.0, self.entries.len());
-        *self.entries.entry(id).or_insert_with(|| function.derived(&format!("choice{number}")))
+        let name = || {
+            if self.plan.root == Some(id) { function } else { function.derived(&format!("choice{number}")) }
+        };
+        *self.entries.entry(id).or_insert_with(name)
     }
 
     fn table(&mut self, id: NodeId) -> Option<Placed> {

@@ -1,6 +1,7 @@
 //! Merges the fragments of a whole program: numbers its classes, proves what `relaxed` left open, and builds
 //! each function's dispatcher.
 
+mod calls;
 mod emit;
 mod plan;
 mod proof;

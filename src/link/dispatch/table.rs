@@ -13,7 +13,7 @@ const COMPARED_RUNS: usize = 4;
 const COMPARED_PAIR_RUNS: usize = 6;
 
 /// A bound on a size: so much in any event, and so much for each run.
-struct Allowance(usize, usize);
+pub struct Allowance(pub usize, pub usize);
 
 /// The cells of a table that is indexed by class number.
 const DIRECT_CELLS: Allowance = Allowance(256, 4);
@@ -24,7 +24,7 @@ const RAW_GRID_CELLS: Allowance = Allowance(16384, 32);
 const GRID_CELLS: Allowance = Allowance(1024, 4);
 
 impl Allowance {
-    fn admits(&self, size: usize, runs: usize) -> bool {
+    pub fn admits(&self, size: usize, runs: usize) -> bool {
         size <= self.0 + self.1 * runs
     }
 }

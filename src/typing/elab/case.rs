@@ -115,14 +115,8 @@ impl Elaborator<'_> {
             return self.scope.bind(bind.name.text, binding);
         }
         let ((scheme, owner), path) = (self.function_heading(bind), self.qualified(&bind.name.text));
-        let types = &mut self.store.types;
-        let argument = types.as_arrow(scheme).map_or(Ty::ERROR, |(argument, _)| argument);
-        let passing = match types.as_record(argument) {
-            Some(fields) if (2..=SPREAD_LIMIT).contains(&fields.len()) => {
-                Passing::Spread(fields.iter().map(|field| types.rep(field.1)).collect())
-            }
-            _ => Passing::Whole(types.rep(argument)),
-        };
+        let argument = self.store.types.as_arrow(scheme).map_or(Ty::ERROR, |(argument, _)| argument);
+        let passing = self.passing(argument, owner.as_deref().unwrap_or_default());
         let function =
             Arc::new(Extensible { id: FunctionId(self.symbols.allocate(&format!("{path}$fun"))), passing });
         let view = FunctionView {
@@ -140,6 +134,19 @@ impl Elaborator<'_> {
             origin: self.origin(bind.name.span),
         });
         self.scope.bind(bind.name.text, Binding::Value(Value::new(scheme, Access::Function(Arc::new(view)))));
+    }
+
+    fn passing(&mut self, argument: Ty, owner: &[Ustr]) -> Passing {
+        let types = &mut self.store.types;
+        let fields = types.as_record(argument).filter(|fields| (2..=SPREAD_LIMIT).contains(&fields.len()));
+        let params = fields.unwrap_or_else(|| vec![(Ustr::default(), argument)]);
+        let mut instances: Vec<_> =
+            (0..params.len() as u8).filter(|&at| types.class_of(params[at as usize].1).is_some()).collect();
+        // The owner is the likeliest to be tested.
+        instances.sort_by_key(|&at| owner != [params[at as usize].0]);
+        instances.truncate(2);
+        instances.sort_unstable();
+        Passing { params: params.iter().map(|param| types.rep(param.1)).collect(), instances }
     }
 
     /// The function that `extend fun` names, and its scheme.
