@@ -1,4 +1,4 @@
-(* Packing for one size and one byte order. *)
+(* Packing for one size, of 2, 4 or 8 bytes, and one byte order. *)
 functor PackWord (val bytesPerElem : int  val isBigEndian : bool) : PACK_WORD =
 struct
   val bytesPerElem = bytesPerElem
@@ -10,13 +10,15 @@ struct
   (* Where the byte of weight 256^k lies. *)
   fun place (at, k) = Prim.intAddUnchecked (at, if isBigEndian then bytesPerElem - 1 - k else k)
 
+  (* The bytes are written out, not looped over, so that each size compiles to straight code. *)
   fun subArr (array, i) =
     let
       val at = start (array, i)
-      fun byte k = Word8.toLarge (Word8Storage.arrayGet (array, place (at, k)))
-      fun loop (k, w) = if k < 0 then w else loop (Range.previous k, Word64.orb (Word64.<< (w, 0w8), byte k))
+      fun one k = Word8.toLarge (Word8Storage.arrayGet (array, place (at, k)))
+      fun two k = Word64.orb (one k, Word64.<< (one (k + 1), 0w8))
+      fun four k = Word64.orb (two k, Word64.<< (two (k + 2), 0w16))
     in
-      loop (bytesPerElem - 1, 0w0)
+      case bytesPerElem of 2 => two 0 | 4 => four 0 | _ => Word64.orb (four 0, Word64.<< (four 4, 0w32))
     end
 
   fun subArrX (array, i) =
@@ -28,10 +30,13 @@ struct
   fun update (array, i, word) =
     let
       val at = start (array, i)
-      fun loop (k, w) =
-        if k = bytesPerElem then ()
-        else (Word8Storage.arraySet (array, place (at, k), Word8.fromLarge w); loop (Range.next k, Word64.>> (w, 0w8)))
+      fun one (k, w) = Word8Storage.arraySet (array, place (at, k), Word8.fromLarge w)
+      fun two (k, w) = (one (k, w); one (k + 1, Word64.>> (w, 0w8)))
+      fun four (k, w) = (two (k, w); two (k + 2, Word64.>> (w, 0w16)))
     in
-      loop (0, word)
+      case bytesPerElem of
+        2 => two (0, word)
+      | 4 => four (0, word)
+      | _ => (four (0, word); four (4, Word64.>> (word, 0w32)))
     end
 end
