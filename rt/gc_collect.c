@@ -37,7 +37,7 @@ void eml_visit_static_roots(eml_visitor *visit) {
 static void report_full_heap(void) {
   if (limit_was_reached)
     fprintf(stderr, "out of memory: the heap's limit is %zuK (EML_MAX_HEAP sets it)\n", limit / KIB);
-  else fprintf(stderr, "out of memory: the system refused to give more\n");
+  else fprintf(stderr, "out of memory: the system refused to let the heap grow\n");
 }
 
 void eml_out_of_memory(void) { eml_fail(report_full_heap); }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::driver::{Effort, Emit, Format, Options, PathVariables, Request};
+use crate::driver::{Effort, Emit, Format, Options, Request};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -129,6 +129,9 @@ pub struct Common {
     /// Define $(NAME) for .mlb files
     #[arg(long = "path-var", alias = "mlb-path-var", value_name = "NAME=VALUE", value_parser = path_variable)]
     path_variables: Vec<(String, String)>,
+    /// Define one for each line `NAME VALUE` of this file
+    #[arg(long = "path-map", alias = "mlb-path-map", value_name = "FILE")]
+    path_maps: Vec<PathBuf>,
 }
 
 fn path_variable(text: &str) -> Result<(String, String), &'static str> {
@@ -143,7 +146,8 @@ impl Common {
             search_folders: self.search_folders.clone(),
             libraries: self.libraries.clone(),
             library_folders: self.library_folders.clone(),
-            path_variables: PathVariables(self.path_variables.clone()),
+            path_maps: self.path_maps.clone(),
+            path_variables: self.path_variables.clone(),
         }
     }
 

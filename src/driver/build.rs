@@ -12,6 +12,7 @@ use super::evaluate::{evaluate, parse};
 use super::files::{self, Mode};
 use super::inputs::{Inputs, Request};
 use super::library::Library;
+use super::path_variables::PathVariables;
 use super::pipeline::Pipeline;
 use super::project::{Project, Root};
 use super::session::{Event, Options, Reported, Session, relocate};
@@ -41,7 +42,9 @@ impl<'a> Build<'a> {
     pub fn new(session: &'a Session<'a>, request: &Request, options: Options) -> Result<Self, Reported> {
         session.time("read inputs", || {
             let inputs = Inputs::gather(session, request)?;
-            let project = Project::load(session, Root::User, &inputs.sources, &request.path_variables)?;
+            let variables = PathVariables::new(&request.path_maps, &request.path_variables);
+            let variables = variables.map_err(|error| session.fail(error))?;
+            let project = Project::load(session, Root::User, &inputs.sources, &variables)?;
             Ok(Self { session, options, inputs, project, basis: Basis::locate(session)? })
         })
     }

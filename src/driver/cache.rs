@@ -3,10 +3,13 @@
 //! An entry is written under another name and then renamed, and is read whole before it is used. So builds need
 //! no locks to share the folder, and any file may be removed or damaged at any time.
 
+use std::ffi::CString;
 use std::fs::{self, DirBuilder, File};
 use std::io::{self, Read, Write};
+use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::{Duration, SystemTime};
 use std::{env, iter};
 
@@ -25,6 +28,8 @@ const DATE_PRECISION: Duration = Duration::from_secs(60);
 
 pub struct Cache {
     folder: PathBuf,
+    /// The program that is about to run, which stays however small the limit is.
+    spared: OnceLock<PathBuf>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,13 +42,24 @@ impl Key {
 }
 
 impl Cache {
-    /// A folder that cannot be made gives way to a private one in the temporary folder.
+    /// A folder that cannot be written gives way to a private one in the temporary folder.
     pub fn open() -> Self {
         let setting = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
         let user_folder = || setting("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(".cache")));
         let chosen = setting("EMLC_CACHE").or_else(|| Some(user_folder()?.join("emlc")));
-        let chosen = chosen.map(|folder| Self { folder });
-        chosen.filter(|cache| fs::create_dir_all(cache.entries()).is_ok()).unwrap_or_else(Self::temporary)
+        chosen.map(Self::at).filter(Self::is_writable).unwrap_or_else(Self::temporary)
+    }
+
+    fn at(folder: PathBuf) -> Self {
+        let cache = Self { folder, spared: OnceLock::new() };
+        fs::create_dir_all(cache.entries()).ok();
+        cache
+    }
+
+    fn is_writable(&self) -> bool {
+        // SAFETY: the pointer is to a live C string.
+        let is_granted = |path: CString| unsafe { libc::access(path.as_ptr(), libc::W_OK | libc::X_OK) } == 0;
+        CString::new(self.entries().into_os_string().into_vec()).is_ok_and(is_granted)
     }
 
     fn temporary() -> Self {
@@ -55,9 +71,7 @@ impl Cache {
         };
         // Nothing can be made below /dev/null, so without a folder of our own the cache stays empty.
         let folder = Some(env::temp_dir().join(format!("emlc-cache-{user}"))).filter(is_ours);
-        let cache = Self { folder: folder.unwrap_or_else(|| "/dev/null".into()) };
-        fs::create_dir_all(cache.entries()).ok();
-        cache
+        Self::at(folder.unwrap_or_else(|| "/dev/null".into()))
     }
 
     /// What `put` stored, unless it is gone or damaged.
@@ -91,12 +105,12 @@ impl Cache {
                 files::failure("write", &path, &error).help("set `EMLC_CACHE` to a folder that you can write")
             })?;
         }
-        Ok(path)
+        Ok(self.spared.get_or_init(|| path).clone())
     }
 
     /// Waits for other builds that hold it. It only saves repeated work, and ends with the process.
     pub fn lock(&self) -> Option<File> {
-        File::create(self.folder.join("lock")).ok().filter(|file| file.lock().is_ok())
+        File::create(self.folder.join("emlc-lock")).ok().filter(|file| file.lock().is_ok())
     }
 
     /// If the cache has passed its limit, removes the entries that were used longest ago.
@@ -117,7 +131,7 @@ impl Cache {
         entries.sort();
         let mut total: u64 = entries.iter().map(|(_, size, _)| size).sum();
         for (_, size, path) in entries {
-            if total > blocks && fs::remove_file(path).is_ok() {
+            if total > blocks && self.spared.get() != Some(&path) && fs::remove_file(path).is_ok() {
                 total -= size;
             }
         }
@@ -126,14 +140,14 @@ impl Cache {
 
     fn store(&self, path: &Path, parts: &[&[u8]], mode: Mode) -> io::Result<()> {
         let size: usize = parts.iter().map(|part| part.len()).sum();
-        let mut usage = File::options().append(true).create(true).open(self.usage())?;
-        usage.write_all(&vec![0; size.div_ceil(BLOCK as usize)])?;
+        let usage = File::options().append(true).create(true).open(self.usage());
+        usage.and_then(|mut usage| usage.write_all(&vec![0; size.div_ceil(BLOCK as usize)])).ok();
         files::replace(path, parts, mode)
     }
 
     /// A file with one byte for each block stored. Appending is atomic, so it counts without a lock or a scan.
     fn usage(&self) -> PathBuf {
-        self.folder.join("usage")
+        self.folder.join("emlc-usage")
     }
 
     fn entries(&self) -> PathBuf {

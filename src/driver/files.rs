@@ -3,7 +3,7 @@
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use bytes::Bytes;
 
@@ -34,6 +34,19 @@ pub fn is_source(path: &Path) -> bool {
 /// A source or a .mlb file.
 pub fn is_ml_input(path: &Path) -> bool {
     is_source(path) || extension(path) == "mlb"
+}
+
+/// The same file, without each `.` and each `folder/..` that does not go through a link.
+pub fn shorten(path: &Path) -> PathBuf {
+    let mut short = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if short.file_name().is_some() && !short.is_symlink() => _ = short.pop(),
+            _ => short.push(component),
+        }
+    }
+    short
 }
 
 /// The file's folder as seen from the current one, unless only an absolute path would lead there.

@@ -8,7 +8,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::files;
 use super::library::Library;
-use super::path_variables::PathVariables;
 use super::session::{Effort, Reported, Session};
 use crate::artifact::archive::{self, Member};
 use crate::artifact::{Object, ObjectKind};
@@ -26,7 +25,10 @@ pub struct Request {
     pub libraries: Vec<String>,
     /// `-L`
     pub library_folders: Vec<PathBuf>,
-    pub path_variables: PathVariables,
+    /// `--path-map`
+    pub path_maps: Vec<PathBuf>,
+    /// `--path-var`
+    pub path_variables: Vec<(String, String)>,
 }
 
 #[derive(Default)]

@@ -1,8 +1,9 @@
 //! Expands the `$(NAME)`s in the paths of a .mlb file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Code, Diagnostic};
+use super::files;
+use crate::diagnostic::{Code, Diagnostic, FileName, Pos, Source, Span};
 use crate::syntax::mlb::FilePath;
 
 /// Stands for the libraries' folder if the user names none. No real path is meant.
@@ -13,11 +14,23 @@ const DEFAULTS: &[(&str, &str)] = &[
     ("TARGET_OS", "linux"),
     ("OBJPTR_REP", "rep64"),
 ];
-const NAMES_OF_THE_BASIS: &[&str] = &["basis.mlb", "basis-2002.mlb", "pervasive.mlb"];
+/// The files of `$(SML_LIB)/basis` that stand for the Basis Library or for a part of it.
+const NAMES_OF_THE_BASIS: &[&str] = &[
+    "basis.mlb",
+    "basis-2002.mlb",
+    "default.mlb",
+    "equal.mlb",
+    "infixes.mlb",
+    "overloads.mlb",
+    "pervasive.mlb",
+    "pervasive-exns.mlb",
+    "pervasive-types.mlb",
+    "pervasive-vals.mlb",
+];
 
-/// Names and values from the command line, of which later ones win.
+/// Names and their values, of which later ones win.
 #[derive(Default)]
-pub struct PathVariables(pub Vec<(String, String)>);
+pub struct PathVariables(Vec<(String, String)>);
 
 pub enum Resolved {
     Basis,
@@ -25,21 +38,47 @@ pub enum Resolved {
 }
 
 impl PathVariables {
+    /// Each line of a map is a name and its value. What is `given` overrides them.
+    pub fn new(maps: &[PathBuf], given: &[(String, String)]) -> Result<Self, Diagnostic> {
+        let mut variables = Vec::new();
+        for map in maps {
+            let bytes = files::read(map)?;
+            let text = Source::decode(FileName::new(&map.to_string_lossy()), &bytes);
+            for (line, number) in String::from_utf8_lossy(text.text()).lines().zip(1..) {
+                match line.trim().split_once(char::is_whitespace) {
+                    Some((name, value)) => variables.push((name.to_owned(), value.trim().to_owned())),
+                    None if line.trim().is_empty() => {}
+                    None => {
+                        let start = Pos { line: number, column: 1 };
+                        let span = Span { file: text.name, start, end: start };
+                        let error =
+                            Diagnostic::error(Code::SyntaxError, span, "this path variable has no value");
+                        return Err(error.help("write `NAME VALUE` on each line"));
+                    }
+                }
+            }
+        }
+        variables.extend_from_slice(given);
+        Ok(Self(variables))
+    }
+
     /// The `Err` is a mere warning if the path can be left out.
     pub fn resolve(&self, path: &FilePath) -> Result<Resolved, Diagnostic> {
-        let text = path.expand(|name| self.value(name))?;
-        let libraries =
-            FilePath { text: "$(SML_LIB)".to_owned(), span: path.span }.expand(|name| self.value(name))?;
+        let expand = |path: &FilePath| path.expand(|name| self.value(name)).map(PathBuf::from);
+        let expanded = expand(path)?;
+        let basis = expand(&FilePath { text: "$(SML_LIB)/basis".to_owned(), span: path.span })?;
         let absent = format!("emlc does not provide `{}`", path.text);
-        match text.strip_prefix(&libraries).and_then(|rest| rest.strip_prefix("/basis/")) {
-            Some(name) if NAMES_OF_THE_BASIS.contains(&name) => Ok(Resolved::Basis),
-            // Many programs list another compiler's extensions and use none.
-            Some(_) => Err(Diagnostic::warning(Code::FileError, path.span, absent).label("this is left out")),
-            None if text.starts_with(NO_LIBRARY_FOLDER) => {
-                Err(Diagnostic::error(Code::FileError, path.span, absent)
-                    .help("name the folder that holds a copy of the library: --path-var SML_LIB=FOLDER"))
+        match expanded.strip_prefix(basis) {
+            Ok(name) if NAMES_OF_THE_BASIS.iter().any(|known| Path::new(known) == name) => {
+                Ok(Resolved::Basis)
             }
-            None => Ok(Resolved::Path(text.into())),
+            // Many programs list another compiler's extensions and use none.
+            Ok(_) => Err(Diagnostic::warning(Code::FileError, path.span, absent).label("this is left out")),
+            _ if expanded.starts_with(NO_LIBRARY_FOLDER) => {
+                Err(Diagnostic::error(Code::FileError, path.span, absent)
+                    .help("name the folder that holds a copy of the library: --path-var SML_LIB=/FOLDER"))
+            }
+            _ => Ok(Resolved::Path(expanded)),
         }
     }
 

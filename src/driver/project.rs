@@ -98,8 +98,13 @@ impl Loader<'_> {
             self.folder(path)
         } else if files::extension(path) == "mlb" {
             self.description(path).map(Target::Description)
-        } else {
+        } else if files::is_source(path) || files::extension(path).eq_ignore_ascii_case("ml") {
             self.file(path, annotations).map(Target::File)
+        } else {
+            let message = format!("`{}` is not a kind of file that a .mlb file can list", path.display());
+            let kinds =
+                "its name must end in .sml, .sig, .fun, .ML, .eml or .mlb; C files go on the command line";
+            Err(Diagnostic::error(Code::FileError, span, message).note(kinds))
         };
         let located = |mut error: Diagnostic| {
             error.primary.span = span;
@@ -117,7 +122,7 @@ impl Loader<'_> {
             return Err(Diagnostic::error(Code::FileError, Span::default(), message));
         }
         for path in paths {
-            self.file(path.strip_prefix(".").unwrap_or(&path), &[])?;
+            self.file(&files::shorten(&path), &[])?;
         }
         Ok(Target::Folder(first..self.project.files.len()))
     }
@@ -205,8 +210,7 @@ impl Loader<'_> {
         match self.variables.resolve(path) {
             Ok(Resolved::Basis) => Some(Target::Basis),
             Ok(Resolved::Path(relative)) => {
-                let relative = relative.strip_prefix(".").unwrap_or(&relative);
-                self.load(&listing.folder.join(relative), path.span, &listing.annotations)
+                self.load(&files::shorten(&listing.folder.join(relative)), path.span, &listing.annotations)
             }
             Err(diagnostic) => {
                 self.diagnostics.push(diagnostic);

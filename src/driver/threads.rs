@@ -12,7 +12,10 @@ const SMALLEST_STACK: usize = 8 << 20;
 pub fn with_large_stacks<T: Send>(work: impl Fn() -> T + Sync) -> io::Result<T> {
     let workers = thread::available_parallelism().map_or(1, NonZero::get);
     // Under `ulimit -v`, most of the address space is left for the heap, and deep stacks beat many.
-    let budget = address_space_limit() / 3;
+    let budget = match address_space_limit() {
+        usize::MAX => usize::MAX,
+        limit => largest_mappable(limit / 3 * 2) / 2,
+    };
     let workers = workers.min(budget / (16 * SMALLEST_STACK)).max(1);
     let size = largest_mappable((budget / (workers + 1)).clamp(SMALLEST_STACK, LARGEST_STACK));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(workers).stack_size(size);

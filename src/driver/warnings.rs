@@ -2,34 +2,42 @@
 
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::syntax::mlb::Annotation;
+use crate::typing::matches::is_about_binding;
 
-/// What each code is reported as, if at all. Later entries win.
-pub struct WarningLevels(Vec<(Code, Option<Severity>)>);
+/// Each annotation's name and argument, outermost first.
+pub struct WarningLevels(Vec<(String, String)>);
 
 impl WarningLevels {
     pub fn of(annotations: &[&Annotation]) -> Self {
-        let level = |annotation: &&Annotation| {
-            let code = match annotation.name.as_str() {
-                "nonexhaustiveMatch" => Code::InexhaustiveMatch,
-                "redundantMatch" => Code::RedundantMatch,
-                _ => return None,
-            };
-            match annotation.arguments.first()?.as_str() {
-                "ignore" => Some((code, None)),
-                "warn" => Some((code, Some(Severity::Warning))),
-                "error" => Some((code, Some(Severity::Error))),
-                _ => None,
-            }
-        };
-        Self(annotations.iter().filter_map(level).collect())
+        Self(
+            annotations
+                .iter()
+                .map(|annotation| (annotation.name.clone(), annotation.arguments.join(" ")))
+                .collect(),
+        )
     }
 
     pub fn apply(&self, diagnostics: &mut Vec<Diagnostic>) {
         diagnostics.retain_mut(|diagnostic| {
-            match self.0.iter().rfind(|(code, _)| *code == diagnostic.code) {
-                Some((_, level)) => level.map(|severity| diagnostic.severity = severity).is_some(),
-                None => true,
+            let level = match diagnostic.code {
+                Code::InexhaustiveMatch if is_about_binding(diagnostic) => self.level("nonexhaustiveBind"),
+                Code::InexhaustiveMatch => self.level("nonexhaustiveMatch"),
+                Code::RedundantMatch => self.level("redundantMatch"),
+                _ => None,
+            };
+            // Matches on exceptions are not told from the others, so none may be refused if those are exempt.
+            let may_be_exempt = diagnostic.code == Code::InexhaustiveMatch
+                && ["nonexhaustiveExnMatch", "nonexhaustiveExnBind"]
+                    .iter()
+                    .any(|name| self.level(name) == Some("ignore"));
+            if level == Some("error") && !may_be_exempt {
+                diagnostic.severity = Severity::Error;
             }
+            level != Some("ignore")
         });
+    }
+
+    fn level(&self, annotation: &str) -> Option<&str> {
+        self.0.iter().rfind(|(name, _)| name == annotation).map(|(_, level)| level.as_str())
     }
 }

@@ -99,7 +99,9 @@ impl Toolchain {
         let (runtime, output) = (scratch.file("libemlrt.a", RUNTIME)?, scratch.path("program"));
         arguments.extend([runtime.into(), "-lm".into(), "-o".into(), output.clone().into()]);
 
-        let link = |flags: &[&str]| self.run(self.command().args(flags).args(&arguments), "link the program");
+        let link = |flags: &[&str]| {
+            self.run(self.command().args(flags).args(&arguments), "link the program", &scratch)
+        };
         // A C compiler may be too old to know a linker that is installed.
         link(self.linker_flags)
             .or_else(|error| if self.linker_flags.is_empty() { Err(error) } else { link(&[]) })?;
@@ -124,7 +126,7 @@ impl Toolchain {
             let output = scratch.path("native.o");
             let mut command = self.command();
             command.args(C_FLAGS).arg(joined("-I", scratch.0.path())).arg("-c").arg(as_operand(source));
-            self.run(command.arg("-o").arg(&output), &format!("compile `{}`", source.display()))?;
+            self.run(command.arg("-o").arg(&output), &format!("compile `{}`", source.display()), scratch)?;
             let name = format!("{}.o", source.file_name().unwrap_or_default().display());
             Ok(Member { name, bytes: fs::read(output).map_err(|_| self.failure("wrote no object"))?.into() })
         };
@@ -137,7 +139,7 @@ impl Toolchain {
         command
     }
 
-    fn run(&self, command: &mut Command, task: &str) -> Result<(), Diagnostic> {
+    fn run(&self, command: &mut Command, task: &str, scratch: &Scratch) -> Result<(), Diagnostic> {
         let output = command.output().map_err(|error| {
             let why = match error.kind() {
                 io::ErrorKind::NotFound => "was not found".to_owned(),
@@ -148,7 +150,9 @@ impl Toolchain {
         if output.status.success() {
             return Ok(());
         }
-        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).trim_end().to_owned();
+        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat())
+            .trim_end()
+            .replace(&*scratch.path("").to_string_lossy(), "");
         let note = if said.is_empty() { format!("it ended with {}", output.status) } else { said };
         Err(self.failure(&format!("could not {task}")).note(note))
     }

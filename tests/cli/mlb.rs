@@ -84,12 +84,17 @@ fn unknown_names_get_the_nearest_known() {
 }
 
 #[test]
-fn path_variables_come_from_the_command_line_or_the_environment() {
+fn path_variables_come_from_the_command_line_a_map_or_the_environment() {
     let sandbox = project(&[ONE, TWO, SHOW, ("p.mlb", "$(WHICH).sml show.sml")]);
     sandbox.emlc("run p.mlb --path-var WHICH=one").prints("one");
     sandbox.emlc("run p.mlb --path-var WHICH=$(OTHER) --path-var OTHER=two").prints("two");
     sandbox.shell("WHICH=one \"$EMLC\" run p.mlb").prints("one");
-    sandbox.emlc("run p.mlb").fails_with("unbound-name").stderr_has("`WHICH`");
+    sandbox.emlc("run p.mlb").fails_with("unbound-name").stderr_has("--path-var WHICH=");
+    sandbox.write("map", "OTHER  two \r\n\nWHICH\t$(OTHER)\n");
+    sandbox.emlc("run p.mlb --path-map map").prints("two");
+    sandbox.emlc("run p.mlb --path-var OTHER=one --mlb-path-map map").prints("one");
+    sandbox.write("map", "OTHER two\nWHICH");
+    sandbox.emlc("run p.mlb --path-map map").fails_with("syntax-error").stderr_has("map:2");
 }
 
 #[test]
@@ -110,7 +115,7 @@ fn an_annotation_stops_at_a_nested_file() {
     let sandbox = project(&[
         ("do.sml", "do print \"done\""),
         ("inner.mlb", "do.sml"),
-        ("p.mlb", "ann \"allowDoDecls true\" in do.sml end"),
+        ("p.mlb", "ann \"mlton:allowDoDecls true\" \"other:fast\" in do.sml end"),
         ("q.mlb", "ann \"allowDoDecls true\" in inner.mlb end"),
     ]);
     sandbox.emlc("run p.mlb").prints("done");
@@ -145,4 +150,45 @@ fn annotations_set_the_level_of_match_warnings() {
     ]);
     assert_eq!(sandbox.emlc("check p.mlb").succeeds().stderr, "");
     sandbox.emlc("check q.mlb").fails_with("inexhaustive-match");
+}
+
+#[test]
+fn a_binding_has_its_own_warning_level() {
+    let sandbox = project(&[
+        ("f.sml", "fun f x = let val [y] = x in y end"),
+        ("p.mlb", "ann \"nonexhaustiveMatch error\" in f.sml end"),
+        ("q.mlb", "ann \"nonexhaustiveBind ignore\" in f.sml end"),
+    ]);
+    sandbox.emlc("check p.mlb").succeeds().stderr_has("warning[inexhaustive-match]");
+    assert_eq!(sandbox.emlc("check q.mlb").succeeds().stderr, "");
+}
+
+#[test]
+fn paths_are_shortened_unless_they_go_through_a_link() {
+    let sandbox = project(&[
+        ("app/p.mlb", "../lib/./x.sml"),
+        ("lib/x.sml", "val x : int = ()"),
+        ("far/lib/x.sml", "val () = print \"far\""),
+        ("far/app/p.mlb", "../lib/x.sml"),
+        ("c.mlb", "glue.c"),
+    ]);
+    sandbox.emlc("check app/p.mlb").fails_with("type-mismatch").stderr_has("--> lib/x.sml");
+    sandbox.shell("ln -s far/app link && \"$EMLC\" run link/p.mlb").prints("far");
+    sandbox.emlc("check c.mlb").fails_with("file-error").stderr_has("command line");
+}
+
+#[test]
+fn hundreds_of_libraries_each_hide_a_file_of_the_same_name() {
+    let sandbox =
+        project(&[("l0/sources.mlb", "../start.sml"), ("start.sml", "structure L = struct val n = 0 end")]);
+    for n in 1..=200 {
+        let before = format!("../l{}/sources.mlb", n - 1);
+        sandbox.write(
+            format!("l{n}/sources.mlb"),
+            format!("local {before} {before} next.sml in structure L = Next end"),
+        );
+        sandbox.write(format!("l{n}/next.sml"), "structure Next = struct val n = L.n + 1 end");
+    }
+    sandbox.write("main.sml", "val () = print (Int.toString L.n)");
+    sandbox.emlc("run -O0 l200/sources.mlb main.sml").prints("200");
 }

@@ -93,16 +93,29 @@ enum Container {
 }
 
 /// A copy of an argument's numbers in C's memory.
+#[derive(Clone, Copy)]
 struct Buffer {
     original: Atom,
     container: Container,
     is_mutable: bool,
     scalar: Scalar,
     count: Atom,
+    /// Its own memory, which it frees.
+    memory: Atom,
+    /// What C is given: that, or an earlier argument's if both are the same object.
     address: Atom,
 }
 
 impl Buffer {
+    /// An array that is passed twice must be one array in C too, or one copy would overwrite the other's changes.
+    fn share(&mut self, b: &mut Builder, earlier: &[Buffer]) {
+        for other in earlier.iter().filter(|other| other.is_mutable && self.is_mutable) {
+            let (is_same, own) =
+                (b.compare(Width::Tagged, Cond::Eq, self.original, other.original), self.address);
+            self.address = b.select(is_same, Rep::Bits, |_| other.address, |_| own);
+        }
+    }
+
     fn offset(&self, b: &mut Builder, index: Atom) -> Atom {
         let index = b.convert(Conversion::Untag, index, Rep::Bits);
         b.integer(Width::Bits, IntOp::Mul, index, self.scalar.size())
@@ -140,8 +153,10 @@ impl<'t> Lowerer<'t> {
             } else if kind == ImportKind::Runtime || (self.is_flat(shape) && !may_move) {
                 (CType::Value, value)
             } else {
-                buffers.push(self.copy_out(value, shape));
-                (CType::I64, buffers[buffers.len() - 1].address)
+                let mut buffer = self.copy_out(value, shape);
+                buffer.share(&mut self.b, &buffers);
+                buffers.push(buffer);
+                (CType::I64, buffer.address)
             };
             params.push(c_type);
             args.push(arg);
@@ -165,7 +180,10 @@ impl<'t> Lowerer<'t> {
         if returns_text {
             value = self.b.c_allocate("eml_string_from_c", &[(CType::I64, value)]);
         }
-        buffers.iter().for_each(|buffer| self.copy_back(buffer));
+        buffers.iter().filter(|buffer| buffer.is_mutable).for_each(|buffer| self.copy_back(buffer));
+        for buffer in buffers {
+            self.b.c_call("free", &[(CType::I64, buffer.memory)], None);
+        }
         scalar.map_or(value, |scalar| scalar.take(&mut self.b, value))
     }
 
@@ -210,7 +228,7 @@ impl<'t> Lowerer<'t> {
             [(CType::I64, self.b.convert(Conversion::Untag, count, Rep::Bits)), (CType::I64, scalar.size())];
         let address = self.b.c_call("eml_buffer_new", &sizes, Some(CType::I64));
         let is_mutable = !matches!(self.shape(shape), Shape::String | Shape::Vector(_));
-        let buffer = Buffer { original, container, is_mutable, scalar, count, address };
+        let buffer = Buffer { original, container, is_mutable, scalar, count, memory: address, address };
         self.each_index(count, |l, index| {
             let value = match container {
                 Container::Bytes => l.b.op(Op::Get(Element::Byte), &[original, index], Rep::Tagged),
@@ -225,22 +243,19 @@ impl<'t> Lowerer<'t> {
 
     fn copy_back(&mut self, buffer: &Buffer) {
         let Buffer { original, scalar, address, .. } = *buffer;
-        if buffer.is_mutable {
-            self.each_index(buffer.count, |l, index| {
-                let offset = buffer.offset(&mut l.b, index);
-                let raw = l.b.op(Op::Load(scalar.c_type), &[address, offset], scalar.c_type.rep());
-                let value = scalar.take(&mut l.b, raw);
-                match buffer.container {
-                    Container::Bytes => l.b.effect(Op::Set(Element::Byte), &[original, index, value]),
-                    Container::Sequence(element) => l.set_element(original, index, value, element),
-                    Container::Ref(_) => {
-                        let value = l.uniform(value);
-                        l.b.effect(Op::SetRef, &[original, value]);
-                    }
+        self.each_index(buffer.count, |l, index| {
+            let offset = buffer.offset(&mut l.b, index);
+            let raw = l.b.op(Op::Load(scalar.c_type), &[address, offset], scalar.c_type.rep());
+            let value = scalar.take(&mut l.b, raw);
+            match buffer.container {
+                Container::Bytes => l.b.effect(Op::Set(Element::Byte), &[original, index, value]),
+                Container::Sequence(element) => l.set_element(original, index, value, element),
+                Container::Ref(_) => {
+                    let value = l.uniform(value);
+                    l.b.effect(Op::SetRef, &[original, value]);
                 }
-            });
-        }
-        self.b.c_call("free", &[(CType::I64, address)], None);
+            }
+        });
     }
 
     /// Defines the C function `name`, and makes it call `function` from here on.

@@ -53,8 +53,11 @@ impl FilePath {
         for _ in 0..REPLACEMENTS {
             let Some((before, rest)) = path.split_once("$(") else { return Ok(path) };
             let Some((name, after)) = rest.split_once(')') else { return Ok(path) };
-            let value =
-                lookup(name).ok_or_else(|| error(format!("the path variable `{name}` is not defined")))?;
+            let value = lookup(name).ok_or_else(|| {
+                error(format!("the path variable `{name}` is not defined")).help(format!(
+                    "pass `--path-var {name}=VALUE`, or a file of such values with `--path-map`"
+                ))
+            })?;
             path = format!("{before}{value}{after}");
         }
         Err(error(format!("a path variable in `{}` is defined by itself", self.text)))

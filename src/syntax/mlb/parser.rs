@@ -222,6 +222,8 @@ impl Parser {
     fn annotations(&mut self) -> Parse<Vec<Annotation>> {
         let mut annotations = Vec::new();
         while let (Token::Quoted(text), span) = &self.tokens[self.at] {
+            // A prefix addresses one compiler, and these files are read as MLton reads them.
+            let text = text.trim_start().strip_prefix("mlton:").unwrap_or(text);
             let mut words = text.split_whitespace().map(str::to_owned);
             let name = words.next().unwrap_or_default();
             annotations.push(Annotation { name, arguments: words.collect(), span: *span });

@@ -48,7 +48,7 @@ impl Parser<'_> {
             let span = self.bump();
             match attribute.as_str() {
                 "reentrant" => reentrant = true,
-                "runtime" => runtime = true,
+                "runtime" if self.dialect.has_primitives() => runtime = true,
                 other if IGNORED_ATTRIBUTES.contains(&other) => {}
                 other => {
                     let help =

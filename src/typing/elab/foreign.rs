@@ -8,6 +8,15 @@ use crate::typing::types::Ty;
 
 const SCALARS: &str = "integers and words of a fixed size, reals, `bool`, `char` and pointers";
 
+/// A call to such a function must say how many reals it passes, and an import's does not.
+const VARIADIC: &[&str] = &["printf", "fprintf", "dprintf", "sprintf", "snprintf", "asprintf"];
+/// The words of C and C++, which no header can declare as functions, and the program's entry.
+const RESERVED: &str = "alignas alignof and asm auto bool break case catch char class concept const constexpr \
+    continue decltype default delete do double else enum explicit export extern false float for friend goto if inline \
+    int long main mutable namespace new noexcept not nullptr operator or private protected public register requires \
+    restrict return short signed sizeof static struct switch template this throw true try typedef typeid typename \
+    typeof union unsigned using virtual void volatile while xor";
+
 impl Elaborator<'_> {
     pub(super) fn import(&mut self, foreign: &Foreign) -> (ExpKind, Ty) {
         let (errors, ty) = (self.errors, self.ty(&foreign.ty));
@@ -35,6 +44,18 @@ impl Elaborator<'_> {
                         foreign,
                         message,
                         format!("it can take {SCALARS}; arrays, vectors and refs of those; and strings"),
+                    );
+                } else if VARIADIC.contains(&foreign.symbol.text.as_str())
+                    && self.c_arguments(argument).into_iter().any(|part| self.crosses(part, Self::is_real))
+                {
+                    let message = format!(
+                        "`{}` has a variable number of arguments, so it would not see a real",
+                        foreign.symbol
+                    );
+                    self.unsupported(
+                        foreign,
+                        message,
+                        "import a C function of your own that calls it".into(),
                     );
                 } else if !self.crosses(result, Self::is_c_result) {
                     let message = format!("a C function cannot return `{}`", self.printer().show(result));
@@ -71,6 +92,12 @@ impl Elaborator<'_> {
             );
         }
         let name = foreign.symbol;
+        if RESERVED.split(' ').any(|word| word == name.text) {
+            let message = format!("the name `{name}` is reserved in C or C++");
+            self.report(
+                Diagnostic::error(Code::DuplicateName, name.span, message).help("export it under another"),
+            );
+        }
         if !self.checking_functor
             && let Some(first) = self.c_exports.insert(name.text, name.span)
         {
@@ -105,6 +132,10 @@ impl Elaborator<'_> {
             Shape::Number(number) => !matches!(number, Number::IntInf | Number::Int(31) | Number::Word(31)),
             shape => matches!(shape, Shape::Bool | Shape::Char | Shape::Pointer),
         }
+    }
+
+    fn is_real(&self, shape: ShapeId) -> bool {
+        matches!(self.shapes.get(shape), Shape::Number(Number::Real32 | Number::Real64))
     }
 
     fn is_c_argument(&self, shape: ShapeId) -> bool {

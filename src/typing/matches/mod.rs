@@ -5,7 +5,7 @@ mod warnings;
 
 use self::convert::{Converter, Purpose};
 pub use self::convert::{Refusal, case_pattern};
-pub use self::warnings::{is_irrefutable, warnings};
+pub use self::warnings::{is_about_binding, is_irrefutable, warnings};
 use super::tree::{ExnTag, Module, Pat};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::compile;

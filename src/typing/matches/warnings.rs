@@ -27,6 +27,13 @@ pub fn warnings(module: &Module, hierarchy: &Hierarchy) -> Vec<Diagnostic> {
     walk.warnings
 }
 
+const RAISES_BIND: &str = "would raise `Bind`";
+
+/// Whether a warning is of a `val` rather than of a match.
+pub fn is_about_binding(warning: &Diagnostic) -> bool {
+    warning.primary.text == RAISES_BIND
+}
+
 pub fn is_irrefutable(module: &Module, hierarchy: &Hierarchy, pat: &Pat) -> bool {
     let rows = Converter::new(module, Purpose::Check).rows(&[slice::from_ref(pat)]);
     coverage::review(&rows, hierarchy).is_ok_and(|review| review.missing.is_none())
@@ -185,7 +192,7 @@ impl Walk<'_> {
                 span,
                 format!("this pattern does not match `{example}`"),
             )
-            .label("would raise `Bind`")
+            .label(RAISES_BIND)
             .help("use `case`, with an arm for the other values")
         } else {
             Diagnostic::warning(

@@ -6,3 +6,6 @@ val constant = _import "f" : int; (*! error unsupported-foreign-type *)
 val direct = _export "g" : int -> int; (*! error unsupported-foreign-type *)
 val first = _export "h" : (int -> int) -> unit;
 val second = _export "h" : (int -> int) -> unit; (*! error duplicate-name *)
+val entry = _export "main" : (unit -> unit) -> unit; (*! error duplicate-name *)
+val keyword = _export "delete" : (int -> unit) -> unit; (*! error duplicate-name *)
+val show = _import "printf" : string * real -> Int32.int; (*! error unsupported-foreign-type *)

@@ -20,3 +20,7 @@ void widen(uint64_t *wide, int64_t *plain, float *single) {
 }
 
 const char *nothing(void) { return NULL; }
+
+void add_to(int32_t *target, const int32_t *source, int64_t count) {
+  for (int64_t i = 0; i < count; i++) target[i] += source[i];
+}

@@ -24,6 +24,10 @@ val fraction = (_import "frexp" : real * Int32.int ref -> real;) (8.0, exponent)
 val rest = (_import "modf" : real * real ref -> real;) (3.5, whole)
 val () = show [fix fraction, Int32.toString (!exponent), fix rest, fix (!whole)]
 
+(* An array that is passed twice is one array. *)
+val addTo = _import "add_to" : Int32.int array * Int32.int array * int -> unit;
+val () = (addTo (sums, sums, 3); addTo (sums, Array.array (3, 1), 3); showArray Int32.toString sums)
+
 (* A string result is copied, even from inside an argument. *)
 val after = _import "strstr" : string * string -> string;
 val () = show [after ("hay" ^ "needle" ^ "stack", "nee"), "[" ^ (_import "nothing" : unit -> string;) () ^ "]"]
