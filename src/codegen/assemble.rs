@@ -20,6 +20,8 @@ pub enum Section {
     /// Data that only the loader writes.
     Relocated,
     Globals,
+    /// Mutable data that holds no roots.
+    Variables,
     Frames,
 }
 

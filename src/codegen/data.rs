@@ -30,7 +30,10 @@ fn contents(assembly: &mut Assembly, data: &Data) {
         }
         Contents::Record(Layout::Class(_), _) => unreachable!("a class's number is not known before linking"),
         Contents::Boxed(number) => object(Section::Constants, header::boxed(number.rep()), &[*number]),
-        Contents::Ref(value) => object(Section::Globals, header::reference(), &[*value]),
+        Contents::Ref(value) => {
+            let section = if value.rep().is_uniform() { Section::Globals } else { Section::Variables };
+            object(section, header::reference(value.rep()), &[*value]);
+        }
         Contents::String(bytes) => {
             object(Section::Constants, header::string(bytes.len()), &[]);
             assembly.bytes(Section::Constants).extend(bytes.iter().chain(&[0]));

@@ -13,11 +13,12 @@ use super::translate::Target;
 use super::{debug, frame_table, x86_64};
 
 /// In the order of `Section`.
-const SECTIONS: [(&str, SectionKind, u64); 5] = [
+const SECTIONS: [(&str, SectionKind, u64); 6] = [
     (".text", SectionKind::Text, x86_64::FUNCTION_ALIGNMENT as u64),
     (".rodata", SectionKind::ReadOnlyData, 8),
     (".data.rel.ro", SectionKind::ReadOnlyDataWithRel, 8),
     ("eml_globals", SectionKind::Data, 8),
+    (".data", SectionKind::Data, 8),
     ("eml_frames", SectionKind::ReadOnlyData, 4),
 ];
 

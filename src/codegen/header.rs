@@ -8,6 +8,8 @@ pub const OFFSET: i32 = -WORD;
 /// The offset of the 16 bits that hold a constructor's tag or a class's number.
 pub const TAG_OFFSET: i32 = OFFSET + 1;
 pub const TAG_SHIFT: i64 = 8;
+/// The offset of the byte that says which of the first fields are raw.
+pub const RAW_OFFSET: i32 = OFFSET + 5;
 pub const MUTABLE_BIT: i64 = 0x02;
 pub const FLAT_REAL_BIT: i64 = 0x04;
 /// A sequence's kind has its top bit set, so shifting its header this far leaves a tagged length.
@@ -27,8 +29,8 @@ pub fn record(tag: u32, fields: impl IntoIterator<Item = Rep>) -> u64 {
     })
 }
 
-pub fn reference() -> u64 {
-    record(0, [Rep::Value]) | MUTABLE_BIT as u64
+pub fn reference(contents: Rep) -> u64 {
+    record(0, [contents]) | MUTABLE_BIT as u64
 }
 
 pub fn boxed(rep: Rep) -> u64 {

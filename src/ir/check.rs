@@ -339,14 +339,21 @@ fn accepts(op: &Op, args: &[Rep], result: Rep) -> bool {
         Op::Box => matches!(args, [Bits | F64 | F32]) && result == Word,
         Op::Unbox => all_agree(args, &[Word]) && !result.is_uniform(),
         Op::Record(_) | Op::Closure(_) => is_object(),
-        Op::Field(index, Holder::Record(width)) => index < width && is(&[Word], Word),
+        Op::Field(index, Holder::Record(width)) => index < width && (is(&[Word], Word) || is(&[Word], F64)),
+        Op::UnknownField { index, width } => index < width && is(&[Word], Word),
+        Op::UnknownRecord => {
+            args.len() <= RAW_FIELD_LIMIT && args.iter().all(|rep| rep.is_uniform()) && result == Word
+        }
         Op::Field(_, Holder::Variant) => all_agree(args, &[Word]),
         Op::GetGlobal(_) | Op::OwnClosure => is(&[], Word),
         Op::Check(_) | Op::IsTagged | Op::Tag | Op::IsInstance(_) | Op::Length | Op::Freeze => {
             is(&[Word], Word)
         }
-        Op::NewRef | Op::GetRef | Op::SetGlobal(_) => is(&[Word], Word),
-        Op::Equal | Op::SetRef | Op::Patch(_) => is(&[Word; 2], Word),
+        Op::NewRef(kind) => is(&[element(*kind)], Word),
+        Op::GetRef(kind) => is(&[Word], element(*kind)),
+        Op::SetRef(kind) => is(&[Word, element(*kind)], Word),
+        Op::SetGlobal(_) => is(&[Word], Word),
+        Op::Equal | Op::Patch(_) => is(&[Word; 2], Word),
         Op::Get(kind) => is(&[Word; 2], element(*kind)),
         Op::Set(kind) => is(&[Word, Word, element(*kind)], Word),
         Op::Load(c_type) => for_a_base(&|base| is(&[base, Bits], c_type.rep())),

@@ -121,9 +121,9 @@ impl Emitter<'_> {
             Place::Inside(outer, step) => (*outer, step),
         };
         let parts = match *step {
-            Step::Field { index, count } => {
+            Step::Field { index, count, form } => {
                 let record = self.load(outer, Rep::Value);
-                Parts::Whole(self.b().part(&record, index as usize, count as usize, known))
+                Parts::Whole(self.b().part(&record, form, index as usize, count as usize, known))
             }
             Step::Argument(ref layout) => {
                 let value = self.load(outer, Rep::Value);
@@ -132,7 +132,7 @@ impl Emitter<'_> {
             Step::ClassField { index, rep } => {
                 self.inside(outer, |b, it| b.field(it, index as usize, rep, known))
             }
-            Step::Contents => self.inside(outer, |b, it| b.op(Op::GetRef, &[it], known)),
+            Step::Contents => self.inside(outer, |b, it| b.op(Op::GetRef(Element::Unknown), &[it], known)),
             Step::Payload(_) => self.inside(outer, |b, it| b.field(it, 1, Rep::Value, known)),
             Step::Element(index) => self.inside(outer, |b, it| {
                 b.op(Op::Get(Element::Unknown), &[it, Atom::Int(index.into())], known)

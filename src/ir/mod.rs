@@ -21,4 +21,4 @@ pub use term::*;
 pub use walk::MAX_SPREAD;
 
 pub use crate::pattern::identity::{ModuleName, Symbol};
-pub use crate::pattern::layout::Rep;
+pub use crate::pattern::layout::{RecordForm, Rep};

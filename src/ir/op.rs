@@ -31,6 +31,13 @@ pub enum Op {
     Record(Layout),
     /// `(object)`: an immutable field, in the representation of the result.
     Field(u32, Holder),
+    /// `(field, ..)`: a new record of uniform words, which is flat if they are all boxed reals.
+    UnknownRecord,
+    /// `(record)`: a field, as a uniform word, of a record of this width that may be flat.
+    UnknownField {
+        index: u32,
+        width: u32,
+    },
     /// `(value)`: whether it is a tagged integer.
     IsTagged,
     /// `(object)`: its constructor tag or class number, tagged.
@@ -39,11 +46,11 @@ pub enum Op {
     IsInstance(Symbol),
 
     /// `(value)`
-    NewRef,
+    NewRef(Element),
     /// `(ref)`
-    GetRef,
+    GetRef(Element),
     /// `(ref, value)`. A `Tagged` value needs no write barrier.
-    SetRef,
+    SetRef(Element),
     GetGlobal(Symbol),
     /// `(value)`: only in an `Init` item, outside any loop or local function, and once for each global.
     SetGlobal(Symbol),
@@ -173,13 +180,13 @@ pub enum Layout {
 /// What a field is read from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Holder {
-    /// A record of this many uniform fields. Its type promises them, so the read may be moved earlier.
+    /// A record of this many fields, all uniform or all `F64`. Its type promises them, so the read may be moved earlier.
     Record(u32),
     /// A constructed value, an instance or a closure: the field exists only after a test.
     Variant,
 }
 
-/// What is known of a sequence's elements.
+/// What is known of a sequence's elements, or of what a `ref` holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Element {
     /// Uniform words that may be boxed reals, which are stored flat: the header says.

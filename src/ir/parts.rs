@@ -25,10 +25,16 @@ impl Parts {
 
 impl Builder {
     /// A field of a record of `width` fields. If it is uniform, `known` says what kind of word it is.
-    pub fn part(&mut self, record: &Parts, index: usize, width: usize, known: Rep) -> Atom {
+    pub fn part(&mut self, record: &Parts, form: RecordForm, index: usize, width: usize, known: Rep) -> Atom {
         match record {
             Parts::Whole(record) => {
-                self.op(Op::Field(index as u32, Holder::Record(width as u32)), &[*record], known)
+                let (index, width) = (index as u32, width as u32);
+                let (op, rep) = match form {
+                    RecordForm::Uniform => (Op::Field(index, Holder::Record(width)), known),
+                    RecordForm::Flat => (Op::Field(index, Holder::Record(width)), Rep::F64),
+                    RecordForm::Unknown => (Op::UnknownField { index, width }, known),
+                };
+                self.op(op, &[*record], rep)
             }
             Parts::Fields(fields) => fields[index],
             Parts::Inline(object, fields) => self.field(*object, index, fields[index], known),

@@ -78,8 +78,8 @@ impl<'a> Survey<'a> {
             (&Op::Field(_, Holder::Record(width)), Some(&Atom::Var(record)))
                 if width as usize <= MAX_PARTS =>
             {
-                let fields =
-                    || Packing::Record { tag: 0, fields: Reps::from_elem(Rep::Value, width as usize) };
+                let rep = if var.rep.is_uniform() { Rep::Value } else { var.rep };
+                let fields = || Packing::Record { tag: 0, fields: Reps::from_elem(rep, width as usize) };
                 self.opened.entry(record).or_insert_with(fields);
             }
             _ => {}

@@ -119,7 +119,15 @@ impl Census {
         usage.openings += u32::from(matches!(op, Op::Unbox | Op::Field(..)));
         match op {
             Op::Unbox if var.rep == Rep::F64 => usage.element = Some(Element::Real),
-            Op::Unbox | Op::Field(..) | Op::Tag | Op::Integer(..) | Op::Length | Op::GetRef => {
+            Op::Unbox
+            | Op::Field(..)
+            | Op::Tag
+            | Op::Integer(..)
+            | Op::Length
+            | Op::GetRef(_)
+            | Op::SetRef(_)
+            | Op::Get(_)
+            | Op::UnknownField { .. } => {
                 usage.element = Some(Element::Uniform);
             }
             _ => {}

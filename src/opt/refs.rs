@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::Supply;
 use super::unit::Unit;
-use crate::ir::{Atom, Atoms, Block, End, Join, Label, Op, Rep, Stmt, Var};
+use crate::ir::{Atom, Atoms, Block, Element, End, Join, Label, Op, Rep, Stmt, Var};
 
 /// More refs than this in scope at once stay in the heap, as each adds a parameter to many join points.
 const MAX_IN_SCOPE: usize = 24;
@@ -62,12 +62,12 @@ impl Survey {
     fn block(&mut self, block: &Block, region: Region) {
         for stmt in &block.stmts {
             match stmt {
-                Stmt::Let { var, op: Op::NewRef, .. } => {
+                Stmt::Let { var, op: Op::NewRef(_), .. } => {
                     self.cells.insert(*var, Cell { region, local_uses: 0, writes: Vec::new() });
                 }
-                Stmt::Let { op: op @ (Op::GetRef | Op::SetRef), args, .. } => {
+                Stmt::Let { op: op @ (Op::GetRef(_) | Op::SetRef(_)), args, .. } => {
                     let Some(cell) = args[0].var().and_then(|var| self.cells.get_mut(&var)) else { continue };
-                    if *op == Op::GetRef {
+                    if matches!(op, Op::GetRef(_)) {
                         cell.local_uses += u32::from(cell.region.functions == region.functions);
                     } else {
                         cell.local_uses += u32::from(cell.region == region);
@@ -115,7 +115,7 @@ struct Promoter<'a> {
 
 impl Promoter<'_> {
     fn block(&mut self, block: &mut Block, mut values: Values) {
-        block.stmts.retain(|stmt| !self.absorb(stmt, &mut values));
+        block.stmts.retain_mut(|stmt| self.absorb(stmt, &mut values));
         block.functions_mut().for_each(|(_, function)| self.block(&mut function.body, Vec::new()));
         match &mut block.end {
             End::Jump(label, args) => args.extend(self.carried[label].iter().map(|&place| values[place].1)),
@@ -151,21 +151,37 @@ impl Promoter<'_> {
         }
     }
 
-    /// Whether `stmt` only touches a promoted ref, in which case `values` now accounts for it.
-    fn absorb(&mut self, stmt: &Stmt, values: &mut Values) -> bool {
-        let Stmt::Let { var, op, args, .. } = stmt else { return false };
+    /// Accounts in `values` for a statement on a promoted ref, and says whether anything of it is left. The values
+    /// are uniform, so an operation on a flat real becomes one that boxes or unboxes it.
+    fn absorb(&mut self, stmt: &mut Stmt, values: &mut Values) -> bool {
+        let Stmt::Let { var, op, args, .. } = stmt else { return true };
         let place = || values.iter().position(|&(cell, _)| args[0] == cell.into());
-        let mut result = Atom::UNIT;
-        match op {
-            Op::NewRef if self.survey.cells.contains_key(var) && values.len() < MAX_IN_SCOPE => {
-                values.push((*var, resolve(&self.replaced, args[0])));
+        let (place, element) = match *op {
+            Op::NewRef(element) if self.survey.cells.contains_key(var) && values.len() < MAX_IN_SCOPE => {
+                values.push((*var, Atom::UNIT));
+                (values.len() - 1, element)
+            }
+            Op::SetRef(element) if let Some(place) = place() => {
+                self.replaced.insert(*var, Atom::UNIT);
+                (place, element)
+            }
+            Op::GetRef(Element::Real) if let Some(place) = place() => {
+                (*op, args[0]) = (Op::Unbox, values[place].1);
                 return true;
             }
-            Op::GetRef if let Some(place) = place() => result = values[place].1,
-            Op::SetRef if let Some(place) = place() => values[place].1 = resolve(&self.replaced, args[1]),
-            _ => return false,
+            Op::GetRef(_) if let Some(place) = place() => {
+                self.replaced.insert(*var, values[place].1);
+                return false;
+            }
+            _ => return true,
+        };
+        let stored = resolve(&self.replaced, args[args.len() - 1]);
+        if element != Element::Real {
+            values[place].1 = stored;
+            return false;
         }
-        self.replaced.insert(*var, result);
+        (*var, *op, *args) = (self.supply.var(Rep::Value), Op::Box, Atoms::from_slice(&[stored]));
+        values[place].1 = (*var).into();
         true
     }
 }

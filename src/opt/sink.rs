@@ -112,7 +112,7 @@ impl Sinker<'_> {
         let Stmt::Let { var, op, .. } = stmt else { return Blocks::new() };
         let (crosses, copies) = match op {
             Op::Box => (Boundary::Call, MAX_COPIES),
-            Op::Record(_) => (Boundary::Join, MAX_COPIES),
+            Op::Record(_) | Op::UnknownRecord => (Boundary::Join, MAX_COPIES),
             _ => (Boundary::Branch, 1),
         };
         let uses = &self.uses[*var];

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::identity::ClassId;
-use super::layout::{ConLayout, Constructor, Rep};
+use super::layout::{ConLayout, Constructor, RecordForm, Rep};
 use super::term::Constant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -26,6 +26,7 @@ pub enum Step {
     Field {
         index: u32,
         count: u32,
+        form: RecordForm,
     },
     /// A constructor's argument. If the layout is flat that is no object, and its fields are the parent's.
     Argument(ConLayout),

@@ -31,6 +31,17 @@ pub const RAW_FIELD_LIMIT: usize = 24;
 /// The most fields in an object, constructors in a datatype and classes in a program.
 pub const HEADER_COUNT_LIMIT: usize = 0xffff;
 
+/// How a record holds its fields. One of nothing but reals is flat, unless it is a pair or too wide. Polymorphic
+/// code is full of pairs, and would have to ask about each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum RecordForm {
+    #[default]
+    Uniform,
+    Flat,
+    /// Its type does not tell: code asks the header, or the fields when it makes one.
+    Unknown,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum ConLayout {
     /// No argument: this tagged integer, counted among the constructors without one.

@@ -81,7 +81,9 @@ impl<'a> Matrix<'a> {
     /// Where `part` of the value at `place` is, given that the value has this head.
     pub fn place_of(&mut self, place: PlaceId, head: &Head, part: &Part) -> PlaceId {
         let step = match head {
-            Head::Record(labels) => Step::Field { index: part.index, count: labels.len() as u32 },
+            Head::Record(labels) => {
+                Step::Field { index: part.index, count: labels.len() as u32, form: part.form }
+            }
             Head::Constructor(constructor) => Step::Argument(constructor.info().layout.clone()),
             Head::Class { .. } => Step::ClassField { index: part.index, rep: part.rep },
             Head::Ref => Step::Contents,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::identity::ClassId;
-use super::layout::{Constructor, Rep};
+use super::layout::{Constructor, RecordForm, Rep};
 
 /// Patterns built by [`Pattern::new`] are in normal form: two that differ only in how they spell "anything"
 /// are equal.
@@ -31,6 +31,8 @@ pub struct Part {
     pub index: u32,
     /// How a class holds this field. Every other part is a `Value`.
     pub rep: Rep,
+    /// How a record holds this field. Only a pattern that binds variables needs to know.
+    pub form: RecordForm,
     pub pattern: Pattern,
 }
 
@@ -129,7 +131,7 @@ impl Hash for Head {
 
 impl Part {
     pub fn new(index: u32, pattern: Pattern) -> Self {
-        Self { index, rep: Rep::Value, pattern }
+        Self { index, rep: Rep::Value, form: RecordForm::Uniform, pattern }
     }
 }
 

@@ -10,7 +10,7 @@ use ustr::Ustr;
 
 use crate::diagnostic::Span;
 use crate::pattern::identity::{CaseId, ClassId, FunctionId, ModuleName, Symbol};
-use crate::pattern::layout::{Constructor, Passing, Rep};
+use crate::pattern::layout::{Constructor, Passing, RAW_FIELD_LIMIT, RecordForm, Rep};
 
 #[derive(Debug, Default)]
 pub struct Module {
@@ -23,6 +23,36 @@ pub struct Module {
     pub functor_bodies: Vec<Dec>,
     pub vars: Vec<VarInfo>,
     pub shapes: Vec<Shape>,
+}
+
+impl Module {
+    /// Any shape but a record's counts as uniform.
+    pub fn record_form(&self, shape: ShapeId) -> RecordForm {
+        let Shape::Record(fields) = &self.shapes[shape.0 as usize] else { return RecordForm::Uniform };
+        let has_names = fields.last().is_some_and(|field| field.0 != "2");
+        self.form_of_fields(fields.iter().map(|field| field.1), has_names)
+    }
+
+    /// The form of a record of such fields, which is a tuple if it has no names.
+    pub fn form_of_fields(
+        &self,
+        fields: impl ExactSizeIterator<Item = ShapeId>,
+        has_names: bool,
+    ) -> RecordForm {
+        let narrowest = if has_names { 2 } else { 3 };
+        if !(narrowest..=RAW_FIELD_LIMIT).contains(&fields.len()) {
+            return RecordForm::Uniform;
+        }
+        let mut form = RecordForm::Flat;
+        for field in fields {
+            match self.shapes[field.0 as usize] {
+                Shape::Number(Number::Real64) => {}
+                Shape::Unknown => form = RecordForm::Unknown,
+                _ => return RecordForm::Uniform,
+            }
+        }
+        form
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

@@ -27,7 +27,9 @@ pub struct Reservation {
 /// The size of the object that `stmt` always allocates.
 fn allocated_bytes(stmt: &Stmt) -> Option<i64> {
     let words = match stmt {
-        Stmt::Let { op: Op::Box | Op::Record(_) | Op::NewRef, args, .. } => 1 + args.len(),
+        Stmt::Let { op: Op::Box | Op::Record(_) | Op::UnknownRecord | Op::NewRef(_), args, .. } => {
+            1 + args.len()
+        }
         Stmt::Let { op: Op::Closure(_), args, .. } => 2 + args.len(),
         _ => return None,
     };
@@ -43,7 +45,9 @@ impl Translator<'_> {
         let values = self.values(args);
         let result = type_of(var.rep);
         match *op {
-            Op::Unbox | Op::GetRef => return self.at.ins().load(result, MEMORY, values[0], 0),
+            Op::GetRef(Element::Unknown) => return self.unknown_field(&rest[0], values[0], 0),
+            Op::UnknownField { index, .. } => return self.unknown_field(&rest[0], values[0], index),
+            Op::Unbox | Op::GetRef(_) => return self.at.ins().load(result, MEMORY, values[0], 0),
             Op::Field(index, _) => {
                 return self.at.ins().load(result, MEMORY, values[0], index as i32 * header::WORD);
             }
@@ -74,7 +78,11 @@ impl Translator<'_> {
             Op::OwnClosure => {
                 return self.own_closure.expect("a function with captures is passed its closure");
             }
-            Op::SetRef => self.assign(values[0], 0, values[1], args[1]),
+            Op::SetRef(Element::Unknown) => {
+                let is_flat = self.has_raw_fields(values[0]);
+                self.store_unknown(is_flat, (values[0], 0), values[1], args[1]);
+            }
+            Op::SetRef(_) => self.assign(values[0], 0, values[1], args[1]),
             Op::SetGlobal(symbol) => {
                 let slot = self.address(Target::Slot(symbol));
                 self.assign(slot, 0, values[0], args[0]);
@@ -115,7 +123,7 @@ impl Translator<'_> {
         self.state.since_poll = Some(0);
     }
 
-    fn reserve(&mut self, stmt: &Stmt, bytes: i64) -> Reservation {
+    pub(super) fn reserve(&mut self, stmt: &Stmt, bytes: i64) -> Reservation {
         self.poll(stmt);
         self.state.since_poll = self.state.since_poll.map(|before| before + bytes);
         let pointer = self.at.ins().get_pinned_reg(WORD);
@@ -131,7 +139,7 @@ impl Translator<'_> {
         let mut fields = Values::new();
         let bits = match *op {
             Op::Box => header::boxed(args[0].rep()),
-            Op::NewRef => header::reference(),
+            Op::NewRef(_) => header::reference(args[0].rep()),
             Op::Record(Layout::Tag(tag)) => header::record(tag, reps),
             Op::Closure(function) => {
                 fields.push(self.address(Target::Entry(function)));
@@ -147,11 +155,19 @@ impl Translator<'_> {
             word = self.at.ins().bor(word, number);
         }
         fields.extend(self.values(args));
-        self.initialise(space, word, &fields)
+        let object = self.initialise(space, word, &fields);
+        match op {
+            Op::NewRef(Element::Unknown) => self.flatten_reals(object, &fields, header::reference(Rep::F64)),
+            Op::UnknownRecord => {
+                self.flatten_reals(object, &fields, header::record(0, args.iter().map(|_| Rep::F64)))
+            }
+            _ => {}
+        }
+        object
     }
 
     /// Makes an object at the top of `space`, and keeps what is left for the next.
-    fn initialise(&mut self, space: Reservation, header_word: Value, fields: &[Value]) -> Value {
+    pub(super) fn initialise(&mut self, space: Reservation, header_word: Value, fields: &[Value]) -> Value {
         let start = space.free as i32 - (fields.len() as i32 + 1) * header::WORD;
         for (index, &field) in (0..).zip([header_word].iter().chain(fields)) {
             let mut field = field;
@@ -167,7 +183,7 @@ impl Translator<'_> {
     }
 
     /// Stores `value`, which is `atom`, through the write barrier.
-    fn assign(&mut self, base: Value, offset: i32, value: Value, atom: Atom) {
+    pub(super) fn assign(&mut self, base: Value, offset: i32, value: Value, atom: Atom) {
         if matches!(atom, Atom::Var(Var { rep: Rep::Value, .. })) {
             let pointer = self.at.ins().get_pinned_reg(WORD);
             let (test_slot, remember, done) =
@@ -201,11 +217,6 @@ impl Translator<'_> {
         (self.at.ins().iadd(sequence, scaled), offset)
     }
 
-    fn is_flat(&mut self, sequence: Value) -> Value {
-        let kind = self.at.ins().load(types::I8, MEMORY, sequence, header::OFFSET);
-        self.at.ins().band_imm_u(kind, header::FLAT_REAL_BIT)
-    }
-
     fn get(&mut self, stmt: &Stmt, element: Element, sequence: Value, index: Value) -> Value {
         let (base, offset) = self.element(element, sequence, index);
         match element {
@@ -218,16 +229,7 @@ impl Translator<'_> {
             Element::Unknown => {
                 let word = self.at.ins().load(WORD, MEMORY, base, offset);
                 let is_flat = self.is_flat(sequence);
-                let (flat, uniform) = self.branch(is_flat, true);
-                let state = self.state.clone();
-                self.at.goto_bottom(flat);
-                let space = self.reserve(stmt, 2 * i64::from(header::WORD));
-                let header_word = self.word(header::boxed(Rep::F64) as i64);
-                let boxed = self.initialise(space, header_word, &[word]);
-                let from_flat = self.edge(Values::from_slice(&[boxed]));
-                self.resume(uniform, state);
-                let edges = vec![self.edge(Values::from_slice(&[word])), from_flat];
-                self.meet(edges, self.liveness.at(stmt))[0]
+                self.box_if(stmt, is_flat, word)
             }
         }
     }
@@ -242,16 +244,7 @@ impl Translator<'_> {
             }
             Element::Unknown if atom.rep() == Rep::Value => {
                 let is_flat = self.is_flat(values[0]);
-                let done = self.new_block(self.is_cold());
-                let (flat, uniform) = self.branch(is_flat, true);
-                self.at.goto_bottom(flat);
-                let bits = self.at.ins().load(WORD, MEMORY, value, 0);
-                self.at.ins().store(MEMORY, bits, base, offset);
-                self.jump_to(done, &[]);
-                self.at.goto_bottom(uniform);
-                self.assign(base, offset, value, atom);
-                self.jump_to(done, &[]);
-                self.at.goto_bottom(done);
+                self.store_unknown(is_flat, (base, offset), value, atom);
             }
             _ => self.assign(base, offset, value, atom),
         }

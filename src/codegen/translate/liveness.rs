@@ -76,7 +76,8 @@ impl Flow {
 /// Whether translating `op` may poll for a collection.
 pub fn may_collect(op: &Op) -> bool {
     match op {
-        Op::Box | Op::Record(_) | Op::NewRef | Op::Closure(_) | Op::Get(Element::Unknown) => true,
+        Op::Box | Op::Record(_) | Op::UnknownRecord | Op::NewRef(_) | Op::Closure(_) => true,
+        Op::Get(Element::Unknown) | Op::GetRef(Element::Unknown) | Op::UnknownField { .. } => true,
         Op::CCall(signature) => signature.allocates,
         _ => false,
     }

@@ -7,6 +7,7 @@
 mod arithmetic;
 mod calls;
 mod control;
+mod flat;
 mod foreign;
 mod heap;
 mod liveness;

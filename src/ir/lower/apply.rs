@@ -46,9 +46,9 @@ impl<'t> Lowerer<'t> {
         let (mut applied, used) = self.apply_head(head, &args, exp.span);
         for argument in &args[used..] {
             let function = self.result_of(applied, Rep::Value);
-            let argument = self.parts(argument);
+            let parts = self.parts(argument);
             self.at(exp.span);
-            applied = Applied::Call(self.apply_value(function, &argument));
+            applied = Applied::Call(self.apply_value(function, &parts, self.form(argument.shape)));
         }
         applied
     }
@@ -66,8 +66,8 @@ impl<'t> Lowerer<'t> {
                 Binding::Function(known) if known.levels.len() <= args.len() => {
                     let mut operands = Atoms::new();
                     for (level, argument) in known.levels.iter().zip(args) {
-                        let argument = self.parts(argument);
-                        operands.extend(self.spread(&argument, level));
+                        let parts = self.parts(argument);
+                        operands.extend(self.spread(&parts, self.form(argument.shape), level));
                     }
                     self.at(span);
                     (Applied::Call(self.b.call_of(known.worker.clone(), operands)), known.levels.len())
@@ -87,22 +87,22 @@ impl<'t> Lowerer<'t> {
 
     /// Reading a name has no effect, so it waits until the argument is computed and is alive for less.
     fn apply_name(&mut self, name: &'t Exp, argument: &'t Exp, span: Span) -> (Applied, usize) {
-        let argument = self.parts(argument);
+        let parts = self.parts(argument);
         self.at(span);
         let function = self.value(name);
-        (Applied::Call(self.apply_value(function, &argument)), 1)
+        (Applied::Call(self.apply_value(function, &parts, self.form(argument.shape))), 1)
     }
 
-    pub(super) fn apply_value(&mut self, function: Atom, argument: &Parts) -> Call {
+    pub(super) fn apply_value(&mut self, function: Atom, argument: &Parts, form: RecordForm) -> Call {
         // A static function is this module's, and was noted when it was named.
         if !is_constant(function) {
             self.uses.note(Node::Elsewhere);
         }
         let width = match argument {
-            Parts::Fields(fields) if (2..=SPREAD_LIMIT).contains(&fields.len()) => fields.len(),
+            Parts::Fields(fields) if is_spread(fields.len(), form) => fields.len(),
             _ => 1,
         };
-        let args = self.spread(argument, &[Rep::Value; SPREAD_LIMIT][..width]);
+        let args = self.spread(argument, form, &[Rep::Value; SPREAD_LIMIT][..width]);
         self.b.call_of(Callee::Value(function), args)
     }
 
@@ -112,7 +112,7 @@ impl<'t> Lowerer<'t> {
             ExpKind::Extensible(function) => {
                 let is_own = function.id.0.module == self.tree.name;
                 self.uses.note(if is_own { Node::Function(function.id) } else { Node::Elsewhere });
-                let args = self.spread(argument, &function.passing.params);
+                let args = self.spread(argument, self.form(domain), &function.passing.params);
                 let callee = match function.passing.instances[..] {
                     [] => Callee::Direct(function.id.0),
                     [first, ref others @ ..] => {
@@ -121,17 +121,17 @@ impl<'t> Lowerer<'t> {
                 };
                 return Applied::Call(self.b.call_of(callee, args));
             }
-            ExpKind::Constructor(constructor) => self.construct(&constructor.info().layout, argument),
+            ExpKind::Constructor(constructor) => self.construct(&constructor.info().layout, argument, domain),
             ExpKind::Exception { tag, .. } => {
-                let fields = [self.exception_tag(*tag), self.whole(argument)];
+                let fields = [self.exception_tag(*tag), self.word(argument, domain)];
                 self.record(&fields)
             }
             ExpKind::Selector(label) => {
                 let index = self.field_index(domain, *label, 0);
-                self.b.part(argument, index, self.fields(domain).len(), self.rep(range))
+                self.b.part(argument, self.form(domain), index, self.fields(domain).len(), self.rep(range))
             }
             ExpKind::FieldSelector(class, index) => {
-                let (instance, index) = (self.whole(argument), *index as usize);
+                let (instance, index) = (self.word(argument, domain), *index as usize);
                 self.b.field(instance, index, class.fields[index], self.rep(range))
             }
             ExpKind::Primitive(name) => self.primitive(name, argument, domain, range),
@@ -142,7 +142,7 @@ impl<'t> Lowerer<'t> {
             }
             ExpKind::Import { name, kind } => self.import(*name, *kind, argument, domain, range),
             ExpKind::Export { name } => {
-                let function = self.whole(argument);
+                let function = self.word(argument, domain);
                 self.export(*name, domain, function);
                 Atom::UNIT
             }
@@ -153,7 +153,7 @@ impl<'t> Lowerer<'t> {
     /// The parameters of a function value that wants every field of its argument.
     fn all_fields(&self, domain: ShapeId) -> Reps {
         match self.fields(domain) {
-            fields if (2..=SPREAD_LIMIT).contains(&fields.len()) => {
+            fields if is_spread(fields.len(), self.form(domain)) => {
                 fields.iter().map(|field| self.rep(field.1)).collect()
             }
             _ => smallvec![self.rep(domain)],

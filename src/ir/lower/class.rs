@@ -59,13 +59,17 @@ impl<'t> Lowerer<'t> {
         Definition { symbol, exported: false, function }
     }
 
+    fn argument_form(&self, class: &ClassDec) -> RecordForm {
+        self.tree.form_of_fields(class.params.iter().map(|&param| self.info(param).shape), false)
+    }
+
     /// Starts one of a class's functions, and gives its parameters.
     fn begin_class(&mut self, class: &ClassDec, role: &str) -> Vars {
         let id = class.class.id;
         self.begin(id.0.derived(role), id.0.name, Node::Class(id), class.span);
         match class.params.len() {
             0 => self.params(&[Rep::Tagged]),
-            1..=SPREAD_LIMIT => {
+            count if count == 1 || is_spread(count, self.argument_form(class)) => {
                 class.params.iter().map(|&it| self.b.var(self.rep(self.info(it).shape))).collect()
             }
             _ => self.params(&[Rep::Value]),
@@ -76,13 +80,13 @@ impl<'t> Lowerer<'t> {
         let (params, loc) = (self.begin_class(class, FIELDS), self.b.loc);
         let body = self.block(|l| {
             let reps: Reps = class.params.iter().map(|&param| l.rep(l.info(param).shape)).collect();
-            let arguments = l.spread(&Parts::of_params(&params), &reps);
+            let arguments = l.spread(&Parts::of_params(&params), l.argument_form(class), &reps);
             class.params.iter().zip(arguments).for_each(|(&param, atom)| l.set(param, Binding::Atom(atom)));
             let mut fields = Atoms::new();
             if let Some((parent, argument)) = &class.parent {
-                let argument = l.parts(argument);
+                let (form, argument) = (l.form(argument.shape), l.parts(argument));
                 let reps = parent.fields.iter().map(|&rep| if rep.is_uniform() { rep } else { Rep::Value });
-                fields = l.compute_fields(parent.id, &argument, &reps.collect::<Reps>());
+                fields = l.compute_fields(parent.id, &argument, form, &reps.collect::<Reps>());
             }
             fields.extend(class.fields.iter().map(|initialiser| l.value(initialiser)));
             let result = if let [only] = fields[..] { only } else { l.record(&fields) };
@@ -91,17 +95,22 @@ impl<'t> Lowerer<'t> {
         Function::new(self.name, Convention::Closure, params, &[Rep::Value], body, loc)
     }
 
-    fn compute_fields(&mut self, class: ClassId, argument: &Parts, reps: &[Rep]) -> Atoms {
+    fn compute_fields(&mut self, class: ClassId, argument: &Parts, form: RecordForm, reps: &[Rep]) -> Atoms {
         let function = self.class_function(class, FIELDS);
-        let call = self.apply_value(function, argument);
+        let call = self.apply_value(function, argument, form);
         let fields = self.b.call(call, if reps == [Rep::Tagged] { Rep::Tagged } else { Rep::Value });
-        self.spread(&Parts::Whole(fields), reps)
+        self.spread(&Parts::Whole(fields), RecordForm::Uniform, reps)
     }
 
     fn constructor(&mut self, class: &'t ClassDec) -> Function {
         let (params, layout) = (self.begin_class(class, CONSTRUCTOR), &class.class);
         let body = self.block(|l| {
-            let fields = l.compute_fields(layout.id, &Parts::of_params(&params), &layout.fields);
+            let fields = l.compute_fields(
+                layout.id,
+                &Parts::of_params(&params),
+                l.argument_form(class),
+                &layout.fields,
+            );
             End::Return(smallvec![l.b.op(Op::Record(Layout::Class(layout.id.0)), &fields, Rep::Value)])
         });
         Function::new(self.name, Convention::Closure, params, &[Rep::Value], body, self.b.loc)

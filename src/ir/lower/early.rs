@@ -177,7 +177,7 @@ impl Lowerer<'_> {
         self.b.loc = case.function.loc;
         let body = mem::take(&mut case.function.body);
         case.function.body = self.block(|l| {
-            let progress = l.b.op(Op::GetRef, &[Atom::Static(cell)], Rep::Tagged);
+            let progress = l.b.op(Op::GetRef(Element::Uniform), &[Atom::Static(cell)], Rep::Tagged);
             l.unless_short(progress, conditions, body)
         });
     }
@@ -199,7 +199,7 @@ impl Lowerer<'_> {
             self.out.items.extend(rest.by_ref().take(position - taken));
             taken = position;
             let body = Builder::default().block(|b| {
-                b.effect(Op::SetRef, &[Atom::Static(cell), Atom::Int(progress)]);
+                b.effect(Op::SetRef(Element::Uniform), &[Atom::Static(cell), Atom::Int(progress)]);
                 End::Return(Atoms::new())
             });
             let symbol = cell.derived(&progress.to_string());

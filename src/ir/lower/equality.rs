@@ -33,7 +33,9 @@ impl Lowerer<'_> {
         *budget -= fields.len();
         for (index, &(_, field)) in fields.iter().enumerate() {
             let rep = self.rep(field);
-            let [x, y] = [x, y].map(|record| self.b.part(&Parts::Whole(record), index, fields.len(), rep));
+            let [x, y] = [x, y].map(|record| {
+                self.b.part(&Parts::Whole(record), RecordForm::Uniform, index, fields.len(), rep)
+            });
             self.require_equal(field, x, y, differ, budget);
         }
     }

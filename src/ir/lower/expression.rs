@@ -120,7 +120,7 @@ impl<'t> Lowerer<'t> {
             | ExpKind::Export { .. } => self.operator_value(exp),
             ExpKind::Record(fields) => {
                 let values = self.field_values(fields, exp.shape);
-                self.record(&values)
+                self.whole(&Parts::Fields(values), self.form(exp.shape))
             }
             ExpKind::List(elements) => self.list(elements),
             ExpKind::Vector(elements) => self.vector(elements),
@@ -291,7 +291,7 @@ impl<'t> Lowerer<'t> {
             }
             Dec::Exception { var, name } => {
                 let name = self.string(name);
-                let tag = self.b.op(Op::NewRef, &[name], Rep::Value);
+                let tag = self.b.op(Op::NewRef(Element::Uniform), &[name], Rep::Value);
                 self.set(*var, Binding::Atom(tag));
             }
             Dec::Classes(_) | Dec::Case(_) => unreachable!("classes and cases are at structure level"),

@@ -233,7 +233,7 @@ impl<'t> Lowerer<'t> {
             let value = match container {
                 Container::Bytes => l.b.op(Op::Get(Element::Byte), &[original, index], Rep::Tagged),
                 Container::Sequence(element) => l.get_element(original, index, element),
-                Container::Ref(element) => l.b.op(Op::GetRef, &[original], l.rep(element)),
+                Container::Ref(element) => l.load(Op::GetRef, &[original], element),
             };
             let args = [address, buffer.offset(&mut l.b, index), scalar.give(&mut l.b, value)];
             l.b.effect(Op::Store(scalar.c_type), &args);
@@ -250,10 +250,7 @@ impl<'t> Lowerer<'t> {
             match buffer.container {
                 Container::Bytes => l.b.effect(Op::Set(Element::Byte), &[original, index, value]),
                 Container::Sequence(element) => l.set_element(original, index, value, element),
-                Container::Ref(_) => {
-                    let value = l.uniform(value);
-                    l.b.effect(Op::SetRef, &[original, value]);
-                }
+                Container::Ref(element) => l.set_ref(original, value, element),
             }
         });
     }
@@ -262,7 +259,7 @@ impl<'t> Lowerer<'t> {
     pub(super) fn export(&mut self, name: Ustr, shape: ShapeId, function: Atom) {
         let entry = Symbol::new(self.tree.name, &name).derived("export");
         let cell = self.named_data(entry.derived("installed"), Contents::Ref(Atom::UNIT));
-        self.b.effect(Op::SetRef, &[cell, function]);
+        self.b.effect(Op::SetRef(Element::Uniform), &[cell, function]);
 
         let (domain, range) = self.signature(shape);
         let params = self.c_parameters(domain);
@@ -270,7 +267,7 @@ impl<'t> Lowerer<'t> {
         let outer = mem::take(&mut self.b);
         self.b.loc = loc;
         let cells = self.b.var(Rep::Bits);
-        let body = self.block(|l| l.export_entry(name, cell, cells.into(), &params, range));
+        let body = self.block(|l| l.export_entry(name, cell, cells.into(), shape));
         self.b = outer;
         let function = Function::new(name, Convention::Direct, Vars::from_slice(&[cells]), &[], body, loc);
         self.out.items.push(Item::Functions(vec![Definition { symbol: entry, exported: true, function }]));
@@ -294,15 +291,9 @@ impl<'t> Lowerer<'t> {
         }
     }
 
-    fn export_entry(
-        &mut self,
-        name: Ustr,
-        cell: Atom,
-        cells: Atom,
-        params: &[ShapeId],
-        range: ShapeId,
-    ) -> End {
-        let function = self.b.op(Op::GetRef, &[cell], Rep::Value);
+    fn export_entry(&mut self, name: Ustr, cell: Atom, cells: Atom, shape: ShapeId) -> End {
+        let (domain, range) = self.signature(shape);
+        let function = self.b.op(Op::GetRef(Element::Uniform), &[cell], Rep::Value);
         let missing = self.block(|l| {
             let name = l.string(&name);
             l.b.c_call("eml_export_missing", &[(CType::Value, name)], None);
@@ -312,7 +303,7 @@ impl<'t> Lowerer<'t> {
         self.b.guard(is_installed, missing);
 
         let mut args = Atoms::new();
-        for (index, &param) in params.iter().enumerate() {
+        for (index, &param) in self.c_parameters(domain).iter().enumerate() {
             let scalar = Scalar::of(self.shape(param));
             let c_type = scalar.map_or(CType::I64, |scalar| scalar.c_type);
             let raw = self.b.op(Op::Load(c_type), &[cells, Atom::Bits(8 * index as u64)], c_type.rep());
@@ -323,7 +314,7 @@ impl<'t> Lowerer<'t> {
             });
         }
         let argument = if let [only] = args[..] { Parts::Whole(only) } else { Parts::Fields(args) };
-        let call = self.apply_value(function, &argument);
+        let call = self.apply_value(function, &argument, self.form(domain));
         let result = self.b.call(call, self.rep(range));
 
         if !self.is_unit(range) {

@@ -60,7 +60,7 @@ impl<'t> Lowerer<'t> {
     /// The parameters for an argument that is matched against these patterns.
     fn level(&self, shape: ShapeId, pats: impl Iterator<Item = &'t Pat>) -> Reps {
         let fields = self.fields(shape);
-        if (2..=SPREAD_LIMIT).contains(&fields.len()) && any_wants_fields(pats, fields.len()) == Some(true) {
+        if is_spread(fields.len(), self.form(shape)) && any_wants_fields(pats, fields.len()) == Some(true) {
             return fields.iter().map(|field| self.rep(field.1)).collect();
         }
         smallvec![self.rep(shape)]

@@ -108,7 +108,7 @@ impl Outcomes for Match<'_, '_> {
                 let values: FxHashMap<u32, Parts> = bindings.into_iter().collect();
                 End::Jump(
                     *label,
-                    vars.iter().flat_map(|var| l.spread(&values[&var.0], &[Rep::Value])).collect(),
+                    vars.iter().map(|var| l.word(&values[&var.0], l.info(*var).shape)).collect(),
                 )
             }
         }
@@ -141,7 +141,7 @@ impl<'t> Lowerer<'t> {
     }
 
     fn bind_variable(&mut self, var: VarId, value: &Parts) {
-        let value = self.spread(value, &[Rep::Value])[0];
+        let value = self.word(value, self.info(var).shape);
         self.set(var, Binding::Atom(value));
     }
 
@@ -158,7 +158,7 @@ impl<'t> Lowerer<'t> {
                     fields.iter().enumerate().filter(|(_, field)| binds(&field.1))
                 {
                     let index = self.field_index(pat.shape, *label, position);
-                    let field = self.b.part(value, index, width, self.rep(inner.shape));
+                    let field = self.b.part(value, self.form(pat.shape), index, width, self.rep(inner.shape));
                     self.bind(inner, &Parts::Whole(field));
                 }
             }
@@ -167,12 +167,12 @@ impl<'t> Lowerer<'t> {
                 self.bind(inner, &argument);
             }
             PatKind::Ref(inner) if binds(inner) => {
-                let cell = self.whole(value);
-                let contents = self.b.op(Op::GetRef, &[cell], self.rep(inner.shape));
+                let cell = self.word(value, pat.shape);
+                let contents = self.load(Op::GetRef, &[cell], inner.shape);
                 self.bind(inner, &Parts::Whole(contents));
             }
             PatKind::Class(class, fields) => {
-                let instance = self.whole(value);
+                let instance = self.word(value, pat.shape);
                 for (index, inner) in fields.iter().filter(|field| binds(&field.1)) {
                     let index = *index as usize;
                     let field = self.b.field(instance, index, class.fields[index], self.rep(inner.shape));

@@ -31,6 +31,11 @@ use crate::typing::tree::{self, ExnTag, Number, Place, Shape, ShapeId, VarId};
 /// The widest record that is passed to a function value field by field.
 const SPREAD_LIMIT: usize = 8;
 
+/// Whether a record may be passed so. A closure's entries pack and unpack only uniform records.
+fn is_spread(width: usize, form: RecordForm) -> bool {
+    (2..=SPREAD_LIMIT).contains(&width) && form == RecordForm::Uniform
+}
+
 /// Lowers a module that has no errors. Only a match that is too complex is refused.
 pub fn lower(module: &tree::Module, checked: &Checked) -> Result<Module, Diagnostic> {
     let mut lowerer = Lowerer {

@@ -50,27 +50,46 @@ impl Lowerer<'_> {
         self.object(0, &fields)
     }
 
-    /// The value as one atom, which is raw if it is a number that has not been boxed.
-    pub(super) fn whole(&mut self, parts: &Parts) -> Atom {
-        match parts {
-            Parts::Whole(atom) => *atom,
-            Parts::Fields(fields) => self.record(fields),
-            Parts::Inline(_, reps) => {
-                let fields = self.spread(parts, reps);
-                self.record(&fields)
-            }
+    pub(super) fn form(&self, shape: ShapeId) -> RecordForm {
+        self.tree.record_form(shape)
+    }
+
+    /// The value as one atom, which is raw if it is a number that has not been boxed. `form` is its own, if it is a
+    /// record.
+    pub(super) fn whole(&mut self, parts: &Parts, form: RecordForm) -> Atom {
+        let width = match parts {
+            Parts::Whole(atom) => return *atom,
+            Parts::Fields(fields) => fields.len(),
+            Parts::Inline(_, reps) => reps.len(),
+        };
+        let rep = if form == RecordForm::Flat { Rep::F64 } else { Rep::Value };
+        let field = |index| {
+            let field = self.b.part(parts, form, index, width, Rep::Value);
+            self.coerce(field, rep)
+        };
+        let fields: Atoms = (0..width).map(field).collect();
+        match form {
+            RecordForm::Uniform => self.record(&fields),
+            RecordForm::Flat => self.object(0, &fields),
+            RecordForm::Unknown => self.b.op(Op::UnknownRecord, &fields, Rep::Value),
         }
     }
 
+    /// The value as one uniform word.
+    pub(super) fn word(&mut self, parts: &Parts, shape: ShapeId) -> Atom {
+        let whole = self.whole(parts, self.form(shape));
+        self.uniform(whole)
+    }
+
     /// The value in these representations: whole if there is one, and otherwise field by field.
-    pub(super) fn spread(&mut self, parts: &Parts, reps: &[Rep]) -> Atoms {
+    pub(super) fn spread(&mut self, parts: &Parts, form: RecordForm, reps: &[Rep]) -> Atoms {
         if let [rep] = reps {
-            let whole = self.whole(parts);
+            let whole = self.whole(parts, form);
             return Atoms::from_slice(&[self.coerce(whole, *rep)]);
         }
         let field = |(index, &rep): (usize, &Rep)| {
             let known = if rep == Rep::Tagged { rep } else { Rep::Value };
-            let field = self.b.part(parts, index, reps.len(), known);
+            let field = self.b.part(parts, form, index, reps.len(), known);
             self.coerce(field, rep)
         };
         reps.iter().enumerate().map(field).collect()
@@ -78,25 +97,23 @@ impl Lowerer<'_> {
 
     /// The operands of an operation on a value of this shape, raw or not: a tuple's fields, or the value.
     pub(super) fn operands(&mut self, parts: &Parts, shape: ShapeId) -> Atoms {
+        let form = self.form(shape);
         match self.fields(shape) {
             fields @ [_, _, ..] => (0..fields.len())
-                .map(|index| self.b.part(parts, index, fields.len(), self.rep(fields[index].1)))
+                .map(|index| self.b.part(parts, form, index, fields.len(), self.rep(fields[index].1)))
                 .collect(),
-            _ => Atoms::from_slice(&[self.whole(parts)]),
+            _ => Atoms::from_slice(&[self.whole(parts, form)]),
         }
     }
 
-    pub(super) fn construct(&mut self, layout: &ConLayout, argument: &Parts) -> Atom {
+    pub(super) fn construct(&mut self, layout: &ConLayout, argument: &Parts, shape: ShapeId) -> Atom {
         let (tag, reps) = match layout {
             ConLayout::Constant(number) => return Atom::Int(i64::from(*number)),
-            ConLayout::Transparent => {
-                let whole = self.whole(argument);
-                return self.uniform(whole);
-            }
+            ConLayout::Transparent => return self.word(argument, shape),
             ConLayout::Boxed { tag, field } => (tag, std::slice::from_ref(field)),
             ConLayout::Flat { tag, fields } => (tag, fields.as_slice()),
         };
-        let fields = self.spread(argument, reps);
+        let fields = self.spread(argument, self.form(shape), reps);
         self.object(*tag, &fields)
     }
 }

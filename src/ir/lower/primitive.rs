@@ -57,9 +57,12 @@ impl Lowerer<'_> {
         range: ShapeId,
     ) -> Atom {
         if takes_any_value(name) {
-            let value = self.spread(argument, &[Rep::Value])[0];
+            let value = self.word(argument, domain);
             return match name {
-                "ref" => self.b.op(Op::NewRef, &[value], Rep::Value),
+                "ref" => {
+                    let value = self.stored(value, domain);
+                    self.b.op(Op::NewRef(self.element(domain)), &[value], Rep::Value)
+                }
                 "is_tagged" => self.b.op(Op::IsTagged, &[value], Rep::Tagged),
                 _ => value,
             };
@@ -74,15 +77,14 @@ impl Lowerer<'_> {
                 let [x, y] = [args[0], args[1]].map(|operand| self.uniform(operand));
                 self.b.compare(Width::Tagged, Cond::Eq, x, y)
             }
-            "deref" => self.b.op(Op::GetRef, &args, self.rep(range)),
+            "deref" => self.load(Op::GetRef, &args, range),
             "assign" => {
-                let value = self.uniform(args[1]);
-                self.b.effect(Op::SetRef, &[args[0], value]);
+                self.set_ref(args[0], args[1], shapes[1]);
                 Atom::UNIT
             }
             "exn_name" => {
                 let tag = self.b.field(args[0], 0, Rep::Value, Rep::Value);
-                self.b.op(Op::GetRef, &[tag], Rep::Value)
+                self.b.op(Op::GetRef(Element::Uniform), &[tag], Rep::Value)
             }
             "length" => self.b.op(Op::Length, &args, Rep::Tagged),
             "freeze" => self.b.op(Op::Freeze, &args, Rep::Value),

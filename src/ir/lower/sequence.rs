@@ -12,7 +12,7 @@ const NIL: Atom = Atom::Int(0);
 const CONS: u32 = 0;
 
 impl<'t> Lowerer<'t> {
-    /// How an array or a vector stores elements of this shape.
+    /// How an array, a vector or a `ref` stores elements of this shape.
     pub(super) fn element(&self, shape: ShapeId) -> Element {
         match self.shape(shape) {
             Shape::Unknown => Element::Unknown,
@@ -21,16 +21,30 @@ impl<'t> Lowerer<'t> {
         }
     }
 
-    pub(super) fn get_element(&mut self, sequence: Atom, index: Atom, shape: ShapeId) -> Atom {
+    /// Applies an operation that reads an element of this shape.
+    pub(super) fn load(&mut self, op: fn(Element) -> Op, args: &[Atom], shape: ShapeId) -> Atom {
         let element = self.element(shape);
         let rep = if element == Element::Real { Rep::F64 } else { self.rep(shape) };
-        self.b.op(Op::Get(element), &[sequence, index], rep)
+        self.b.op(op(element), args, rep)
+    }
+
+    /// A value as the operations that store elements of its shape take it.
+    pub(super) fn stored(&mut self, value: Atom, shape: ShapeId) -> Atom {
+        self.coerce(value, if self.element(shape) == Element::Real { Rep::F64 } else { Rep::Value })
+    }
+
+    pub(super) fn get_element(&mut self, sequence: Atom, index: Atom, shape: ShapeId) -> Atom {
+        self.load(Op::Get, &[sequence, index], shape)
     }
 
     pub(super) fn set_element(&mut self, sequence: Atom, index: Atom, value: Atom, shape: ShapeId) {
-        let element = self.element(shape);
-        let value = self.coerce(value, if element == Element::Real { Rep::F64 } else { Rep::Value });
-        self.b.effect(Op::Set(element), &[sequence, index, value]);
+        let value = self.stored(value, shape);
+        self.b.effect(Op::Set(self.element(shape)), &[sequence, index, value]);
+    }
+
+    pub(super) fn set_ref(&mut self, cell: Atom, value: Atom, shape: ShapeId) {
+        let value = self.stored(value, shape);
+        self.b.effect(Op::SetRef(self.element(shape)), &[cell, value]);
     }
 
     fn values(&mut self, elements: &'t [Exp]) -> Vec<Atom> {

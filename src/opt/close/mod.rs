@@ -16,8 +16,8 @@ use super::names::{Supply, Table};
 use super::prune::Census;
 use super::unit::{Root, Unit};
 use crate::ir::{
-    Atom, Atoms, Block, Call, Callee, Contents, Data, Definition, End, Holder, Layout, Loc, MAX_SPREAD, Op,
-    Rep, Stmt, Symbol, Var,
+    Atom, Atoms, Block, Call, Callee, Contents, Data, Definition, Element, End, Holder, Layout, Loc,
+    MAX_SPREAD, Op, Rep, Stmt, Symbol, Var,
 };
 
 /// How to call a local function that has become a definition.
@@ -132,7 +132,7 @@ impl Converter<'_, '_> {
         let contents = match *op {
             Op::Record(layout @ Layout::Tag(_)) => Contents::Record(layout, args.to_vec()),
             Op::Box => Contents::Boxed(args[0]),
-            Op::NewRef if self.frame.runs_once => Contents::Ref(args[0]),
+            Op::NewRef(Element::Uniform | Element::Real) if self.frame.runs_once => Contents::Ref(args[0]),
             Op::SetGlobal(symbol) if is_certain => {
                 self.knowledge.learn_slot(symbol, args[0]);
                 return Some(Atom::UNIT);
@@ -143,7 +143,7 @@ impl Converter<'_, '_> {
             return Some(Atom::Static(symbol));
         }
         let symbol = self.fresh_symbol("value".into());
-        if *op != Op::NewRef {
+        if !matches!(op, Op::NewRef(_)) {
             self.shared.insert(contents.clone(), symbol);
         }
         self.knowledge.learn_data(symbol, &contents);

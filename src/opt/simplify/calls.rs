@@ -142,7 +142,7 @@ impl Simplifier<'_> {
         };
     }
 
-    fn is_function(&self, atom: Atom) -> bool {
+    pub(super) fn is_function(&self, atom: Atom) -> bool {
         match atom {
             Atom::Var(var) => self.functions.contains_key(&var),
             Atom::Static(symbol) => self.knowledge.function(symbol).is_some(),

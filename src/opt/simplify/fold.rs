@@ -22,7 +22,14 @@ impl Simplifier<'_> {
         out: &mut Vec<Stmt>,
     ) -> Result<(), Fault> {
         let op = self.specialise(var, op, &mut args);
-        if op == Op::Get(Element::Real) && var.rep == Rep::Value {
+        let is_raw = match op {
+            Op::Get(element) | Op::GetRef(element) => element == Element::Real,
+            Op::Field(_, Holder::Record(_)) => {
+                self.record(args[0], |_, fields| fields.first().map(|it| it.rep())) == Some(Rep::F64)
+            }
+            _ => false,
+        };
+        if is_raw && var.rep == Rep::Value {
             let raw = self.emit(op, &args, Rep::F64, loc, out);
             self.progressed = true;
             return self.bind(var, Op::Box, Atoms::from_slice(&[raw]), loc, out);
@@ -31,7 +38,8 @@ impl Simplifier<'_> {
             return Err(fault);
         }
         // Allocations are not shared: one that is used in a single place can move there, or vanish.
-        let is_shared = (op.is_pure() || op.may_raise()) && !matches!(op, Op::Record(_) | Op::Box);
+        let is_shared =
+            (op.is_pure() || op.may_raise()) && !matches!(op, Op::Record(_) | Op::UnknownRecord | Op::Box);
         let key = (op, args, if var.rep.is_uniform() { Rep::Value } else { var.rep });
         let known =
             self.fold(&key.0, &key.1, var.rep).or_else(|| self.scope.lookup(&key).filter(|_| is_shared));
@@ -61,7 +69,7 @@ impl Simplifier<'_> {
             return Some(true);
         }
         let is_object = matches!(atom, Atom::Static(_))
-            || matches!(self.definition(atom), Some((Op::Record(_) | Op::Box, _)))
+            || matches!(self.definition(atom), Some((Op::Record(_) | Op::UnknownRecord | Op::Box, _)))
             || atom.var().is_some_and(|var| self.functions.contains_key(&var));
         is_object.then_some(false)
     }
@@ -89,24 +97,60 @@ impl Simplifier<'_> {
         }
     }
 
+    /// What the uses of a value show of how it is stored.
+    fn element_read(&self, var: Var) -> Element {
+        if var.rep == Rep::Tagged {
+            Element::Uniform
+        } else {
+            self.census.vars[var].element.unwrap_or(Element::Unknown)
+        }
+    }
+
+    /// What the making of a value shows of how to store it. A real is replaced by its raw form.
+    fn element_written(&self, value: &mut Atom) -> Element {
+        match self.unboxed(*value) {
+            Some(raw) if raw.rep() == Rep::F64 => {
+                *value = raw;
+                Element::Real
+            }
+            // Any other static may be a real that its module does not offer.
+            None if matches!(value, Atom::Static(_)) => {
+                let is_known = self.is_function(*value) || self.record(*value, |_, _| Some(())).is_some();
+                if is_known { Element::Uniform } else { Element::Unknown }
+            }
+            None if self.is_tagged(*value).is_none() => Element::Unknown,
+            _ => Element::Uniform,
+        }
+    }
+
     /// A cheaper operation that does the same here.
     fn specialise(&self, var: Var, op: Op, args: &mut Atoms) -> Op {
         match op {
             Op::Equal if args.iter().any(|&arg| self.is_tagged(arg) == Some(true)) => {
                 Op::Compare(Width::Tagged, Cond::Eq)
             }
-            Op::Get(Element::Unknown) if var.rep == Rep::Tagged => Op::Get(Element::Uniform),
-            Op::Get(Element::Unknown) => Op::Get(self.census.vars[var].element.unwrap_or(Element::Unknown)),
-            Op::Set(Element::Unknown) => match self.unboxed(args[2]) {
-                Some(raw) if raw.rep() == Rep::F64 => {
-                    args[2] = raw;
-                    Op::Set(Element::Real)
+            Op::Get(Element::Unknown) => Op::Get(self.element_read(var)),
+            Op::GetRef(Element::Unknown) => Op::GetRef(self.element_read(var)),
+            Op::Set(Element::Unknown) => Op::Set(self.element_written(&mut args[2])),
+            Op::SetRef(Element::Unknown) => Op::SetRef(self.element_written(&mut args[1])),
+            Op::NewRef(Element::Unknown) => Op::NewRef(self.element_written(&mut args[0])),
+            Op::UnknownRecord => {
+                let mut raw = args.clone();
+                let elements: Vec<Element> =
+                    raw.iter_mut().map(|field| self.element_written(field)).collect();
+                if elements.iter().all(|&element| element == Element::Real) {
+                    *args = raw;
+                } else if !elements.contains(&Element::Uniform) {
+                    return op;
                 }
-                _ if matches!(self.definition(args[2]), Some((Op::Record(_), _))) => {
-                    Op::Set(Element::Uniform)
-                }
-                _ => op,
-            },
+                Op::Record(Layout::Tag(0))
+            }
+            Op::UnknownField { index, width }
+                if self.element_read(var) == Element::Uniform
+                    || self.record(args[0], |_, _| Some(())).is_some() =>
+            {
+                Op::Field(index, Holder::Record(width))
+            }
             Op::Integer(width, op) => {
                 let (a, b) = (self.scope.range(args[0]), self.scope.range(args[1]));
                 let natural = a.low >= 0 && b.low >= 0;
@@ -146,6 +190,10 @@ impl Simplifier<'_> {
             (&Op::Field(index, _), &[record]) => {
                 self.record(record, |_, fields| fields.get(index as usize).copied())
             }
+            (&Op::UnknownField { index, .. }, &[record]) => match self.definition(record)? {
+                (Op::UnknownRecord, fields) => fields.get(index as usize).copied(),
+                _ => None,
+            },
             (Op::Tag, &[record]) => self.record(record, |layout, _| match layout {
                 Layout::Tag(tag) => Some(Atom::Int(tag.into())),
                 Layout::Class(_) => None,

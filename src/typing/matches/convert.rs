@@ -6,6 +6,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxBuildHasher;
 
 use crate::diagnostic::Span;
+use crate::pattern::layout::RecordForm;
 use crate::pattern::term::{Constant, Head, Part, Pattern};
 use crate::typing::tree::{ExnTag, Literal, Module, Number, Pat, PatKind, Shape};
 
@@ -58,11 +59,17 @@ impl<'a> Converter<'a> {
                 let Shape::Record(all) = shape else {
                     unreachable!("a record pattern has the shape {shape:?}")
                 };
+                let form = match self.purpose {
+                    Purpose::Run => self.module.record_form(pat.shape),
+                    Purpose::Check => RecordForm::Uniform,
+                };
                 let mut parts = Vec::with_capacity(fields.len());
                 for (written, (label, field)) in fields.iter().enumerate() {
                     // Fields are nearly always written in order.
                     let index = (written..all.len()).chain(0..written).find(|&at| all[at].0 == *label);
-                    parts.extend(index.map(|index| Part::new(index as u32, self.pattern(field))));
+                    parts.extend(
+                        index.map(|index| Part { form, ..Part::new(index as u32, self.pattern(field)) }),
+                    );
                 }
                 (Head::Record(all.iter().map(|&(label, _)| label).collect()), parts)
             }
@@ -74,9 +81,8 @@ impl<'a> Converter<'a> {
                     unreachable!("a class pattern has the shape {shape:?}")
                 };
                 let parts = fields.iter().map(|&(index, ref field)| Part {
-                    index,
                     rep: layout.fields[index as usize],
-                    pattern: self.pattern(field),
+                    ..Part::new(index, self.pattern(field))
                 });
                 (Head::Class { class: layout.id, within }, parts.collect())
             }
