@@ -27,6 +27,11 @@ static inline size_t eml_payload_words(uint64_t header) {
   return header & HEADER_BYTES ? (header >> 8) / WORD + 1 : header >> 8;
 }
 
+/* Of a string's first `length` bytes, those after the last whole word, as a little-endian number. */
+static inline uint64_t eml_last_bytes(eml_value string, size_t length) {
+  return eml_field(string, length / WORD) & (((uint64_t)1 << length % WORD * 8) - 1);
+}
+
 /* Runs the statement with `slot` at each field of the object that holds a value. */
 #define EML_FOR_EACH_SLOT(object, header, slot, statement)                                 \
   do {                                                                                     \

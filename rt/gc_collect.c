@@ -102,16 +102,17 @@ void eml_collect_minor(void) {
 }
 
 /* The work of a major collection is in proportion to the live data and the stack, so that much is allowed
- * between two. */
+ * between two. Data that the last collection did not find counts for less, as it may be a passing peak. */
 static void plan_next_major(void) {
+  size_t lasting = eml_min(live, eml_old_size());
   live = eml_old_size();
   /* With less room than this, the program would do little but collect. */
   size_t least = live / 16, work = live + eml_stack_depth() / 2;
   if (live + least > limit) reach_limit();
   if (!reserve(least)) eml_out_of_memory();
   memory_is_short = false;
-  allowance =
-      eml_max(work + work / 3 + MEDIUM_NURSERY, eml_min(LEAST_ALLOWANCE + 2 * work, MODEST_ALLOWANCE));
+  allowance = eml_max(work / 2 + lasting * 2 / 3 + MEDIUM_NURSERY,
+                      eml_min(LEAST_ALLOWANCE + 2 * work, MODEST_ALLOWANCE));
   eml_trim_nursery(largest_nursery());
   eml_trim_old(allowance + eml_nursery_size + NURSERY_SLACK);
 }

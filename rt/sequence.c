@@ -40,7 +40,10 @@ void eml_bytes_copy(const char *source, int64_t from, char *target, int64_t to, 
 }
 
 int64_t eml_string_compare(eml_value a, eml_value b) {
-  size_t a_length = eml_length(a), b_length = eml_length(b);
-  int order = memcmp(eml_chars(a), eml_chars(b), a_length < b_length ? a_length : b_length);
-  return order ? order : (int64_t)a_length - (int64_t)b_length;
+  size_t common = eml_min(eml_length(a), eml_length(b)), i = 0;
+  while (i < common / WORD && eml_field(a, i) == eml_field(b, i)) i++;
+  uint64_t x = i < common / WORD ? eml_field(a, i) : eml_last_bytes(a, common);
+  uint64_t y = i < common / WORD ? eml_field(b, i) : eml_last_bytes(b, common);
+  if (x != y) return __builtin_bswap64(x) < __builtin_bswap64(y) ? -1 : 1;
+  return (int64_t)eml_length(a) - (int64_t)eml_length(b);
 }
