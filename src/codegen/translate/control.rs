@@ -1,8 +1,10 @@
 //! Blocks, branches, join points and loops.
 
 use cranelift_codegen::cursor::Cursor;
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, InstBuilder, JumpTableData, TrapCode, Value, types};
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::{
+    self as clif, InstBuilder, InstructionData, JumpTableData, TrapCode, Value, types,
+};
 
 use super::liveness::Disturbance;
 use super::variables::Values;
@@ -136,10 +138,15 @@ impl Translator<'_> {
             .map(|((key, _), &block)| (if is_tagged { header::tagged(*key) } else { *key }, block))
             .collect();
         keys.sort_unstable();
+        let default_stays = self.looping.default_stays(default);
         if self.at.func.dfg.value_type(value) == types::I8 {
             let target =
                 |key| keys.iter().find(|(known, _)| *known == key).map_or(otherwise, |(_, block)| *block);
-            self.at.ins().brif(value, target(1), &[], target(0), &[]);
+            let next = default_stays.map(|stays| if stays { otherwise } else { blocks[0] });
+            self.branch_on(value, target(1), target(0), next);
+        } else if default_stays == Some(false) {
+            let differs = self.at.ins().icmp_imm_s(IntCC::NotEqual, value, keys[0].0);
+            self.at.ins().brif(differs, otherwise, &[], blocks[0], &[]);
         } else {
             self.search(value, is_tagged, &keys, otherwise);
         }
@@ -148,6 +155,25 @@ impl Translator<'_> {
             self.resume(block, state.clone());
             self.block(body);
         }
+    }
+
+    /// Branches on a flag, with the code of `next` to follow. Cranelift puts a branch's second block there.
+    fn branch_on(&mut self, flag: Value, yes: clif::Block, no: clif::Block, next: Option<clif::Block>) {
+        if next != Some(yes) {
+            self.at.ins().brif(flag, yes, &[], no, &[]);
+            return;
+        }
+        let dfg = &self.at.func.dfg;
+        let opposite = match dfg.value_def(flag).inst().map(|test| dfg.insts[test]) {
+            Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+                self.at.ins().icmp(cond.complement(), a, b)
+            }
+            Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => {
+                self.at.ins().fcmp(cond.complement(), a, b)
+            }
+            _ => self.at.ins().icmp_imm_s(IntCC::Equal, flag, 0),
+        };
+        self.at.ins().brif(opposite, no, &[], yes, &[]);
     }
 
     /// Branches to the block of the key that `value` equals. The keys are sorted.

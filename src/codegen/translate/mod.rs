@@ -11,6 +11,7 @@ mod flat;
 mod foreign;
 mod heap;
 mod liveness;
+mod looping;
 mod variables;
 
 use std::fmt;
@@ -29,6 +30,7 @@ pub use foreign::export;
 use super::x86_64;
 use crate::ir::{self, Fault, Label, Loc, ModuleName, Rep, Symbol, Var};
 use liveness::Liveness;
+use looping::Looping;
 use variables::{Edge, Slots, State};
 
 const WORD: Type = types::I64;
@@ -95,6 +97,7 @@ pub fn function(function: &ir::Function) -> Clif {
     let signature = signature(CallConv::Tail, params, function.results.iter().copied());
     build(signature, &Liveness::of(function), |translator, arguments| {
         translator.results = function.results.clone();
+        translator.looping = Looping::of(&function.body);
         translator.own_closure = arguments.last().copied();
         translator.locate(function.loc);
         for (&param, &value) in function.params.iter().zip(arguments) {
@@ -140,6 +143,7 @@ fn build(signature: Signature, liveness: &Liveness, body: impl FnOnce(&mut Trans
     let mut translator = Translator {
         at: FuncCursor::new(&mut function).at_bottom(entry),
         liveness,
+        looping: Looping::default(),
         state: State::default(),
         slots: Slots::default(),
         targets: IndexSet::default(),
@@ -166,6 +170,7 @@ fn build(signature: Signature, liveness: &Liveness, body: impl FnOnce(&mut Trans
 struct Translator<'a> {
     at: FuncCursor<'a>,
     liveness: &'a Liveness,
+    looping: Looping,
     /// Where each variable is, on the path being translated.
     state: State,
     slots: Slots,
