@@ -8,7 +8,8 @@ use super::{Clash, GROUND, Node, TOP, Ty, Tycon, Types, Variance};
 use crate::diagnostic::Span;
 
 /// What could not be solved, and where.
-pub type Faults = Vec<(Span, Clash)>;
+type Fault = (Span, Clash);
+pub type Faults = Vec<Fault>;
 
 /// An open declaration: the groups made since `first_group` may belong to it alone.
 #[must_use]
@@ -18,6 +19,14 @@ pub struct Nesting {
 
 /// The class for a variable, or `None` if its bounds do not say yet.
 type Choice = Option<Result<Tycon, Clash>>;
+
+/// What one round of choices has come to.
+#[derive(Default)]
+struct Pass {
+    progress: bool,
+    /// The first variable that no one class fits, as far as is known.
+    undecided: Option<Fault>,
+}
 
 impl Types {
     /// Begins a declaration whose type variables may be generalised.
@@ -159,42 +168,70 @@ impl Types {
     /// Each choice tightens the bounds of the neighbours, so the surer rules go first.
     fn choose_classes(
         &mut self,
-        mut members: Vec<MemberId>,
+        members: Vec<MemberId>,
         arguments: &FxHashSet<MemberId>,
-    ) -> Result<(), (Span, Clash)> {
-        type Rule<'a> = &'a dyn Fn(&Types, MemberId) -> Choice;
-        let rules: [Rule; 4] = [
-            &|types, member| arguments.contains(&member).then(|| types.greatest_allowed(member))?,
-            &|types, member| arguments.contains(&member).then(|| types.most_general(member))?,
-            &|types, member| types.most_specific(member),
-            &|types, member| types.member(member).lower.is_none().then(|| types.most_general(member))?,
-        ];
+    ) -> Result<(), Fault> {
         if let Some(fault) = members.iter().find_map(|&member| self.failed_selection(member)) {
             return Err(fault);
         }
+        let mut members = self.highest_first(members);
         loop {
             members.retain(|&member| self.unsolved(member).is_some());
-            let (mut progress, mut undecided) = (false, None);
-            for (number, rule) in rules.iter().enumerate() {
-                for &member in &members {
-                    match self.unsolved(member).and_then(|_| rule(self, member)) {
-                        Some(Ok(class)) => {
-                            self.fix(member, class).map_err(|clash| (self.member(member).site, clash))?;
-                            progress = true;
-                        }
-                        Some(Err(clash)) => undecided = undecided.or(Some((self.member(member).site, clash))),
-                        None => {}
-                    }
-                }
-                // An argument that is still open must not be taken for a result, nor bounded by one.
-                if number == 1 && undecided.is_some() || number > 0 && progress {
-                    break;
+            let upwards = || members.iter().rev().copied();
+            let own_arguments = || upwards().filter(|member| arguments.contains(member));
+            let mut pass = Pass::default();
+            self.choose(own_arguments(), Self::greatest_allowed, &mut pass)?;
+            self.choose(own_arguments(), Self::most_general, &mut pass)?;
+            // An argument that is still open must not be taken for a result, nor bounded by one.
+            if !pass.progress && pass.undecided.is_none() {
+                // Going downwards, a variable that could be a class or an interface learns which is wanted.
+                self.choose(members.iter().copied(), Self::most_specific, &mut pass)?;
+                if !pass.progress {
+                    let unbounded = |types: &Self, member| {
+                        types.member(member).lower.is_none().then(|| types.most_general(member))?
+                    };
+                    self.choose(upwards(), unbounded, &mut pass)?;
                 }
             }
-            if !progress {
-                return undecided.map_or(Ok(()), Err);
+            if !pass.progress {
+                return pass.undecided.map_or(Ok(()), Err);
             }
         }
+    }
+
+    fn choose(
+        &mut self,
+        members: impl Iterator<Item = MemberId>,
+        rule: impl Fn(&Self, MemberId) -> Choice,
+        pass: &mut Pass,
+    ) -> Result<(), Fault> {
+        for member in members {
+            let site = self.member(member).site;
+            match self.unsolved(member).and_then(|_| rule(self, member)) {
+                Some(Ok(class)) => {
+                    self.fix(member, class).map_err(|clash| (site, clash))?;
+                    pass.progress = true;
+                }
+                Some(Err(clash)) => _ = pass.undecided.get_or_insert((site, clash)),
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Orders members so that, cycles apart, each comes after all those that it flows into.
+    fn highest_first(&self, members: Vec<MemberId>) -> Vec<MemberId> {
+        let (mut order, mut seen) = (Vec::with_capacity(members.len()), FxHashSet::default());
+        let mut pending: Vec<_> = members.into_iter().map(|member| (member, false)).collect();
+        while let Some((member, is_finished)) = pending.pop() {
+            if is_finished {
+                order.push(member);
+            } else if seen.insert(member) {
+                pending.push((member, true));
+                pending.extend(self.member(member).above.iter().map(|&above| (above, false)));
+            }
+        }
+        order
     }
 
     pub(super) fn fix(&mut self, member: MemberId, class: Tycon) -> Result<(), Clash> {
