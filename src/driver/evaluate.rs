@@ -15,7 +15,7 @@ use super::project::{Description, Project, SourceFile, Target};
 use super::schedule::Schedule;
 use super::scope::{Scope, Scopes};
 use super::session::{Event, Options, Reported, Session, lock};
-use crate::diagnostic::{Code, Diagnostic, FileName};
+use crate::diagnostic::{Code, Diagnostic, FileName, nearest};
 use crate::pattern::identity::ModuleName;
 use crate::syntax::ast::Name;
 use crate::syntax::{self, Fixities, Mention, Namespace, Need, Parsed, mlb};
@@ -197,15 +197,10 @@ impl<'a> Evaluator<'a, '_> {
         if scopes.is_incomplete() {
             return;
         }
-        let error =
-            Diagnostic::error(Code::UnboundName, name.span, format!("no {kind} `{}` is in scope", name.text));
-        let nearest = known.map(|known| (strsim::damerau_levenshtein(&known, &name.text), known)).min();
-        self.schedule.report(vec![match nearest
-            .filter(|(distance, _)| *distance <= name.text.len().div_ceil(3))
-        {
-            Some((_, nearest)) => error.help(format!("did you mean `{nearest}`?")),
-            None => error,
-        }]);
+        let mut error =
+            Diagnostic::error(Code::UnboundName, name.span, format!("no {kind} `{name}` is in scope"));
+        error.help.extend(nearest(&name.text, known).map(|near| format!("did you mean `{near}`?")));
+        self.schedule.report(vec![error]);
     }
 
     fn abandon(&self, errors: Vec<Diagnostic>, scopes: &mut Scopes) {

@@ -85,3 +85,34 @@ fn an_endless_chain_or_constant_is_refused() {
 fn a_type_that_doubles_is_refused() {
     refused(&format!("fun f0 x = (x, x)\n{}", steps(40, |n, m| format!("fun f{n} x = f{m} (f{m} x)"))));
 }
+
+#[test]
+fn a_representation_that_doubles_is_not_unfolded() {
+    let types = steps(60, |n, m| format!("datatype 'a t{n} = C{n} of 'a t{m} t{m}"));
+    evaluate(&format!("datatype 'a t0 = C0 of 'a * 'a\n{types}\nfun same (x : int t60) = x = x"), "1")
+        .prints("1");
+}
+
+#[test]
+fn functors_and_signatures_that_double_are_refused() {
+    let functors = steps(40, |n, m| format!("functor F{n} () = F{m} (F{m} ())"));
+    refused(&format!("functor F0 () = struct end\n{functors}"));
+    let signatures = steps(40, |n, m| format!("signature S{n} = sig structure A : S{m} and B : S{m} end"));
+    refused(&format!("signature S0 = sig type t end\n{signatures}"));
+}
+
+#[test]
+fn a_match_that_explodes_is_compiled_or_refused() {
+    let arm =
+        |n| format!("({}) => {n}", joined(120, ", ", |at| if at % 60 == n { "true" } else { "_" }.into()));
+    let argument = joined(120, ", ", |at| format!("zero + {at} mod 60 = 17"));
+    evaluate(&format!("val f = fn {} | _ => ~1", joined(60, " | ", arm)), &format!("f ({argument})"))
+        .prints("17");
+    refused(&format!("fun f ({}) = a0", joined(30, ", ", |n| format!("((a{n}, 1) | (1, a{n}))"))));
+}
+
+#[test]
+fn a_giant_misspelt_name_gets_its_error() {
+    let name = "a".repeat(1_000_000);
+    evaluate(&format!("val {name}x = 1"), &format!("{name}y")).fails_with("unbound-name");
+}

@@ -3,9 +3,9 @@
 use ustr::Ustr;
 
 use super::Elaborator;
-use super::lookup::{nearest, quoted};
+use super::lookup::quoted;
 use super::mismatch::{Expected, Why};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, nearest};
 use crate::syntax::{Namespace, ast};
 use crate::typing::tree::{Exp, ExpKind};
 use crate::typing::types::{Clash, Head, Node, Ty, Tycon, VarKind};
@@ -129,57 +129,116 @@ impl Elaborator<'_> {
 
     pub(super) fn advice(&self, found: Ty, expected: Expected, clash: &Clash) -> Option<String> {
         let types = &self.store.types;
-        let kind = |ty| self.apparent_head(ty);
-        let named = |ty| if let Some(Head::Named(tycon)) = kind(ty) { Some(tycon) } else { None };
-        let operator = match expected.why {
-            Why::Argument(ast::Exp { kind: ast::ExpKind::Name(path), .. }) => path.name.as_str(),
-            _ => "",
+        let named =
+            |ty| if let Some(Head::Named(tycon)) = self.apparent_head(ty) { Some(tycon) } else { None };
+        let function = match expected.why {
+            Why::Argument(ast::Exp { kind: ast::ExpKind::Name(path), .. }) => Some(path),
+            _ => None,
         };
-        Some(match (clash, named(expected.ty), named(found)) {
-            (&Clash::NotBelow(sub, sup), ..) if types.is_below(sup, sub) && !types.is_interface(sup) => {
-                let name = self.printer().name(sup);
-                match expected.why {
-                    Why::PatternAnnotation => format!("an annotation is never a test: write the pattern `{name} _`, or `x as {name} _` to name the value"),
-                    _ if types.class_of(found).is_none() && kind(found).is_some() => return None,
-                    _ => format!("test for the subclass first: `case x of y as {name} _ => .. | _ => ..`"),
-                }
+        match *clash {
+            Clash::NotBelow(sub, sup) if types.is_below(sup, sub) && !types.is_interface(sup) => {
+                self.downcast_help(sup, found, expected.why)
             }
-            (&Clash::MissingField(whole, label), ..) => return self.field_help(whole, label),
-            (&Clash::NoEquality(ty), ..) if named(ty) == Some(Tycon::REAL) => "compare reals with `Real.== (x, y)`".into(),
-            (&Clash::NoEquality(ty), ..) if types.class_of(ty).is_some() => "declare a function that compares two instances".into(),
-            (&Clash::Different(a, b), ..) if let Some(help) = self.record_help(a, b, found, expected) => help,
-            (_, Some(Tycon::REF), Some(other)) if operator == "=" && other != Tycon::REF => "assign with `:=`, and read a reference with `!`".into(),
-            (_, _, Some(Tycon::BOOL)) if operator == "!" => "negate with `not`; `!` reads a reference".into(),
-            (_, _, Some(Tycon::BOOL)) if matches!(operator, "<" | "<=" | ">" | ">=") => "comparisons do not chain: write `a < b andalso b < c`".into(),
-            (_, Some(Tycon::LIST), Some(other)) if operator == "@" && other != Tycon::LIST => "`@` joins two lists: put the element in brackets, as in `items @ [x]`".into(),
-            (_, Some(Tycon::LIST), Some(_)) if operator == "::" => "`::` puts one element before a list, and `@` joins two lists".into(),
-            (_, _, Some(Tycon::STRING)) if operator == "+" => "join strings with `^`".into(),
-            (_, _, Some(Tycon::INT)) if operator == "/" => "divide integers with `div`; for `/`, write a real as `2.0` or `real n`".into(),
-            (_, Some(Tycon::REF), _) if operator == ":=" => "only a reference can change: declare it as `val x = ref 0`, and read it with `!x`".into(),
-            (_, _, Some(Tycon::REAL)) if operator == "div" => "divide reals with `/`".into(),
-            (_, Some(Tycon::REAL), Some(Tycon::INT)) => "write a real with a point, as in `1.0`, or convert an integer with `real n`".into(),
-            (_, Some(Tycon::INT), Some(Tycon::REAL)) => "nothing is converted implicitly: use `real n`, `round x` or `floor x`".into(),
-            (_, Some(Tycon::STRING), Some(Tycon::INT)) => "convert it with `Int.toString`".into(),
-            (_, Some(Tycon::STRING), Some(Tycon::REAL)) => "convert it with `Real.toString`".into(),
-            (_, Some(Tycon::STRING), Some(Tycon::CHAR)) => "convert it with `str`".into(),
-            (_, Some(Tycon::CHAR), Some(Tycon::STRING)) => "a character is written `#\"a\"`".into(),
-            (_, Some(other), Some(Tycon::REF)) if other != Tycon::REF => "read a reference with `!`".into(),
-            (_, Some(other), Some(tycon)) if types.tycon(tycon).name == "option" && other != tycon => "this is an option: get at its value with `case .. of SOME x => .. | NONE => ..`".into(),
-            (_, _, Some(_)) if matches!(expected.why, Why::Binding) && types.as_record(expected.ty).is_some_and(|fields| fields.is_empty()) => "to discard a result, write `val _ = ..`".into(),
-            (Clash::Different(..) | Clash::NotOverloaded(..), ..) => match (kind(expected.ty)?, kind(found)?) {
-                (Head::Arrow, Head::Arrow) => return None,
-                (_, Head::Arrow) if !matches!(expected.why, Why::Pattern) => {
-                    "this is a function: an argument may be missing, or parentheses around it and its argument".into()
-                }
-                (Head::Named(_), Head::Record(_)) if operator.starts_with(char::is_alphabetic) && types.as_record(found)?.first()?.0 == "1" => {
-                    format!("if `{operator}` takes its arguments one at a time, write `{operator} a b` with no comma")
-                }
-                (Head::Record(_), Head::Named(_)) if !operator.is_empty() && types.as_record(expected.ty)?.first()?.0 == "1" => {
-                    format!("`{operator}` takes its arguments as one tuple: `{operator} (.., ..)`")
-                }
-                _ => return None,
-            },
+            Clash::MissingField(whole, label) => self.field_help(whole, label),
+            Clash::NoEquality(ty) if named(ty) == Some(Tycon::REAL) => {
+                Some("compare reals with `Real.== (x, y)`".into())
+            }
+            Clash::NoEquality(ty) if types.class_of(ty).is_some() => {
+                Some("declare a function that compares two instances".into())
+            }
+            Clash::Different(a, b) if let Some(help) = self.record_help(a, b, found, expected) => Some(help),
+            Clash::Different(..) | Clash::NotOverloaded(..) => {
+                let (wanted, given) = (named(expected.ty), named(found));
+                function
+                    .and_then(|function| operator_help(&function.name, wanted, given))
+                    .or_else(|| conversion_help(wanted?, given?))
+                    .map(str::to_owned)
+                    .or_else(|| self.shape_help(found, expected, function))
+            }
+            _ => None,
+        }
+    }
+
+    /// For a value that is only known to be of a superclass of `wanted`.
+    fn downcast_help(&self, wanted: Tycon, found: Ty, why: Why) -> Option<String> {
+        let name = self.printer().name(wanted);
+        match why {
+            Why::PatternAnnotation => Some(format!(
+                "an annotation is never a test: write the pattern `{name} _`, or `x as {name} _` to name the value"
+            )),
+            _ if self.store.types.class_of(found).is_none() && self.apparent_head(found).is_some() => None,
+            _ => Some(format!("test for the subclass first: `case x of y as {name} _ => .. | _ => ..`")),
+        }
+    }
+
+    /// For types of different kinds, such as a tuple and a number. `function` is what takes the phrase.
+    fn shape_help(&self, found: Ty, expected: Expected, function: Option<&ast::Path>) -> Option<String> {
+        let types = &self.store.types;
+        let is_tuple =
+            |ty| types.as_record(ty).is_some_and(|fields| fields.first().is_some_and(|it| it.0 == "1"));
+        let is_option = |tycon| types.tycon(tycon).name == "option";
+        let function = function.filter(|function| function.name.starts_with(char::is_alphabetic));
+        Some(match (self.apparent_head(expected.ty)?, self.apparent_head(found)?, expected.why, function) {
+            (Head::Arrow, Head::Arrow, ..) | (_, _, Why::Pattern, _) => return None,
+            (_, Head::Arrow, ..) => {
+                "this is a function: an argument may be missing, or parentheses around it and its argument"
+                    .into()
+            }
+            (Head::Named(wanted), Head::Named(given), ..) if is_option(given) && !is_option(wanted) => {
+                "this is an option: get at its value with `case .. of SOME x => .. | NONE => ..`".into()
+            }
+            (Head::Record(labels), Head::Named(_), Why::Binding, _) if types.labels(labels).is_empty() => {
+                "to discard a result, write `val _ = ..`".into()
+            }
+            (Head::Named(_), Head::Record(_), _, Some(function)) if is_tuple(found) => {
+                format!(
+                    "if `{function}` takes its arguments one at a time, write `{function} a b` with no comma"
+                )
+            }
+            (Head::Record(_), Head::Named(_), _, Some(function)) if is_tuple(expected.ty) => {
+                format!("`{function}` takes its arguments as one tuple: `{function} (.., ..)`")
+            }
             _ => return None,
         })
     }
+}
+
+/// For an operator that wants one type and is given another.
+fn operator_help(operator: &str, wanted: Option<Tycon>, given: Option<Tycon>) -> Option<&'static str> {
+    Some(match (operator, wanted, given?) {
+        (_, _, given) if wanted == Some(given) => return None,
+        ("=", Some(Tycon::REF), _) => "assign with `:=`, and read a reference with `!`",
+        (":=", Some(Tycon::REF), _) => {
+            "only a reference can change: declare it as `val x = ref 0`, and read it with `!x`"
+        }
+        ("!", _, Tycon::BOOL) => "negate with `not`; `!` reads a reference",
+        ("<" | "<=" | ">" | ">=", _, Tycon::BOOL) => "comparisons do not chain: write `a < b andalso b < c`",
+        ("@", Some(Tycon::LIST), _) => {
+            "`@` joins two lists: put the element in brackets, as in `items @ [x]`"
+        }
+        ("::", Some(Tycon::LIST), _) => "`::` puts one element before a list, and `@` joins two lists",
+        ("+", _, Tycon::STRING) => "join strings with `^`",
+        ("/", _, Tycon::INT) => "divide integers with `div`; for `/`, write a real as `2.0` or `real n`",
+        ("div", _, Tycon::REAL) => "divide reals with `/`",
+        _ => return None,
+    })
+}
+
+fn conversion_help(wanted: Tycon, given: Tycon) -> Option<&'static str> {
+    Some(match (wanted, given) {
+        (Tycon::REAL, Tycon::INT) => {
+            "write a real with a point, as in `1.0`, or convert an integer with `real n`"
+        }
+        (Tycon::INT, Tycon::REAL) => "nothing is converted implicitly: use `real n`, `round x` or `floor x`",
+        (Tycon::WORD, Tycon::INT) => "write a word as in `0w1`, or convert an integer with `Word.fromInt`",
+        (Tycon::STRING, Tycon::INT) => "convert it with `Int.toString`",
+        (Tycon::STRING, Tycon::REAL) => "convert it with `Real.toString`",
+        (Tycon::STRING, Tycon::BOOL) => "convert it with `Bool.toString`",
+        (Tycon::STRING, Tycon::CHAR) => "convert it with `str`",
+        (Tycon::CHAR, Tycon::STRING) => "a character is written `#\"a\"`",
+        (Tycon::INT_INF, Tycon::INT) => "convert it with `IntInf.fromInt`",
+        (Tycon::INT, Tycon::INT_INF) => "convert it with `IntInf.toInt`",
+        (_, Tycon::REF) if wanted != Tycon::REF => "read a reference with `!`",
+        _ => return None,
+    })
 }

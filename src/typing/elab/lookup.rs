@@ -3,7 +3,7 @@
 use ustr::Ustr;
 
 use super::Elaborator;
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, Span, nearest};
 use crate::syntax::Namespace;
 use crate::syntax::ast::{Name, Path};
 use crate::typing::env::{Binding, EnvId, Key, TypeBinding, Value};
@@ -16,23 +16,6 @@ pub fn noun(namespace: Namespace) -> &'static str {
         Namespace::Signature => "signature",
         Namespace::Functor => "functor",
     }
-}
-
-/// The candidate that `name` is most likely a misspelling of.
-pub fn nearest(name: &str, candidates: impl IntoIterator<Item = Ustr>) -> Option<Ustr> {
-    let is_word = |text: &str| text.starts_with(char::is_alphabetic);
-    let (lower, allowed) = (name.to_lowercase(), (name.len() + 1) / 3);
-    let comparable = |other: &Ustr| {
-        other != name && is_word(other) == is_word(name) && other.len().abs_diff(name.len()) <= allowed
-    };
-    let distances = candidates
-        .into_iter()
-        .filter(comparable)
-        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other));
-    distances
-        .filter(|&(distance, _)| distance <= allowed && distance < name.len().max(2) - 1)
-        .min()
-        .map(|(_, other)| other)
 }
 
 impl Elaborator<'_> {

@@ -227,7 +227,12 @@ impl Elaborator<'_> {
     fn explain_difference(&self, a: Ty, b: Ty, printer: &mut Printer) -> Option<String> {
         let types = &self.store.types;
         let is_rigid = |ty| matches!(types.node(ty), Node::Var(var) if matches!(var.kind, VarKind::Rigid(_)));
-        let is_undetermined = |ty| matches!(types.head(ty), Some(Head::Named(tycon)) if matches!(types.tycon(tycon).representation, Representation::Undetermined));
+        let is_undetermined = |ty| match types.head(ty) {
+            Some(Head::Named(tycon)) => {
+                matches!(types.tycon(tycon).representation, Representation::Undetermined)
+            }
+            _ => false,
+        };
         if let Some(rigid) = [a, b].into_iter().find(|&ty| is_rigid(ty)) {
             return Some(format!(
                 "`{}` stands for every type, so it cannot be made another",
@@ -235,7 +240,9 @@ impl Elaborator<'_> {
             ));
         }
         if is_undetermined(a) || is_undetermined(b) {
-            return Some("a value from another module is not polymorphic, and nothing there fixed its type: annotate its declaration".into());
+            let note = "a value from another module is not polymorphic, and nothing there fixed its type: \
+                        annotate its declaration";
+            return Some(note.into());
         }
         if let (Some(left), Some(right)) = (types.as_record(a), types.as_record(b)) {
             return unshared_fields(&left, &right);
@@ -250,7 +257,8 @@ impl Elaborator<'_> {
         let (sub, sup) = [(x, y), (y, x)].into_iter().find(|&(sub, sup)| types.is_below(sub, sup))?;
         let (sub, sup) = (printer.name(sub), printer.name(sup));
         Some(format!(
-            "`{sub}` is below `{sup}`, but the parameter of a `ref`, an `array`, a class or an abstract type must be the same"
+            "`{sub}` is below `{sup}`, but the parameter of a `ref`, an `array`, a class or an abstract \
+             type must be the same"
         ))
     }
 

@@ -5,9 +5,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use ustr::Ustr;
 
 use super::Elaborator;
-use super::lookup::nearest;
 use super::mismatch::{Expected, Why};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, Span, nearest};
 use crate::pattern::hierarchy::ClassKind;
 use crate::syntax::Namespace;
 use crate::syntax::ast::{self, Name, Path};

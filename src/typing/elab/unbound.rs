@@ -2,10 +2,10 @@
 
 use ustr::Ustr;
 
-use super::lookup::{nearest, noun};
+use super::lookup::noun;
 use super::scope::Mark;
 use super::{ERROR_LIMIT, Elaborator};
-use crate::diagnostic::{Code, Diagnostic, Label};
+use crate::diagnostic::{Code, Diagnostic, Label, nearest};
 use crate::syntax::Namespace;
 use crate::syntax::ast::{Dec, DecKind, Path};
 use crate::typing::env::{Binding, Env, EnvId};

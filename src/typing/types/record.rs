@@ -98,6 +98,10 @@ impl Types {
         y: Var,
         into: FlexId,
     ) -> Outcome {
+        // Moving the fewer fields keeps a long run of selections from taking cubic time.
+        if self.flexible(from).fields.len() > self.flexible(into).fields.len() {
+            return self.merge_flexible(b, y, into, a, x, from);
+        }
         self.restrict(a, y.rank, Avoid::Var(b))?;
         self.restrict(b, x.rank, Avoid::Var(a))?;
         let ((old, known), (new, _)) = (self.spine(from), self.spine(into));

@@ -164,7 +164,10 @@ impl Types {
     pub fn tycon_of(&self, fun: TyFun) -> Option<Tycon> {
         let Node::App(app) = self.node(fun.body) else { return None };
         let Head::Named(tycon) = app.head else { return None };
-        let is_param = |(at, &arg): (usize, &Ty)| matches!(self.node(arg), Node::Param { index, .. } if index as usize == at);
+        let is_param = |(at, &arg): (usize, &Ty)| match self.node(arg) {
+            Node::Param { index, .. } => index as usize == at,
+            _ => false,
+        };
         (app.len as usize == fun.arity && self.arg_slice(app).iter().enumerate().all(is_param))
             .then_some(tycon)
     }

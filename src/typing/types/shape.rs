@@ -9,6 +9,8 @@ use crate::typing::tree::{Number, Shape, ShapeId};
 
 /// A datatype may be represented by itself, so looking through representations must stop somewhere.
 const UNFOLDING_LIMIT: usize = 64;
+/// The most representations looked through for one type, since each may apply the one before it twice.
+const UNFOLDING_STEPS: usize = 1000;
 
 impl Representation {
     /// The type whose values these are.
@@ -79,6 +81,8 @@ pub struct Shapes {
     of_named: FxHashMap<(Tycon, Vec<ShapeId>), ShapeId>,
     /// The constructors whose representations are being looked through.
     unfolding: Vec<Tycon>,
+    /// How many have been looked through since the outermost of them.
+    steps: usize,
 }
 
 /// The shapes of the parameters of the representation being looked through, and of its parts so far.
@@ -167,8 +171,11 @@ impl Shapes {
 
     fn represented(&mut self, types: &Types, tycon: Tycon, params: &[ShapeId]) -> ShapeId {
         let representation = types.tycon(tycon).representation;
+        self.steps = if self.unfolding.is_empty() { 0 } else { self.steps + 1 };
         match (representation.underlying(), representation) {
-            (Some(underlying), _) if self.unfolding.len() < UNFOLDING_LIMIT => {
+            (Some(underlying), _)
+                if self.unfolding.len() < UNFOLDING_LIMIT && self.steps < UNFOLDING_STEPS =>
+            {
                 self.unfolding.push(tycon);
                 let shape =
                     self.within(types, underlying, &mut Unfolded { params, parts: FxHashMap::default() });
