@@ -31,6 +31,10 @@ impl ObjectKind {
         if file.kind() != object::ObjectKind::Relocatable {
             return Err(foreign(origin, "is a linked program or library, not an object"));
         }
+        if file.section_by_name(PROGRAM).is_some() {
+            return Err(foreign(origin, "is a whole program, made by `--lib` for a C host")
+                .help("link it with `cc`; a library for ML clients comes from `emlc compile`"));
+        }
         let is_ours =
             file.sections().any(|section| section.name().is_ok_and(|name| name.starts_with(PREFIX)));
         Ok(if is_ours { Self::Module } else { Self::Native })

@@ -3,8 +3,10 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
+use std::{env, thread};
 
 use anstream::{AutoStream, ColorChoice};
+use console::Term;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::arguments::MessageFormat;
@@ -26,7 +28,7 @@ fn print_error(text: &str) {
 pub struct Progress {
     verbose: bool,
     start: Instant,
-    /// Present if stderr is a terminal.
+    /// Present if stderr is a terminal that can redraw a line.
     bar: Option<ProgressBar>,
     /// What the next modules belong to.
     task: Mutex<&'static str>,
@@ -36,7 +38,19 @@ impl Progress {
     pub fn new(verbose: bool) -> Self {
         let style = ProgressStyle::with_template("{prefix} [{bar:30}] {pos}/{len} {wide_msg}");
         let style = style.expect("the template is well formed").progress_chars("=> ");
-        let bar = io::stderr().is_terminal().then(|| ProgressBar::hidden().with_style(style));
+        let can_draw = io::stderr().is_terminal() && env::var_os("TERM").is_none_or(|kind| kind != "dumb");
+        let bar = can_draw.then(|| ProgressBar::hidden().with_style(style).with_prefix("building"));
+        if let Some(bar) = bar.clone() {
+            // One large module may run for long with no event, so a clock reveals the bar.
+            _ = thread::Builder::new().spawn(move || {
+                thread::sleep(PATIENCE);
+                bar.set_draw_target(ProgressDrawTarget::term_like_with_hz(
+                    Box::new(Term::buffered_stderr()),
+                    20,
+                ));
+                bar.tick();
+            });
+        }
         Self { verbose, start: Instant::now(), bar, task: Mutex::new("building") }
     }
 
@@ -57,9 +71,6 @@ impl Progress {
             Event::Compiling(module) => bar.set_message(module.to_string()),
             Event::Finished => bar.inc(1),
             Event::Linking => bar.set_message("linking"),
-        }
-        if bar.is_hidden() && self.start.elapsed() > PATIENCE {
-            bar.set_draw_target(ProgressDrawTarget::stderr());
         }
     }
 

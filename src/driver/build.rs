@@ -62,6 +62,7 @@ impl<'a> Build<'a> {
             return Err(self.session.fail(error.help("give it to `emlc link`, or compile it with `cc -c`")));
         }
         let (_, compiled) = self.compile()?;
+        files::make_folder(folder).map_err(|error| self.session.fail(error))?;
         let write =
             |object: &Arc<Object>| self.write(&folder.join(file_name(object)), &object.bytes, Mode::Data);
         compiled.objects.iter().try_for_each(write)

@@ -10,7 +10,10 @@ use bytes::Bytes;
 use crate::diagnostic::{Code, Diagnostic, FileName, Span};
 
 pub fn failure(action: &str, path: &Path, error: &io::Error) -> Diagnostic {
-    let error = error.to_string();
+    let error = match error.kind() {
+        io::ErrorKind::NotFound => "no such file or directory".to_owned(),
+        _ => error.to_string(),
+    };
     let reason = error.split(" (os error").next().unwrap_or_default().to_lowercase();
     Diagnostic::error(
         Code::FileError,
@@ -104,7 +107,10 @@ pub fn replace(path: &Path, parts: &[&[u8]], mode: Mode) -> io::Result<()> {
 }
 
 pub fn write_output(path: &Path, contents: &[u8], mode: Mode) -> Result<(), Diagnostic> {
-    let folder = path.parent().unwrap_or(path);
-    let written = fs::create_dir_all(folder).and_then(|()| replace(path, &[contents], mode));
-    written.map_err(|error| failure("write", path, &error))
+    make_folder(path.parent().unwrap_or(path))?;
+    replace(path, &[contents], mode).map_err(|error| failure("write", path, &error))
+}
+
+pub fn make_folder(path: &Path) -> Result<(), Diagnostic> {
+    fs::create_dir_all(path).map_err(|error| failure("make the folder", path, &error))
 }

@@ -9,7 +9,7 @@ use super::basis::Basis;
 use super::files;
 use super::inputs::read_binary;
 use super::session::{Effort, Reported, Session};
-use crate::artifact::{self, Metadata};
+use crate::artifact::{self, Metadata, archive};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::link::dispatch::Summary;
 use crate::pattern::identity::ModuleName;
@@ -25,11 +25,11 @@ pub fn inspect(session: &Session, path: &Path, format: Format) -> Result<String,
     let refuse = |why: &str| {
         Diagnostic::error(Code::ForeignObject, Span::default(), format!("`{}` {why}", path.display()))
     };
-    if !matches!(files::extension(path), "o" | "a") {
-        let summary =
-            summary(path).and_then(|summary| summary.ok_or_else(|| refuse("was not linked by emlc")));
-        let summary = summary.map_err(|error| session.fail(error))?;
+    if let Some(summary) = summary(path).map_err(|error| session.fail(error))? {
         return Ok(if format == Format::Dot { summary.dot() } else { summary.text() });
+    }
+    if !matches!(files::extension(path), "o" | "a") {
+        return Err(session.fail(refuse("was not linked by emlc")));
     }
     let modules = read_binary(path).map_err(|error| session.fail(error))?.modules;
     if modules.is_empty() {
@@ -52,10 +52,14 @@ pub fn inspect(session: &Session, path: &Path, format: Format) -> Result<String,
     Ok(modules.iter().map(|module| describe(&module.metadata, &find)).collect::<Vec<_>>().join("\n"))
 }
 
+/// Of an executable, or of the archive for a C host, whose first member is the program.
 fn summary(path: &Path) -> Result<Option<Summary>, Diagnostic> {
-    let bytes = files::read(path)?;
-    let section = artifact::program_section(&bytes, &path.display().to_string())?;
-    Ok(section.and_then(|section| postcard::from_bytes(section).ok()))
+    let (mut bytes, origin) = (files::read(path)?, path.display().to_string());
+    if files::extension(path) == "a" {
+        let Some(first) = archive::read(&bytes, &origin)?.into_iter().next() else { return Ok(None) };
+        bytes = first.bytes;
+    }
+    Ok(artifact::program_section(&bytes, &origin)?.and_then(|section| postcard::from_bytes(section).ok()))
 }
 
 fn describe<'a>(module: &'a Metadata, find: &dyn Fn(ModuleName) -> Option<&'a Metadata>) -> String {
@@ -68,7 +72,7 @@ fn describe<'a>(module: &'a Metadata, find: &dyn Fn(ModuleName) -> Option<&'a Me
     let mut usable = FxHashMap::default();
     gather_current(module, find, &mut usable);
     let interface = module.interface.get().describe(&|name| Some(usable.get(&name)?.interface.get().clone()));
-    format!("{text}*)\n{}\n\n{}", interface.trim_end(), module.fragment.get())
+    format!("{text}*)\n{}{}\n\n{}", manifest.fixities, interface.trim_end(), module.fragment.get())
 }
 
 /// The module and those that it mentions, transitively, as far as they are the versions it was compiled against.

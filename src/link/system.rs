@@ -9,6 +9,7 @@ use std::process::{Command, Stdio};
 use std::{env, iter};
 
 use bytes::Bytes;
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 use tempfile::TempDir;
 
@@ -76,15 +77,17 @@ impl Toolchain {
 
     /// `program` is the object that holds all the ML code.
     pub fn executable(&self, program: Bytes, native: &NativeInputs) -> Result<Bytes, Diagnostic> {
+        let program = Member { name: PROGRAM.to_owned(), bytes: program };
+        runtime_for(&program)?;
         let scratch = Scratch::new()?;
         let objects = [&native.objects[..], &self.compile(&native.sources, &scratch)?].concat();
         let mut arguments: Vec<OsString> = LINK_FLAGS.iter().map(OsString::from).collect();
         // The linker's own hash of a large program takes a fifth of its time.
         if objects.is_empty() && native.members.is_empty() && !native.reads_other_files() {
-            let identity = Digest::of([&program, STAMP.as_bytes(), &encode(&self.identity())]);
+            let identity = Digest::of([&program.bytes, STAMP.as_bytes(), &encode(&self.identity())]);
             arguments.push(format!("-Wl,--build-id=0x{identity}").into());
         }
-        arguments.push(scratch.file(PROGRAM, &program)?.into());
+        arguments.push(scratch.file(PROGRAM, &program.bytes)?.into());
         if !objects.is_empty() {
             // One archive, taken whole, keeps the command short and the user's names out of it.
             let objects = scratch.archive("objects.a", &objects, Index::None)?;
@@ -110,10 +113,10 @@ impl Toolchain {
 
     /// The program and the runtime, without its `main`.
     pub fn library(&self, program: Bytes, native: &NativeInputs) -> Result<Bytes, Diagnostic> {
-        let mut runtime = archive::read(&Bytes::from_static(RUNTIME), "the runtime")?;
+        let program = [Member { name: PROGRAM.to_owned(), bytes: program }];
+        let mut runtime = runtime_for(&program[0])?;
         runtime.retain(|member| !member.definitions().contains(&b"main".as_slice()));
         let compiled = self.compile(&native.sources, &Scratch::new()?)?;
-        let program = [Member { name: PROGRAM.to_owned(), bytes: program }];
         let members = [&program[..], &native.objects, &compiled, &native.members, &runtime].concat();
         let mut bytes = Vec::new();
         archive::write(&mut bytes, &members, Index::Symbols).map_err(scratch_failure)?;
@@ -164,6 +167,18 @@ impl Toolchain {
             format!("the C compiler `{}` {what}", self.words[0]),
         )
     }
+}
+
+/// The runtime's objects. The linker would silently prefer an export to one of them, so none may share a name.
+fn runtime_for(program: &Member) -> Result<Vec<Member>, Diagnostic> {
+    let runtime = archive::read(&Bytes::from_static(RUNTIME), "the runtime")?;
+    let exports: FxHashSet<_> = program.definitions().into_iter().collect();
+    if let Some(name) = runtime.iter().flat_map(Member::definitions).find(|name| exports.contains(name)) {
+        let message = format!("the program and the runtime both define `{}`", name.escape_ascii());
+        return Err(Diagnostic::error(Code::DuplicateObject, Span::default(), message)
+            .help("export it under another name"));
+    }
+    Ok(runtime)
 }
 
 fn find_program(name: &str) -> Option<PathBuf> {

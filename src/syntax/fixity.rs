@@ -1,6 +1,7 @@
 //! Which names are infix: between files, and within the scopes of one.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use ustr::{Ustr, UstrMap};
@@ -31,6 +32,18 @@ impl Fixities {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+}
+
+/// A declaration on each line.
+impl fmt::Display for Fixities {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|(name, fixity)| match fixity {
+            Some(Infix { precedence, right }) => {
+                writeln!(f, "infix{} {precedence} {name}", if *right { "r" } else { "" })
+            }
+            None => writeln!(f, "nonfix {name}"),
+        })
     }
 }
 

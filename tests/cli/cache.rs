@@ -42,6 +42,8 @@ fn damaged_entries_are_rebuilt() {
         fs::write(path, bytes).unwrap();
     }
     assert_eq!(sandbox.emlc("run p.eml -v").prints("2").compiled(), ["A", "p.1"]);
+    // A program runs from the cache, however small the limit.
+    sandbox.shell("EMLC_CACHE_LIMIT=0 \"$EMLC\" run p.eml && ls .cache/emlc-entries | wc -l").prints("21\n");
 }
 
 #[test]

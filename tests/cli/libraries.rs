@@ -1,6 +1,6 @@
 //! Separate compilation: objects, archives and replacing a library by a relink.
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, is_installed};
 
 const LIBRARY: &str = "structure Shapes = struct
   abstract class Shape()
@@ -89,6 +89,27 @@ fn an_opaque_library_is_replaced_by_a_relink() {
 }
 
 #[test]
+fn an_opaque_interface_is_free_of_order_bindings_and_representations() {
+    let first = "structure L = struct
+      structure T :> sig type t val make : int -> t val get : t -> int end =
+        struct type t = int fun make n = n fun get n = n end
+      class C(n : int) of {n} fun f : C -> int extend fun f (C _) = 1 fun g n = n + 1
+    end";
+    let second = "structure L = struct
+      structure T :> sig type t val make : int -> t val get : t -> int end =
+        struct type t = real val get = floor fun make n = real n * 2.0 end
+      fun g n = n + 2 class C(n : int) of {n} fun f : C -> int extend fun f (C {n}) = n
+    end";
+    let main = "val () = print (Int.toString (L.T.get (L.T.make (L.g (L.f (L.C 10))))))";
+    let sandbox = Sandbox::with_files(&[("first.eml", first), ("second.eml", second), ("main.sml", main)]);
+    sandbox.emlc("compile first.eml --opaque -o out").succeeds();
+    sandbox.emlc("compile main.sml -I out -o out").succeeds();
+    sandbox.emlc("run out/L.o out/main.o").prints("2");
+    sandbox.emlc("compile second.eml --opaque -o out").succeeds();
+    sandbox.emlc("run out/L.o out/main.o").prints("24");
+}
+
+#[test]
 fn an_archive_member_is_left_out_only_if_nothing_could_tell() {
     let sandbox = Sandbox::with_files(&[
         (
@@ -122,6 +143,11 @@ fn signatures_functors_and_fixities_cross_objects() {
         sandbox.shell(&format!("mkdir -p o && \"$EMLC\" compile {file} -I o -o o")).succeeds();
     }
     sandbox.shell("ls o | wc -l && \"$EMLC\" link o/*.o -o app && ./app").prints("3\n18");
+    sandbox
+        .shell("\"$EMLC\" inspect o/twice.sml.o")
+        .succeeds()
+        .stdout_has("infix 9 @@")
+        .stdout_has("functor Twice");
 }
 
 #[test]
@@ -185,5 +211,7 @@ fn the_shapes_example_runs() {
 #[test]
 fn the_binary_library_example_runs() {
     let output = "perimeter of a rectangle: 14\nperimeter of a triangle: 12\n";
-    Sandbox::copy_of("examples/binary-library").shell("make -s clean run").prints(output);
+    if is_installed("make") {
+        Sandbox::copy_of("examples/binary-library").shell("make -s clean run").prints(output);
+    }
 }

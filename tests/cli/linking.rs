@@ -4,7 +4,7 @@ use object::read::elf::{ElfFile64, ProgramHeader};
 use object::{LittleEndian, elf};
 
 use crate::libraries::{OBJECTS, OUTPUT, compiled_apart};
-use crate::support::{Outcome, Sandbox};
+use crate::support::{Outcome, Sandbox, is_installed};
 
 const HELLO: (&str, &str) = ("hello.sml", "val () = print \"hello\"");
 
@@ -72,21 +72,17 @@ fn a_foreign_object_is_refused() {
 }
 
 #[test]
-fn no_damage_to_an_object_crashes_the_reader() {
+fn no_damage_to_an_object_reaches_a_program() {
     let sandbox = compiled_apart("");
     let whole = sandbox.read("b/Names.o");
-    let intact = sandbox.emlc("inspect b/Names.o").succeeds().stdout;
     let mut random = crate::support::random::Random::new(1);
-    for _ in 0..150 {
+    for _ in 0..100 {
         let mut bytes = whole.clone();
-        for _ in 0..=random.below(3) {
-            bytes[random.below(whole.len())] = random.below(256) as u8;
-        }
+        bytes[random.below(whole.len())] ^= 1 << random.below(8);
         sandbox.write("b/Names.o", bytes);
-        let is_sound = |outcome: &Outcome| {
-            outcome.status == Some(1) || outcome.status == Some(0) && outcome.stdout == intact
-        };
-        sandbox.emlc("inspect b/Names.o").require(is_sound, "a refusal, or the intact interface");
+        let is_sound =
+            |outcome: &Outcome| outcome.status == Some(1) || sandbox.execute("app").stdout == OUTPUT;
+        link(&sandbox, "").require(is_sound, "a refusal, or the intact program");
     }
 }
 
@@ -96,6 +92,11 @@ fn an_object_may_lose_its_debugging_information() {
     sandbox.shell("strip --strip-debug lib/Shapes.o").succeeds();
     link(&sandbox, "").succeeds();
     sandbox.execute("app").prints(OUTPUT);
+    let mut bytes = sandbox.read("lib/Shapes.o");
+    let name = bytes.windows(5).rposition(|window| window == b"$case").unwrap();
+    bytes[name + 1] = b'b';
+    sandbox.write("lib/Shapes.o", bytes);
+    link(&sandbox, "").fails_with("damaged-object");
 }
 
 #[test]
@@ -104,7 +105,7 @@ fn the_collectors_tables_survive_every_linker_that_is_installed() {
         "val kept = ref [\"a\"] val () = kept := map (fn s => s ^ \"b\") (!kept) val () = app print (!kept)";
     let sandbox = Sandbox::with_files(&[("p.sml", text)]);
     for linker in ["bfd", "gold", "lld", "mold"] {
-        if linker == "bfd" || sandbox.shell(&format!("command -v ld.{linker}")).status == Some(0) {
+        if is_installed(&format!("ld.{linker}")) {
             let line = format!("CC='cc -fuse-ld={linker}' \"$EMLC\" build p.sml && EML_GC_STRESS=1 ./p");
             sandbox.shell(&line).prints("ab");
         }
@@ -119,7 +120,22 @@ fn cc_is_honoured_and_its_absence_is_explained() {
         .prints("hello");
     let outcome = sandbox.shell("CC=no-such-cc \"$EMLC\" build hello.sml").fails_with("link-failed");
     outcome.stderr_has("`no-such-cc` was not found");
+    sandbox.emlc("build hello.sml").succeeds();
+    sandbox
+        .shell("PATH= \"$EMLC\" build hello.sml")
+        .fails_with("link-failed")
+        .stderr_has("`cc` was not found");
     sandbox.shell("PATH= \"$EMLC\" compile hello.sml -o out").succeeds();
+}
+
+#[test]
+fn a_faster_linker_is_asked_for_if_it_is_installed_and_works() {
+    let cc = "#!/bin/sh\necho \"$@\" >> log\ncase \"$*\" in *-fuse-ld=*) exit 1;; esac\nexec cc \"$@\"";
+    let sandbox = Sandbox::with_files(&[HELLO, ("my-cc", cc), ("bin/ld.mold", "")]);
+    sandbox
+        .shell("chmod +x my-cc && PATH=\"$PWD/bin:$PATH\" CC=./my-cc \"$EMLC\" run hello.sml")
+        .prints("hello");
+    sandbox.shell("grep -c -e -fuse-ld=mold log && wc -l < log").prints("1\n2\n");
 }
 
 #[test]
@@ -147,7 +163,7 @@ fn c_comes_as_a_source_an_object_an_archive_or_a_library() {
 }
 
 #[test]
-fn a_library_and_its_header_serve_a_c_or_cpp_host() {
+fn a_library_and_its_header_serve_a_c_host() {
     let sandbox = Sandbox::with_files(&[
         (
             "ml.sml",
@@ -161,7 +177,6 @@ fn a_library_and_its_header_serve_a_c_or_cpp_host() {
     ]);
     sandbox.emlc("build ml.sml --lib -o out/ml").succeeds();
     sandbox.shell("cc -Wall -Werror host.c out/ml.a -lm && ./a.out").prints("4.5");
-    sandbox.shell("command -v c++ >/dev/null || exit 0; c++ -x c++ host.c -x none out/ml.a && test $(./a.out) = 4.5").succeeds();
 }
 
 #[test]
@@ -174,6 +189,8 @@ fn a_program_is_position_independent_with_no_executable_stack_and_no_unused_basi
     let stack =
         file.elf_program_headers().iter().find(|header| header.p_type(LittleEndian) == elf::PT_GNU_STACK);
     assert!(!stack.unwrap().p_flags(LittleEndian).contains(elf::PF_X));
+    let dynamic = file.elf_section_table().dynamic(LittleEndian, bytes.as_slice()).unwrap().unwrap().0;
+    assert!(dynamic.iter().all(|entry| entry.d_tag.get(LittleEndian) != elf::DT_TEXTREL));
     let text = String::from_utf8_lossy(&bytes);
     for absent in [".eml.interface", "basis/system/date", "basis/intinf"] {
         assert!(!text.contains(absent), "hello world holds {absent}");

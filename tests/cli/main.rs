@@ -6,6 +6,7 @@ pub mod support;
 mod annotations;
 mod c_interface;
 mod cache;
+mod debugging;
 mod dispatch;
 mod encodings;
 mod fuzz;

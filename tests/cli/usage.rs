@@ -1,5 +1,11 @@
 //! Arguments, exit statuses and the forms that messages take.
 
+use std::fs::File;
+use std::io::Read;
+use std::os::fd::FromRawFd;
+use std::process::{Command, Stdio};
+use std::ptr::{null, null_mut};
+
 use serde_json::Value;
 
 use crate::support::{EMLC, Sandbox, run};
@@ -158,4 +164,35 @@ fn paths_reach_the_linker_as_data() {
 #[test]
 fn the_compiler_works_in_a_limited_address_space() {
     Sandbox::with_files(&[HELLO]).shell("ulimit -v 2000000 && \"$EMLC\" check hello.sml").succeeds();
+}
+
+/// What the compiler writes to a terminal that is its standard error.
+fn on_a_terminal(command: &mut Command) -> String {
+    let (mut reader, mut writer) = (0, 0);
+    // SAFETY: the pointers are to live integers, which then hold descriptors that nothing else owns.
+    let (mut reader, writer) = unsafe {
+        assert_eq!(libc::openpty(&raw mut reader, &raw mut writer, null_mut(), null(), null()), 0);
+        for descriptor in [reader, writer] {
+            libc::fcntl(descriptor, libc::F_SETFD, libc::FD_CLOEXEC);
+        }
+        (File::from_raw_fd(reader), File::from_raw_fd(writer))
+    };
+    let mut child = command.stderr(writer).spawn().unwrap();
+    command.stderr(Stdio::null());
+    let mut shown = Vec::new();
+    // A terminal ends with an error.
+    _ = reader.read_to_end(&mut shown);
+    assert!(child.wait().unwrap().success());
+    String::from_utf8_lossy(&shown).into_owned()
+}
+
+#[test]
+fn a_long_build_shows_progress_on_a_terminal_only() {
+    let sandbox =
+        Sandbox::with_files(&[HELLO, ("slow-cc", "#!/bin/sh\nsleep 1\nexec cc \"$@\""), ("c.c", "")]);
+    sandbox.shell("chmod +x slow-cc").succeeds();
+    let mut command = sandbox.command(EMLC);
+    command.args(["build", "hello.sml", "c.c"]).env("CC", "./slow-cc").env_remove("TERM");
+    assert!(on_a_terminal(&mut command).contains("1/1 linking"));
+    assert_eq!(run(&mut command).succeeds().stderr, "");
 }

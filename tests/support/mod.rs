@@ -4,7 +4,7 @@ pub mod random;
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::{Read, Seek};
+use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -19,6 +19,18 @@ pub const EMLC: &str = env!("CARGO_BIN_EXE_emlc");
 /// A path in the repository.
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Whether a program that the compiler itself does not need is installed. If not, the test says what it skips.
+pub fn is_installed(program: &str) -> bool {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let is_found = std::env::split_paths(&path).any(|folder| folder.join(program).is_file());
+    if !is_found {
+        // `eprintln!` would be captured.
+        let test = std::thread::current().name().unwrap_or_default().to_owned();
+        _ = writeln!(std::io::stderr(), "{test}: skipping what needs `{program}`, which is not installed");
+    }
+    is_found
 }
 
 /// Every file below `folder`, in a fixed order.

@@ -48,15 +48,16 @@ fn marked_owner(ty: &ast::Ty) -> Option<(Vec<Ustr>, Span)> {
     }
 }
 
-/// Appends the tests that a pattern makes, which tell a case from the others of its function.
+/// Appends the tests that a pattern makes, which tell a case from the others of its function. What it binds plays
+/// no part, since the symbol is in the module's fingerprint.
 fn spell(pat: &Pat, text: &mut String) {
     let _ = match &pat.kind {
         _ if text.len() > SYMBOL_WIDTH => return,
         PatKind::Bind(_, inner) => return spell(inner, text),
-        PatKind::Record(fields) => return fields.iter().for_each(|field| spell(&field.1, text)),
+        PatKind::Record(fields) => return spell_fields(fields, text),
         PatKind::Class(class, fields) => {
             let _ = write!(text, "${}", class.id.0.name.trim_end_matches("$class"));
-            return fields.iter().for_each(|field| spell(&field.1, text));
+            return spell_fields(fields, text);
         }
         PatKind::Constructor(constructor, argument) => {
             let _ = write!(text, "${}", constructor.info().name);
@@ -68,8 +69,18 @@ fn spell(pat: &Pat, text: &mut String) {
             let letters = bytes.iter().take(SYMBOL_WIDTH).filter(|byte| byte.is_ascii_alphanumeric());
             write!(text, "${}", letters.map(|&byte| char::from(byte)).collect::<String>())
         }
-        _ => write!(text, "$_"),
+        _ => return,
     };
+}
+
+fn spell_fields(fields: &[(impl std::fmt::Display, Pat)], text: &mut String) {
+    for (label, pat) in fields {
+        let before = text.len();
+        spell(pat, text);
+        if text.len() > before {
+            let _ = write!(text, ".{label}");
+        }
+    }
 }
 
 impl Elaborator<'_> {

@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use ustr::Ustr;
 
 use super::{Importer, Interface, Origin, Stored, StoredTycon, StoredType};
-use crate::typing::env::{Env, EnvId, FunctorId, Store};
+use crate::typing::env::{Access, Env, EnvId, FunctorId, Store, Value};
 use crate::typing::rename::Rename;
 use crate::typing::symbols::{Symbols, qualify};
 use crate::typing::tree::{Place, VarInfo};
@@ -74,8 +74,20 @@ impl<'a> Exporter<'a> {
 
     pub fn write(mut self, top: &Env, opaque: bool, failed: bool) -> Interface {
         (self.opaque, self.failed) = (opaque, failed);
-        let top = self.whole_env(top);
+        let top = self.canonical_env(top);
         Interface { top, types: self.types.into_iter().collect(), ..self.interface }
+    }
+
+    /// An opaque module's values come last and by name, so that moving a declaration keeps the interface.
+    fn canonical_env(&mut self, env: &Env) -> Env {
+        if !self.opaque {
+            return self.whole_env(env);
+        }
+        let is_defined = |value: &Value| !value.is_constructor() && !matches!(value.access, Access::Absent);
+        let mut env = env.clone();
+        env.bindings
+            .sort_by_cached_key(|key, binding| binding.as_value().is_some_and(is_defined).then_some(key.1));
+        self.whole_env(&env)
     }
 
     fn part(&mut self, ty: Ty, scheme: &mut Scheme) -> Ty {
@@ -163,7 +175,7 @@ impl Rename for Exporter<'_> {
             None => {
                 let inner = qualify(&self.scope, &name);
                 let outer = std::mem::replace(&mut self.scope, inner);
-                let env = self.whole_env(&self.store.env(id).clone());
+                let env = self.canonical_env(&self.store.env(id).clone());
                 self.scope = outer;
                 Stored::Here(env)
             }
