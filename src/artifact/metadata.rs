@@ -35,10 +35,8 @@ pub struct Manifest {
 pub struct Dependency {
     pub module: ModuleName,
     pub fingerprint: Digest,
-    /// The interface or the public facts mention it, so a client's checks see it too.
-    pub in_interface: bool,
-    /// The offers mention it, so a client's code may.
-    pub in_offers: bool,
+    /// The interface, the public facts or the offers mention it, so compiling a client may need it too.
+    pub is_mentioned: bool,
 }
 
 /// A fresh module's products, from which its metadata is made.
@@ -79,11 +77,10 @@ impl Metadata {
             .map(|other| Dependency {
                 module: other,
                 fingerprint: fingerprint_of(other),
-                in_interface: in_interface.contains(&other),
-                in_offers: in_offers.contains(&other),
+                is_mentioned: in_interface.contains(&other) || in_offers.contains(&other),
             })
             .collect();
-        let mentioned: Vec<_> = dependencies.iter().filter(|dependency| dependency.is_mentioned()).collect();
+        let mentioned: Vec<_> = dependencies.iter().filter(|dependency| dependency.is_mentioned).collect();
         let names = encode(&(module.name, mentioned));
         let mut exports = module.interface.exports();
         exports.sort_by_key(|export| (export.namespace, export.name));
@@ -157,13 +154,6 @@ impl Manifest {
         self.exports
             .binary_search_by_key(&(namespace, name), |export| (export.namespace, export.name))
             .is_ok()
-    }
-}
-
-impl Dependency {
-    /// Whether compiling a client may need it.
-    pub fn is_mentioned(&self) -> bool {
-        self.in_interface || self.in_offers
     }
 }
 

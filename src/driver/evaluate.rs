@@ -302,7 +302,7 @@ impl<'a> Evaluator<'a, '_> {
             return;
         }
         let (object, before) = (self.schedule.wait_for(module), errors.len());
-        for dependency in object.manifest.dependencies.iter().filter(|dependency| dependency.is_mentioned()) {
+        for dependency in object.manifest.dependencies.iter().filter(|dependency| dependency.is_mentioned) {
             let found =
                 self.taken.contains(&dependency.module).then(|| self.schedule.wait_for(dependency.module));
             match object.check_dependency(dependency, found.as_deref()) {

@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex};
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use ustr::Ustr;
 
 use super::scope::{Binding, Name};
 use super::session::lock;
 use crate::artifact::{Digest, Metadata};
 use crate::diagnostic::FileName;
+use crate::itc::Fragment;
 use crate::opt::Offers;
 use crate::pattern::identity::ModuleName;
 use crate::syntax::Namespace;
@@ -81,24 +82,8 @@ impl<'a> Imports<'a> {
         Some(self.metadata(module)?.offers.get().clone())
     }
 
-    /// These modules and all that their interfaces mention, transitively, each after those it mentions.
-    pub fn visible_from(&self, roots: &BTreeSet<ModuleName>) -> Vec<Arc<Metadata>> {
-        fn visit(
-            name: ModuleName,
-            all: &Registry,
-            seen: &mut FxHashSet<ModuleName>,
-            out: &mut Vec<Arc<Metadata>>,
-        ) {
-            if let Some(Published { metadata, .. }) = all.modules.get(&name).filter(|_| seen.insert(name)) {
-                let mentioned =
-                    metadata.manifest.dependencies.iter().filter(|dependency| dependency.in_interface);
-                mentioned.for_each(|dependency| visit(dependency.module, all, seen, out));
-                out.push(metadata.clone());
-            }
-        }
-        let (registry, mut seen, mut visible) = (lock(self.registry), FxHashSet::default(), Vec::new());
-        roots.iter().for_each(|&root| visit(root, &registry, &mut seen, &mut visible));
-        visible
+    pub fn fragment(&self, module: ModuleName) -> Option<Arc<Fragment>> {
+        Some(self.metadata(module)?.fragment.get().clone())
     }
 
     fn metadata(&self, module: ModuleName) -> Option<Arc<Metadata>> {

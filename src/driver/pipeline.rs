@@ -45,10 +45,9 @@ impl<'a> Pipeline<'a> {
         let mut health = imports.health().max(if typed.failed { Health::IllTyped } else { Health::Sound });
 
         let checked = (health < Health::IllTyped).then(|| {
-            let visible = imports.visible_from(&consulted);
-            let fragments: Vec<_> = visible.iter().map(|module| &**module.fragment.get()).collect();
+            let load = |other| imports.fragment(other);
             let mut checked =
-                session.time("rules", || itc::check(&typed.module, &typed.declarations, &fragments));
+                session.time("rules", || itc::check(&typed.module, &typed.declarations, &consulted, &load));
             health = health.max(self.report(std::mem::take(&mut checked.diagnostics), Health::BreaksRules));
             checked
         });

@@ -30,6 +30,7 @@ pub struct Fragment {
 pub struct Facts {
     pub classes: Vec<Class>,
     pub functions: Vec<Function>,
+    #[serde(with = "super::stored")]
     pub cases: Vec<Case>,
 }
 

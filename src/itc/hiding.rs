@@ -30,8 +30,11 @@ impl<'a> Checker<'a> {
             .collect();
         let mut existing = FxHashSet::default();
         if self.declared.ascriptions.iter().any(|ascription| !ascription.case_specs.is_empty()) {
-            let glue =
-                self.visible.iter().flat_map(|fragment| &fragment.public.cases).filter(|case| case.relaxed);
+            let glue = self
+                .visible
+                .with_cases()
+                .flat_map(|fragment| &fragment.public.cases)
+                .filter(|case| case.relaxed);
             existing.extend(counted().chain(glue).map(|case| (case.function, &case.pattern)));
         }
         for (at, ascription) in self.declared.ascriptions.iter().enumerate() {

@@ -7,7 +7,11 @@ pub mod fragment;
 mod gather;
 mod hiding;
 pub mod messages;
+mod stored;
 mod view;
+mod visible;
+
+use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -16,9 +20,10 @@ pub use self::fragment::Fragment;
 use self::fragment::{Case, Function};
 use self::messages::Reporter;
 use self::view::View;
+use self::visible::{Load, Visible};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::pattern::hierarchy::{Hierarchy, World};
-use crate::pattern::identity::{CaseId, FunctionId};
+use crate::pattern::identity::{CaseId, FunctionId, ModuleName};
 use crate::typing::declared::Declarations;
 use crate::typing::{matches, tree};
 
@@ -33,23 +38,30 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Checks a well-typed module. `visible` are the fragments of the modules that it refers to, transitively.
-pub fn check(module: &tree::Module, declared: &Declarations, visible: &[&Fragment]) -> Checked {
+/// Checks a well-typed module. It has read the interfaces of `consulted`, and `load` gives the fragment of any
+/// module that it refers to, directly or not.
+pub fn check(
+    module: &tree::Module,
+    declared: &Declarations,
+    consulted: &BTreeSet<ModuleName>,
+    load: Load,
+) -> Checked {
+    let visible = &Visible::from(module, declared, consulted, load);
     let view = View::of(declared);
     let mut fragment = gather::declarations(module, declared, &view);
-    let known =
-        visible.iter().flat_map(|fragment| &fragment.public.classes).chain(&fragment.complete.classes);
+    let known = visible.all().flat_map(|fragment| &fragment.public.classes).chain(&fragment.complete.classes);
     let hierarchy = Hierarchy::new(known.cloned().collect(), World::Open);
 
     let mut diagnostics = declared.shadowings.iter().map(|shadowing| shadowing.warning.clone()).collect();
-    let functions = visible.iter().flat_map(|fragment| &fragment.public.functions);
+    let functions = visible.with_cases().flat_map(|fragment| &fragment.public.functions);
     let functions =
         functions.chain(&fragment.complete.functions).map(|function| (function.id, function)).collect();
     let own = gather::cases(module, &functions, &hierarchy, &mut diagnostics);
 
     let mut families: IndexMap<_, _, _> =
         functions.into_iter().map(|(id, function)| (id, Family { function, cases: Vec::new() })).collect();
-    let inherited = visible.iter().flat_map(|fragment| &fragment.public.cases).filter(|case| !case.relaxed);
+    let inherited =
+        visible.with_cases().flat_map(|fragment| &fragment.public.cases).filter(|case| !case.relaxed);
     for case in inherited.chain(&own.cases) {
         families.entry(case.function).and_modify(|family| family.cases.push(case));
     }
@@ -59,7 +71,7 @@ pub fn check(module: &tree::Module, declared: &Declarations, visible: &[&Fragmen
         visible,
         view: &view,
         hierarchy: &hierarchy,
-        reporter: Reporter::new(&hierarchy, visible.iter().copied().chain([&fragment])),
+        reporter: Reporter::new(&hierarchy, visible.all().chain([&fragment])),
         families: &families,
         refused: &own.refused,
         diagnostics,
@@ -90,7 +102,7 @@ type Resends = FxHashMap<CaseId, Span>;
 struct Checker<'a> {
     module: &'a tree::Module,
     declared: &'a Declarations,
-    visible: &'a [&'a Fragment],
+    visible: &'a Visible,
     view: &'a View,
     hierarchy: &'a Hierarchy,
     reporter: Reporter<'a>,

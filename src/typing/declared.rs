@@ -20,6 +20,8 @@ pub struct Declarations {
     pub cases: Vec<DeclaredCase>,
     pub ascriptions: Vec<Ascription>,
     pub shadowings: Vec<Shadowing>,
+    /// Every class and interface that the module's types mention, with all their supertypes.
+    pub known_classes: Vec<ClassId>,
 }
 
 /// A `fun` that hides an extensible function, and was probably meant as a case of it. If that leaves a case

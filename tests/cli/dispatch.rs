@@ -149,3 +149,20 @@ fn tables_grow_with_distinct_behaviours() {
     let methods: Vec<_> = summary.lines().filter_map(|line| line.strip_prefix("  dispatch by ")).collect();
     assert_eq!(methods, ["a table of 607 cells", "a table of 7 cells", "a table of 49 cells"]);
 }
+
+#[test]
+fn an_object_grows_in_step_with_its_cases_on_a_datatype() {
+    let size = |count: usize| {
+        let constructors: Vec<_> = (0..count).map(|n| format!("D{n}")).collect();
+        let cases: Vec<_> = (0..count).map(|n| format!("f D{n} = {n}")).collect();
+        let text = format!(
+            "structure S = struct datatype t = {} fun f : t -> int extend fun {} end",
+            constructors.join(" | "),
+            cases.join(" | ")
+        );
+        let sandbox = Sandbox::default();
+        compile_apart(&sandbox, "-O0", &[("s.eml", &text)]);
+        sandbox.read("obj/S.o").len()
+    };
+    assert!(size(400) < 11 * size(40));
+}

@@ -139,6 +139,14 @@ impl Elaborator<'_> {
             Clash::NotBelow(sub, sup) if types.is_below(sup, sub) && !types.is_interface(sup) => {
                 self.downcast_help(sup, found, expected.why)
             }
+            Clash::NotBelow(sub, sup) if function.is_some() => {
+                let [common, wanted] =
+                    [types.nearest_common_class(sub, sup)?, sup].map(|it| self.printer().name(it));
+                Some(format!(
+                    "if `{wanted}` was inferred from class patterns, or from what a `ref` or an array first held, \
+                     annotate that declaration with `{common}`"
+                ))
+            }
             Clash::MissingField(whole, label) => self.field_help(whole, label),
             Clash::NoEquality(ty) if named(ty) == Some(Tycon::REAL) => {
                 Some("compare reals with `Real.== (x, y)`".into())

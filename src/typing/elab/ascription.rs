@@ -11,12 +11,9 @@ use super::matching::Matching;
 use crate::diagnostic::Span;
 use crate::syntax::ast;
 use crate::typing::declared::{self, Ascription};
-use crate::typing::env::{
-    Binding, CaseSpec, ClassView, Env, EnvId, FunctionIdentity, Signature, SpecPat, SpecPatKind,
-};
-use crate::typing::rename::{Realisation, Rename};
-use crate::typing::tree::{Pat, PatKind};
-use crate::typing::types::{Field, Representation, Ty, TyFun, Tycon, TyconInfo};
+use crate::typing::env::{Binding, ClassView, Env, EnvId, Signature};
+use crate::typing::rename::Realisation;
+use crate::typing::types::{Representation, Ty, TyFun, Tycon, TyconInfo};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
@@ -98,12 +95,11 @@ impl Elaborator<'_> {
             }
         }
         let record = matching.record;
-        let is_plain = record.classes.is_empty() && record.functions.is_empty() && record.cases.is_empty();
-        if !(is_plain
-            && record.class_specs.is_empty()
+        let declares = !(record.classes.is_empty() && record.functions.is_empty() && record.cases.is_empty());
+        let specifies = !(record.class_specs.is_empty()
             && record.function_specs.is_empty()
-            && record.case_specs.is_empty())
-        {
+            && record.case_specs.is_empty());
+        if declares || specifies {
             self.declarations.ascriptions.push(record);
         }
         Ascribed { env, abstractions, classes: matching.classes }
@@ -204,52 +200,5 @@ impl Elaborator<'_> {
                 info.fields = fields;
             }
         }
-    }
-
-    fn record_case(&mut self, case: &CaseSpec, span: Span, matching: &mut Matching) {
-        let function = match &case.function {
-            FunctionIdentity::Specified(token) => matching.functions.get(token),
-            declared @ FunctionIdentity::Declared(_) => Some(declared),
-        };
-        if let Some(FunctionIdentity::Declared(function)) = function {
-            let pat = matching.real.on(&mut self.store).pat(&case.pat);
-            let spec = declared::CaseSpec { function: function.id, pat: self.real_pat(&pat, span) };
-            matching.record.case_specs.push(spec);
-        }
-    }
-
-    /// A specified pattern, with the layouts of the structure that matched.
-    fn real_pat(&mut self, pat: &SpecPat, span: Span) -> Pat {
-        let kind = match &pat.kind {
-            SpecPatKind::Wild => PatKind::Wild,
-            SpecPatKind::Literal(literal) => PatKind::Literal(literal.clone()),
-            SpecPatKind::Record(fields) => PatKind::Record(
-                fields.iter().map(|(label, part)| (*label, self.real_pat(part, span))).collect(),
-            ),
-            SpecPatKind::Constructor(name, argument) => {
-                let argument = argument.as_ref().map(|argument| Box::new(self.real_pat(argument, span)));
-                let constructor = self.store.types.family_of(pat.ty).and_then(|family| {
-                    let index = self
-                        .store
-                        .types
-                        .family(family)
-                        .iter()
-                        .position(|constructor| constructor.name == *name)?;
-                    Some(self.constructor(family, index as u32))
-                });
-                constructor.map_or(PatKind::Wild, |constructor| PatKind::Constructor(constructor, argument))
-            }
-            SpecPatKind::Class(class, fields) => {
-                let indexed = |(label, part): &(Ustr, SpecPat)| {
-                    Some((
-                        Field::find(self.store.types.fields(*class), *label)?.index,
-                        self.real_pat(part, span),
-                    ))
-                };
-                let fields = fields.iter().filter_map(indexed).collect();
-                PatKind::Class(self.store.types.class_layout(*class), fields)
-            }
-        };
-        Pat { kind, shape: pat.ty.as_shape(), span }
     }
 }

@@ -1,27 +1,24 @@
-//! Classes and interfaces, declared or specified.
+//! The headings of classes and interfaces, declared or specified.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::Elaborator;
-use super::exp::node;
-use super::mismatch::{Expected, Why};
-use super::pat::Binder;
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::hierarchy::{Class, ClassKind, Seal};
 use crate::pattern::identity::ClassId;
 use crate::pattern::layout::HEADER_COUNT_LIMIT;
 use crate::syntax::ast::{self, ClassBind, Name, TyKind};
 use crate::typing::declared::DeclaredClass;
 use crate::typing::env::{Binding, ClassView, TypeBinding, TypeKind};
-use crate::typing::tree::{ClassDec, ClassLayout, Dec, Exp, ExpKind};
-use crate::typing::types::{ClassInfo, Equality, Field, Printer, Ty, Tycon, TyconInfo, Tys};
+use crate::typing::tree::{ClassLayout, Dec};
+use crate::typing::types::{ClassInfo, Equality, Field, Ty, Tycon, TyconInfo, Tys};
 
 /// A class whose heading has been elaborated.
 pub struct Heading {
-    view: Arc<ClassView>,
-    parent: Option<Arc<ClassView>>,
+    pub view: Arc<ClassView>,
+    pub parent: Option<Arc<ClassView>>,
 }
 
 /// Where a class's superclass comes from.
@@ -142,102 +139,6 @@ impl Elaborator<'_> {
         headings.into_iter().flatten().collect()
     }
 
-    /// The class or interface that `extends` or `implements` names.
-    fn supertype(&mut self, ty: &ast::Ty, tyvars: &[Name]) -> Option<Arc<ClassView>> {
-        let TyKind::Apply(args, path) = &ty.kind else {
-            self.error(Code::InvalidClass, ty.span, "only a class or an interface can be a supertype");
-            return None;
-        };
-        let binding = self.lookup_type(path)?;
-        let TypeKind::Class(view) = binding.kind else {
-            let mut diagnostic = Diagnostic::error(
-                Code::InvalidClass,
-                ty.span,
-                format!("`{path}` is not a class or an interface"),
-            );
-            if let Some(class) = self.store.types.class_of(binding.fun.body) {
-                diagnostic = diagnostic.help(format!(
-                    "it only abbreviates `{}`: name that itself, if a signature shows it as a class",
-                    self.printer().name(class)
-                ));
-            }
-            self.report(diagnostic);
-            return None;
-        };
-        let is_own =
-            |(arg, tyvar): (&ast::Ty, &Name)| matches!(arg.kind, TyKind::Var(name) if name == tyvar.text);
-        if binding.fun.arity != tyvars.len()
-            || args.len() != tyvars.len()
-            || !args.iter().zip(tyvars).all(is_own)
-        {
-            let message =
-                "a subtype must have exactly the type parameters of its supertypes, in the same order";
-            let params = Printer::params(binding.fun.arity);
-            let help =
-                format!("write the same before both names, as in `class {params}C extends {params}{path}`");
-            self.report(Diagnostic::error(Code::InvalidClass, ty.span, message).help(help));
-        }
-        (binding.fun.arity == tyvars.len()).then_some(view)
-    }
-
-    fn superclass(&mut self, bind: &ClassBind) -> Option<Arc<ClassView>> {
-        let ty = &bind.extends.as_ref()?.ty;
-        let view = self.supertype(ty, &bind.tyvars)?;
-        if view.kind == ClassKind::Interface {
-            let name = self.printer().name(view.tycon);
-            let diagnostic = Diagnostic::error(
-                Code::InvalidClass,
-                ty.span,
-                format!("`{name}` is an interface, so a class cannot extend it"),
-            );
-            self.report(diagnostic.help(format!("write `implements {name}`")));
-        }
-        Some(view)
-    }
-
-    fn interfaces(&mut self, tys: &[ast::Ty], tyvars: &[Name]) -> Vec<Tycon> {
-        let mut interfaces = Vec::new();
-        for ty in tys {
-            match self.supertype(ty, tyvars) {
-                Some(view) if view.kind != ClassKind::Interface => {
-                    let name = self.printer().name(view.tycon);
-                    let diagnostic = Diagnostic::error(
-                        Code::InvalidClass,
-                        ty.span,
-                        format!("`{name}` is a class, and an interface is needed here"),
-                    );
-                    self.report(
-                        diagnostic.help(format!("only a class can be below it, with `extends {name}(..)`")),
-                    );
-                }
-                Some(view) if !interfaces.contains(&view.tycon) => interfaces.push(view.tycon),
-                _ => {}
-            }
-        }
-        interfaces
-    }
-
-    fn below_supertypes(&self, parent: Option<Tycon>, mut implements: Vec<Tycon>) -> ClassInfo {
-        let types = &self.store.types;
-        // Extending an interface has been reported; taking it as meant spares further errors.
-        implements.extend(parent.filter(|&parent| types.is_interface(parent)));
-        let parent = parent.filter(|&parent| !types.is_interface(parent));
-        let inherited = parent
-            .iter()
-            .chain(&implements)
-            .filter_map(|&above| types.class(above))
-            .flat_map(|above| &above.interfaces);
-        let interfaces: indexmap::IndexSet<_> = implements.iter().chain(inherited).copied().collect();
-        let depth = parent.and_then(|parent| types.class(parent)).map_or(0, |parent| parent.depth + 1);
-        ClassInfo {
-            parent,
-            depth,
-            implements,
-            interfaces: interfaces.into_iter().collect(),
-            ..ClassInfo::default()
-        }
-    }
-
     fn class_heading(
         &mut self,
         bind: &ClassBind,
@@ -345,84 +246,5 @@ impl Elaborator<'_> {
             self.classes.push(view.tycon);
         }
         Arc::new(view)
-    }
-
-    fn class_body(&mut self, bind: &ClassBind, Heading { view, parent }: &Heading) -> ClassDec {
-        let (nesting, errors, mark) = (self.store.types.enter(), self.errors, self.scope.mark());
-        let args: Tys = bind.tyvars.iter().map(|tyvar| self.store.types.rigid(tyvar.text)).collect();
-        let mut binder = Binder::default();
-        let mut params = Vec::new();
-        for ((name, _), &(_, ty)) in bind.params.iter().flatten().zip(&view.params) {
-            let ty = self.store.types.substitute(ty, &args);
-            params.push(self.variable(*name, ty, &mut binder));
-        }
-        self.bind_vars(&binder);
-        let tyvars = bind.tyvars.iter().map(|tyvar| tyvar.text).zip(args.clone());
-        let (parent, fields) = self.with_tyvars(tyvars, |this| {
-            let parent = parent
-                .as_ref()
-                .zip(bind.extends.as_ref())
-                .map(|(parent, extends)| this.superclass_call(parent, extends, &args));
-            let initialiser = |(field, declared): (&ast::Field, &Field)| {
-                let (ty, why) = (this.store.types.substitute(declared.ty, &args), Why::Field(declared.label));
-                let kept = ast::Exp { kind: ast::ExpKind::Name(field.label.into()), span: field.label.span };
-                this.check(field.init.as_ref().unwrap_or(&kept), ty, why)
-            };
-            (parent, bind.fields.iter().zip(view.own_fields()).map(initialiser).collect())
-        });
-        self.scope.restore(mark);
-        let faults = self.store.types.leave(nesting, &[]);
-        self.report_faults(faults, errors);
-        self.require_polymorphic(&args, bind.name.span, errors);
-        let class = self.store.types.class_layout(view.tycon);
-        ClassDec { class, is_abstract: bind.is_abstract, params, parent, fields, span: bind.span }
-    }
-
-    /// Checks that the type variables of a class or a case have not become the type of something outside it.
-    pub(super) fn require_polymorphic(&mut self, tyvars: &[Ty], span: Span, errors_before: usize) {
-        if let Some(&tyvar) = tyvars.iter().find(|&&tyvar| !self.store.types.is_generalisable(tyvar))
-            && self.errors == errors_before
-        {
-            let message = format!(
-                "this must be polymorphic in `{}`, but gives that type to something outside it",
-                self.printer().show(tyvar)
-            );
-            self.error(Code::TypeMismatch, span, message);
-        }
-    }
-
-    fn superclass_call(
-        &mut self,
-        parent: &ClassView,
-        extends: &ast::Superclass,
-        args: &[Ty],
-    ) -> (Arc<ClassLayout>, Exp) {
-        let (types, span) = (&mut self.store.types, extends.ty.span);
-        let (constructor, own) = (types.instantiate(parent.constructor), types.named(parent.tycon, args));
-        let (takes, instance) = types.as_arrow(constructor).unwrap_or((Ty::ERROR, Ty::ERROR));
-        self.expect(span, own, Expected { ty: instance, why: Why::Superclass });
-        let argument =
-            match &extends.argument {
-                Some(argument) => self.check(argument, takes, Why::Superclass),
-                None => {
-                    if !parent.params.is_empty() {
-                        let (name, params) = (
-                            self.printer().name(parent.tycon),
-                            parent.params.iter().map(|param| param.0.as_str()),
-                        );
-                        let diagnostic = Diagnostic::error(
-                            Code::TypeMismatch,
-                            span,
-                            format!("the constructor of `{name}` needs its arguments"),
-                        );
-                        self.report(diagnostic.help(format!(
-                            "write `extends {name}({})`",
-                            params.collect::<Vec<_>>().join(", ")
-                        )));
-                    }
-                    node(ExpKind::Record(Vec::new()), Ty::UNIT, span)
-                }
-            };
-        (self.store.types.class_layout(parent.tycon), argument)
     }
 }

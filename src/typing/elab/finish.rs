@@ -119,6 +119,7 @@ impl Elaborator<'_> {
             self.name_hidden_globals();
             (module.decs, module.vars) = (std::mem::take(&mut self.decs), std::mem::take(&mut self.vars));
             declarations = std::mem::take(&mut self.declarations);
+            declarations.known_classes = self.store.types.real_classes().collect();
             module.applied = std::mem::take(&mut self.applied);
             module.functor_bodies = std::mem::take(&mut self.functor_bodies);
             self.finish_decs(&mut module.decs);

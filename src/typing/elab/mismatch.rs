@@ -213,9 +213,13 @@ impl Elaborator<'_> {
             Clash::NoCommonSubtype(a, b) => {
                 format!("nothing is both a `{}` and a `{}`", printer.name(a), printer.name(b))
             }
-            Clash::Ambiguous(ref classes) => format!(
-                "no one class fits best here, among {}",
-                quoted(classes.iter().map(|&class| printer.name(class)))
+            Clash::OnlyInterfaces(ref common) => format!(
+                "the instances that meet here have no class in common, only {}",
+                quoted(common.iter().map(|&interface| printer.name(interface)))
+            ),
+            Clash::SeveralSupertypes(ref wanted) => format!(
+                "no one type stands for everything that is each of {}",
+                quoted(wanted.iter().map(|&class| printer.name(class)))
             ),
             Clash::UnknownRecord(Some(label)) => {
                 format!("nothing says which record or class has this field `{label}`")
@@ -282,7 +286,12 @@ impl Elaborator<'_> {
                 message.unwrap_or_else(|| "the uses of this value disagree about its type".into()),
             );
             match clash {
-                Clash::Ambiguous(classes) => {
+                Clash::SeveralSupertypes(_) => {
+                    diagnostic.code = Code::AnnotationNeeded;
+                    diagnostic = diagnostic
+                        .help("annotate the value with a class or an interface that is below them all");
+                }
+                Clash::OnlyInterfaces(classes) => {
                     diagnostic.code = Code::AnnotationNeeded;
                     let example = self.printer().name(classes[0]);
                     diagnostic = diagnostic

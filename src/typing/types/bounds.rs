@@ -54,7 +54,7 @@ impl Types {
         join.least.iter().any(|&least| self.is_below(least, upper))
     }
 
-    fn nearest_common_class(&self, a: Tycon, b: Tycon) -> Option<Tycon> {
+    pub fn nearest_common_class(&self, a: Tycon, b: Tycon) -> Option<Tycon> {
         let depth =
             |tycon| self.class(tycon).filter(|class| !class.is_interface).map(|class| class.depth as usize);
         let (left, right) = (depth(a)?, depth(b)?);

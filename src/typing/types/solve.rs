@@ -256,7 +256,7 @@ impl Types {
         match (&fitting[..], &self.member(member).upper[..]) {
             (&[first, ..], _) if join.attained || !self.is_interface(first) => Ok(first),
             (_, &[only]) | (&[only], [_, ..]) => Ok(only),
-            _ => Err(Clash::Ambiguous(join.least.to_vec())),
+            _ => Err(Clash::OnlyInterfaces(join.least.to_vec())),
         }
     }
 
@@ -272,7 +272,7 @@ impl Types {
                     .flat_map(|&class| self.ancestors(class))
                     .filter(|&class| self.fits(id, class))
                     .last();
-                Some(greatest.ok_or_else(|| Clash::Ambiguous(member.upper.to_vec())))
+                Some(greatest.ok_or_else(|| Clash::SeveralSupertypes(member.upper.to_vec())))
             }
         }
     }

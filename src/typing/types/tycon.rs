@@ -358,6 +358,11 @@ impl Types {
         self.class(class).map_or(&[], |class| &class.fields)
     }
 
+    /// The classes and interfaces that the module has met, apart from those that are only specified.
+    pub fn real_classes(&self) -> impl Iterator<Item = ClassId> {
+        self.tycons.iter().filter_map(|info| Some(info.class.as_ref()?.layout.as_ref()?.id))
+    }
+
     /// The fields of every class that the module has met.
     pub fn all_fields(&self) -> impl Iterator<Item = &Field> {
         self.tycons.iter().filter_map(|info| info.class.as_deref()).flat_map(|class| class.fields.iter())

@@ -22,8 +22,10 @@ pub enum Clash {
     NotBelow(Tycon, Tycon),
     NoCommonSupertype(Tycon, Tycon),
     NoCommonSubtype(Tycon, Tycon),
-    /// No one class is best; these would do.
-    Ambiguous(Vec<Tycon>),
+    /// Instances meet that have only these interfaces in common.
+    OnlyInterfaces(Vec<Tycon>),
+    /// A value must be all of these, and no class is the most general such.
+    SeveralSupertypes(Vec<Tycon>),
     /// Nothing says which record has this field.
     UnknownRecord(Option<Ustr>),
 }

@@ -97,7 +97,10 @@ impl Elaborator<'_> {
         let outcome = types.flow(instance, wanted);
         // Where nothing can be seen to differ, any class between the two will do.
         let mut faults = types.leave(nesting, &[]).into_iter().map(|fault| fault.1);
-        if let Some(clash) = outcome.err().or(faults.find(|clash| !matches!(clash, Clash::Ambiguous(_)))) {
+        if let Some(clash) = outcome
+            .err()
+            .or(faults.find(|clash| !matches!(clash, Clash::OnlyInterfaces(_) | Clash::SeveralSupertypes(_))))
+        {
             let shown = if let Clash::NoEquality(_) = clash { found } else { instance };
             return self.differs("the type of", [wanted, shown], Some(&clash), matching);
         }
