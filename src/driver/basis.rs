@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::cache::Key;
-use super::evaluate::{evaluate, parse};
+use super::evaluate::evaluate;
 use super::library::Library;
+use super::outline::outlines;
 use super::path_variables::PathVariables;
 use super::project::{Project, Root};
 use super::session::{Effort, Event, Options, Reported, Session};
@@ -45,7 +46,7 @@ impl Basis {
             None => &read(session, Root::EmbeddedBasis)?,
         };
         let (options, nothing) = (Options { effort, opaque: false, emit: None }, &Library::default());
-        let library = evaluate(session, options, (project, parse(session, project)), nothing, nothing)?;
+        let library = evaluate(session, options, (project, outlines(session, project)), nothing, nothing)?;
         let objects: Vec<&[u8]> = library.objects.iter().map(|object| &*object.bytes).collect();
         session.cache.put(key, &library.scope, &objects);
         Ok(library)

@@ -8,10 +8,11 @@ use serde::Serialize;
 
 use super::basis::Basis;
 use super::cache::Key;
-use super::evaluate::{evaluate, parse};
+use super::evaluate::evaluate;
 use super::files::{self, Mode};
 use super::inputs::{Inputs, Request};
 use super::library::Library;
+use super::outline::outlines;
 use super::path_variables::PathVariables;
 use super::pipeline::Pipeline;
 use super::project::{Project, Root};
@@ -19,7 +20,7 @@ use super::session::{Event, Options, Reported, Session, relocate};
 use crate::artifact::{self, Digest, Object};
 use crate::diagnostic::{Code, Diagnostic, FileName, Span};
 use crate::itc::Fragment;
-use crate::link::{self, Candidate, Inclusion, Toolchain};
+use crate::link::{self, Candidate, Combination, Inclusion, Toolchain};
 
 #[derive(Clone, Copy, Serialize)]
 enum Product {
@@ -132,7 +133,7 @@ impl<'a> Build<'a> {
     fn compile(&mut self) -> Result<(Library, Library), Reported> {
         let (session, options, project) = (self.session, self.options, &self.project);
         let basis = self.basis.load(session, self.inputs.basis_effort(options.effort))?;
-        let parsed = parse(session, project);
+        let parsed = outlines(session, project);
         self.inputs.drop_replaced(project.files.iter().map(|file| file.source.name).zip(&parsed));
         let given = if project.files.is_empty() { Library::default() } else { self.inputs.library() };
         let compiled = evaluate(session, options, (project, parsed), &basis, &given);
@@ -177,10 +178,13 @@ impl<'a> Build<'a> {
     ) -> Result<Vec<Bytes>, Reported> {
         let session = self.session;
         (session.notify)(Event::Linking);
-        let dispatchers = self.merged_object(program)?;
-        let folders: Vec<_> =
-            program.iter().map(|object| object.source.and_then(files::local_folder)).collect();
-        let combined = session.time("join objects", || link::combine(program, &folders, &dispatchers));
+        let folder = |object: &Object| object.source.and_then(files::local_folder);
+        let (modules, own) = rayon::join(
+            || session.time("join objects", || Combination::of(program, folder)),
+            || self.merged_object(program),
+        );
+        let own = own?;
+        let combined = session.time("join objects", || modules?.finish(&own));
         let (combined, native) = (combined.map_err(|error| session.fail(error))?, &self.inputs.native);
         let files = session.time("system linker", || match product {
             Product::Executable => Ok(vec![toolchain.executable(combined, native)?]),

@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use ustr::Ustr;
 
@@ -18,18 +17,9 @@ use super::session::{Event, Options, Reported, Session, lock};
 use crate::diagnostic::{Code, Diagnostic, FileName, nearest};
 use crate::pattern::identity::ModuleName;
 use crate::syntax::ast::Name;
-use crate::syntax::{self, Fixities, Mention, Namespace, Need, Parsed, mlb};
+use crate::syntax::{self, Mention, Namespace, Need, Parsed, mlb};
 
-/// Parses every file under the standard fixities, which few files depend on having changed.
-pub fn parse(session: &Session, project: &Project) -> Vec<Parsed> {
-    project.files.par_iter().map(|file| parse_file(session, file, Fixities::default())).collect()
-}
-
-fn parse_file(session: &Session, file: &SourceFile, mut fixities: Fixities) -> Parsed {
-    session.time("parse", || syntax::parse(&file.source, file.dialect, &mut fixities))
-}
-
-/// Compiles the project. `parsed` comes from `parse`.
+/// Compiles the project. `parsed` comes from `outlines`.
 pub fn evaluate(
     session: &Session,
     options: Options,
@@ -215,8 +205,8 @@ impl<'a> Evaluator<'a, '_> {
         let mut fixities = scopes.fixities();
         let modules = standard.iter().flat_map(|parsed| &parsed.modules);
         modules.for_each(|module| fixities.extend(&module.fixities_declared));
-        let parse_again = |(file, parsed): (_, &&Parsed)| {
-            (!parsed.holds_under(&fixities)).then(|| parse_file(self.session, file, fixities.clone()))
+        let parse_again = |(file, parsed): (&SourceFile, &&Parsed)| {
+            (!parsed.holds_under(&fixities)).then(|| file.parse(self.session, fixities.clone()))
         };
         let again: Vec<_> = files.iter().zip(&standard).map(parse_again).collect();
         let best = standard.iter().zip(&again).map(|(&standard, again)| again.as_ref().unwrap_or(standard));
@@ -234,7 +224,7 @@ impl<'a> Evaluator<'a, '_> {
     fn file(&mut self, index: usize, scopes: &mut Scopes) {
         let (file, fixities) = (&self.project.files[index], scopes.fixities());
         let parsed = self.parsed[index].take().filter(|parsed| parsed.holds_under(&fixities));
-        let parsed = parsed.unwrap_or_else(|| parse_file(self.session, file, fixities));
+        let parsed = parsed.unwrap_or_else(|| file.parse(self.session, fixities));
         parsed.modules.iter().for_each(|module| scopes.innermost.fixities.extend(&module.fixities_declared));
         if !parsed.is_checkable {
             return self.abandon(parsed.diagnostics, scopes);
@@ -243,18 +233,12 @@ impl<'a> Evaluator<'a, '_> {
         self.schedule.report(parsed.diagnostics);
         for (index, tree) in parsed.modules.into_iter().enumerate() {
             let is_damaged = first_error.is_some_and(|error| error <= tree.span.end);
-            self.module(file, tree, index > 0, scopes);
+            self.module(file, index, tree, scopes);
             scopes.innermost.is_incomplete |= is_damaged;
         }
     }
 
-    fn module(
-        &mut self,
-        file: &'a SourceFile,
-        mut tree: syntax::Module,
-        follows_another: bool,
-        scopes: &mut Scopes,
-    ) {
+    fn module(&mut self, file: &'a SourceFile, index: usize, mut tree: syntax::Module, scopes: &mut Scopes) {
         let resolve = |&Mention { namespace, name, need, .. }: &Mention| {
             let binding = scopes.lookup((namespace, name));
             (
@@ -278,15 +262,7 @@ impl<'a> Evaluator<'a, '_> {
         let name = self.fresh_name(tree.name, file.source.name);
         let earlier_names = lock(&self.schedule.registry).names.len();
         let scope_is_incomplete = scopes.is_incomplete();
-        (self.submit)(Job {
-            name,
-            file,
-            tree,
-            follows_another,
-            resolution,
-            earlier_names,
-            scope_is_incomplete,
-        });
+        (self.submit)(Job { name, file, tree, index, resolution, earlier_names, scope_is_incomplete });
 
         let defines =
             if text_tells_all { defines } else { self.schedule.wait_for(name).manifest.exports.clone() };

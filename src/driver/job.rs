@@ -16,9 +16,10 @@ use crate::syntax;
 pub struct Job<'a> {
     pub name: ModuleName,
     pub file: &'a SourceFile,
+    /// Its place among the modules of that file.
+    pub index: usize,
+    /// Perhaps only its outline.
     pub tree: syntax::Module,
-    /// Whether an edit to another module can move it within its file.
-    pub follows_another: bool,
     pub resolution: Resolution,
     /// How many of the registry's names came before it.
     pub earlier_names: usize,
@@ -54,7 +55,8 @@ impl Job<'_> {
             (session.notify)(Event::Compiling(self.name));
         }
         let mut pipeline = Pipeline::new(session, options);
-        let finished = pipeline.module(self.name, &self.tree, &imports, self.follows_another, publish);
+        let tree = self.file.tree(session, self.index, &self.tree);
+        let finished = pipeline.module(self.name, tree, &imports, self.can_move(), publish);
         let Pipeline { mut diagnostics, listing, .. } = pipeline;
         diagnostics.sort_by_key(|diagnostic| {
             let span = diagnostic.primary.span;
@@ -94,9 +96,14 @@ impl Job<'_> {
         }
     }
 
+    /// Whether an edit to another module can change its lines.
+    fn can_move(&self) -> bool {
+        self.index > 0
+    }
+
     fn key(&self, options: Options, imports: &Imports) -> Key {
         let Self { name, file, tree, .. } = self;
-        let place = (tree.span.file, tree.span.start.column, (!self.follows_another).then_some(tree.span));
+        let place = (tree.span.file, tree.span.start.column, (!self.can_move()).then_some(tree.span));
         let description =
             ("module", name, options, file.dialect, place, &tree.fixities_used, imports.digest());
         Key::new(&description, &[&file.source.text()[tree.text.clone()]])

@@ -13,6 +13,7 @@ mod inspect;
 mod job;
 mod library;
 mod movement;
+mod outline;
 mod path_variables;
 mod pipeline;
 mod project;

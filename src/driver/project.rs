@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 use rustc_hash::FxHashMap;
@@ -14,7 +14,7 @@ use super::session::{Reported, Session};
 use super::warnings::WarningLevels;
 use crate::artifact::Digest;
 use crate::diagnostic::{Code, Diagnostic, FileName, Source, Span};
-use crate::syntax::{Dialect, mlb};
+use crate::syntax::{self, Dialect, Fixities, Module, Parsed, mlb};
 
 const EMBEDDED_BASIS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/basis.rs"));
 
@@ -33,6 +33,23 @@ pub struct SourceFile {
     pub source: Arc<Source>,
     pub dialect: Dialect,
     pub warnings: WarningLevels,
+    /// Its parse under the standard fixities, if an outline has turned out not to be enough.
+    trees: OnceLock<Parsed>,
+}
+
+impl SourceFile {
+    pub fn parse(&self, session: &Session, mut fixities: Fixities) -> Parsed {
+        session.time("parse", || syntax::parse(&self.source, self.dialect, &mut fixities))
+    }
+
+    /// The module at `index`, of which `known` may be the mere outline.
+    pub fn tree<'a>(&'a self, session: &Session, index: usize, known: &'a Module) -> &'a Module {
+        if !known.groups.is_empty() {
+            return known;
+        }
+        let parsed = self.trees.get_or_init(|| self.parse(session, Fixities::default()));
+        parsed.modules.get(index).filter(|module| module.text == known.text).unwrap_or(known)
+    }
 }
 
 pub struct Description {
@@ -137,7 +154,12 @@ impl Loader<'_> {
             // Its warning was given where it stands.
             dialect.annotate(annotation);
         }
-        self.project.files.push(SourceFile { source, dialect, warnings: WarningLevels::of(annotations) });
+        self.project.files.push(SourceFile {
+            source,
+            dialect,
+            warnings: WarningLevels::of(annotations),
+            trees: OnceLock::new(),
+        });
         Ok(self.project.files.len() - 1)
     }
 

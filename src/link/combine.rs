@@ -3,7 +3,6 @@
 //! GNU ld's time grows with the number of sections, global symbols and relocations that it is given, and would
 //! dominate a rebuild. Here calls between modules are resolved, and only what C can name stays global.
 
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -20,58 +19,6 @@ use crate::codegen::{FOLDER_SECTION, is_displacement, readable_name};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 type Header = elf::FileHeader64<LE>;
-
-/// `folders` says where a debugger should look for each module's source, and `own` is the link step's object.
-pub fn combine(modules: &[Arc<Object>], folders: &[Option<&str>], own: &[u8]) -> Result<Bytes, Diagnostic> {
-    let parts = modules.iter().zip(folders).map(|(module, &folder)| Part { bytes: &module.bytes, folder });
-    let parts: Vec<_> = parts.chain([Part { bytes: own, folder: None }]).collect();
-    let name = |part: usize| modules.get(part).map_or("the link step".to_owned(), |m| m.metadata.describe());
-    let error = |code, message| Diagnostic::error(code, Span::default(), message);
-    let whole = join(&parts).map_err(|failure| match failure {
-        Failure::Malformed(part) => {
-            error(Code::DamagedObject, format!("{} is damaged", name(part))).help("recompile it")
-        }
-        Failure::DefinedTwice { symbol, parts } => {
-            let [first, second] = parts.map(name);
-            error(Code::DuplicateObject, format!("{first} and {second} both define `{symbol}`"))
-                .help("leave one out, or use another name in one and recompile it")
-        }
-    })?;
-    whole
-        .write()
-        .map(Bytes::from)
-        .map_err(|why| error(Code::LinkFailed, format!("cannot write an object: {why}")))
-}
-
-struct Part<'a> {
-    bytes: &'a [u8],
-    folder: Option<&'a str>,
-}
-
-/// Parts are named by their indices.
-enum Failure {
-    Malformed(usize),
-    DefinedTwice { symbol: String, parts: [usize; 2] },
-}
-
-fn join(parts: &[Part]) -> Result<write::Object<'static>, Failure> {
-    let mut whole = Whole {
-        object: write::Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little),
-        sections: FxHashMap::default(),
-        defined: FxHashMap::default(),
-        undefined: FxHashMap::default(),
-        clash: None,
-    };
-    let place = |(index, part)| whole.place(index, part).ok_or(Failure::Malformed(index));
-    let placed = parts.iter().enumerate().map(place).collect::<Result<Vec<_>, _>>()?;
-    if let Some(clash) = whole.clash {
-        return Err(clash);
-    }
-    for (index, part) in placed.iter().enumerate() {
-        whole.relocate(part).ok_or(Failure::Malformed(index))?;
-    }
-    Ok(whole.object)
-}
 
 /// An offset in a section of the whole.
 type Place = (SectionId, u64);
@@ -92,18 +39,61 @@ struct Placed<'a> {
     symbols: Vec<Target<'a>>,
 }
 
-struct Whole<'a> {
+pub struct Combination<'a> {
+    modules: &'a [Arc<Object>],
+    parts: Vec<Placed<'a>>,
     object: write::Object<'static>,
     sections: FxHashMap<&'a [u8], SectionId>,
     /// Each global symbol, and the part that defines it.
     defined: FxHashMap<&'a [u8], (Place, usize)>,
     undefined: FxHashMap<&'a [u8], SymbolId>,
-    clash: Option<Failure>,
+    clash: Option<Diagnostic>,
 }
 
-impl<'a> Whole<'a> {
-    fn place(&mut self, index: usize, part: &Part<'a>) -> Option<Placed<'a>> {
-        let bytes = part.bytes;
+impl<'a> Combination<'a> {
+    /// `folder` says where a debugger should look for a module's source.
+    pub fn of(
+        modules: &'a [Arc<Object>],
+        folder: impl Fn(&Object) -> Option<&'static str>,
+    ) -> Result<Self, Diagnostic> {
+        let object = write::Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little);
+        let (parts, sections, defined, undefined, clash) = Default::default();
+        let mut whole = Self { modules, parts, object, sections, defined, undefined, clash };
+        modules.iter().try_for_each(|module| whole.add(&module.bytes, folder(module)))?;
+        Ok(whole)
+    }
+
+    /// `own` is the link step's object.
+    pub fn finish(mut self, own: &'a [u8]) -> Result<Bytes, Diagnostic> {
+        self.add(own, None)?;
+        if let Some(clash) = self.clash {
+            return Err(clash);
+        }
+        for (index, part) in std::mem::take(&mut self.parts).iter().enumerate() {
+            self.relocate(part).ok_or_else(|| self.damaged(index))?;
+        }
+        let failure = |why| {
+            Diagnostic::error(Code::LinkFailed, Span::default(), format!("cannot write an object: {why}"))
+        };
+        self.object.write().map(Bytes::from).map_err(failure)
+    }
+
+    fn add(&mut self, bytes: &'a [u8], folder: Option<&str>) -> Result<(), Diagnostic> {
+        let part = self.place(bytes, folder).ok_or_else(|| self.damaged(self.parts.len()))?;
+        self.parts.push(part);
+        Ok(())
+    }
+
+    fn describe(&self, part: usize) -> String {
+        self.modules.get(part).map_or("the link step".to_owned(), |module| module.metadata.describe())
+    }
+
+    fn damaged(&self, part: usize) -> Diagnostic {
+        let message = format!("{} is damaged", self.describe(part));
+        Diagnostic::error(Code::DamagedObject, Span::default(), message).help("recompile it")
+    }
+
+    fn place(&mut self, bytes: &'a [u8], folder: Option<&str>) -> Option<Placed<'a>> {
         let headers = Header::parse(bytes).ok()?.sections(LE, bytes).ok()?;
         let mut sections = Vec::with_capacity(headers.len());
         for header in headers.iter() {
@@ -113,8 +103,7 @@ impl<'a> Whole<'a> {
                 continue;
             }
             let name = headers.section_name(LE, header).ok()?;
-            let folder = part.folder.filter(|_| name == FOLDER_SECTION.as_bytes());
-            sections.push(Some(match folder {
+            sections.push(Some(match folder.filter(|_| name == FOLDER_SECTION.as_bytes()) {
                 Some(folder) => self.append(name, header, format!("{folder}\0").as_bytes())?,
                 None => self.append(name, header, header.data(LE, bytes).ok()?)?,
             }));
@@ -129,7 +118,7 @@ impl<'a> Whole<'a> {
                     None => Target::Nowhere,
                     Some((section, start)) => {
                         let place = (section, start.checked_add(symbol.st_value(LE))?);
-                        self.define(name, symbol, place, index);
+                        self.define(name, symbol, place);
                         Target::Here(place)
                     }
                 },
@@ -156,15 +145,16 @@ impl<'a> Whole<'a> {
     }
 
     /// A function keeps a name for debuggers and profilers. Data needs none.
-    fn define(&mut self, name: &'a [u8], symbol: &elf::Sym64<LE>, place: Place, part: usize) {
-        if !symbol.is_local() {
-            match self.defined.entry(name) {
-                Entry::Vacant(entry) => _ = entry.insert((place, part)),
-                Entry::Occupied(entry) => {
-                    let symbol = String::from_utf8_lossy(name).into_owned();
-                    self.clash.get_or_insert(Failure::DefinedTwice { symbol, parts: [entry.get().1, part] });
-                }
-            }
+    fn define(&mut self, name: &'a [u8], symbol: &elf::Sym64<LE>, place: Place) {
+        let part = self.parts.len();
+        if !symbol.is_local()
+            && let Some((_, earlier)) = self.defined.insert(name, (place, part))
+        {
+            let [first, second] = [earlier, part].map(|part| self.describe(part));
+            let message = format!("{first} and {second} both define `{}`", String::from_utf8_lossy(name));
+            let error = Diagnostic::error(Code::DuplicateObject, Span::default(), message);
+            self.clash
+                .get_or_insert(error.help("leave one out, or use another name in one and recompile it"));
         }
         if symbol.st_type() != elf::STT_FUNC {
             return;

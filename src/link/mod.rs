@@ -6,7 +6,7 @@ mod header;
 mod select;
 mod system;
 
-pub use combine::combine;
+pub use combine::Combination;
 pub use header::header;
 pub use select::{Candidate, Inclusion, select};
 pub use system::{NativeInputs, Toolchain};

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::ast::{DecKind, Group};
@@ -11,7 +12,8 @@ use super::token::{Tok, Token};
 use super::{Dialect, Fixities, Names, limits};
 use crate::diagnostic::{Diagnostic, Source, Span};
 
-#[derive(Debug)]
+/// Its encoding is an outline: everything but the trees.
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Parsed {
     pub modules: Vec<Module>,
     /// Errors, in the order of their positions.
@@ -23,10 +25,11 @@ pub struct Parsed {
 
 /// A Standard ML file; or, in a `.eml` file, a top-level structure or a run of other declarations. Its tree
 /// depends only on its text, where that starts, the dialect and `fixities_used`.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Module {
     /// The structure's name, else the file's stem, numbered from 1 in a `.eml` file. It may not be unique.
     pub name: Ustr,
+    #[serde(skip)]
     pub groups: Vec<Group>,
     pub span: Span,
     /// Where it lies in `Source::text`.

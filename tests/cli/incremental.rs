@@ -262,3 +262,15 @@ fn a_module_that_only_moves_is_not_recompiled_but_has_its_new_lines() {
         assert!(moved.read(object) == direct.read(object), "{object} differs");
     }
 }
+
+#[test]
+fn an_unchanged_file_is_parsed_only_if_it_must_be_compiled() {
+    let (sandbox, build) = built("");
+    sandbox.emlc("check src").succeeds();
+    sandbox
+        .emlc("check src --timings")
+        .succeeds()
+        .require(|outcome| !outcome.stderr.contains("parse"), "no parse");
+    sandbox.edit("src/shapes.eml", "fun small", "fun little");
+    sandbox.emlc(&build).fails_with("unbound-name").stderr_has("src/main.eml:2");
+}

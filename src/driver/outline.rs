@@ -1,0 +1,47 @@
+//! Parses a project's files, or recalls their outlines, which are enough to order modules and find them in the cache.
+
+use bytes::Bytes;
+use rayon::prelude::*;
+
+use super::cache::Key;
+use super::project::{Project, SourceFile};
+use super::session::Session;
+use crate::artifact::{Digest, encode};
+use crate::syntax::{Fixities, Parsed};
+
+/// Each file under the standard fixities, which few files depend on having changed. A file that is the same as in
+/// the last build comes without its trees.
+pub fn outlines(session: &Session, project: &Project) -> Vec<Parsed> {
+    // One entry serves the whole project, since reading a thousand would cost as much as parsing.
+    let paths: Vec<_> = project.files.iter().map(|file| file.source.name.0).collect();
+    let key = Key::new(&("outlines", paths), &[]);
+    let (old_digests, old): (Vec<Digest>, _) = session.cache.get(key).unwrap_or_default();
+    let outline = |(index, file): (usize, &SourceFile)| {
+        let digest = Digest::of([file.source.text(), &encode(&file.dialect)]);
+        let stored = old.get(index).filter(|_| old_digests.get(index) == Some(&digest));
+        let (parsed, encoded) =
+            stored.and_then(|stored| Some((recall(file, stored)?, stored.clone()))).unwrap_or_else(|| {
+                let parsed = file.parse(session, Fixities::default());
+                let encoded =
+                    if parsed.diagnostics.is_empty() { encode(&parsed).into() } else { Bytes::new() };
+                (parsed, encoded)
+            });
+        (parsed, (digest, encoded))
+    };
+    let (parsed, (digests, encoded)): (Vec<_>, (Vec<_>, Vec<_>)) =
+        project.files.par_iter().enumerate().map(outline).unzip();
+    if digests != old_digests {
+        session.cache.put(key, &digests, &encoded.iter().map(|bytes| &**bytes).collect::<Vec<_>>());
+    }
+    parsed
+}
+
+/// The encoding of a position keeps only the last component of its file.
+fn recall(file: &SourceFile, stored: &[u8]) -> Option<Parsed> {
+    let mut parsed: Parsed = postcard::from_bytes(stored).ok()?;
+    for module in &mut parsed.modules {
+        let mentions = module.names.mentions.iter_mut().map(|mention| &mut mention.span);
+        mentions.chain([&mut module.span]).for_each(|span| span.file = file.source.name);
+    }
+    Some(parsed)
+}
