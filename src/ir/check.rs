@@ -338,7 +338,8 @@ fn accepts(op: &Op, args: &[Rep], result: Rep) -> bool {
         Op::Convert(Conversion::Reinterpret) => for_a_real(&|real| is(&[real], Bits) || is(&[Bits], real)),
         Op::Box => matches!(args, [Bits | F64 | F32]) && result == Word,
         Op::Unbox => all_agree(args, &[Word]) && !result.is_uniform(),
-        Op::Record(_) | Op::Closure(_) => is_object(),
+        Op::Record(_) | Op::Unfinished(_) | Op::Closure(_) => is_object(),
+        Op::Fill => is(&[Word, Bits, Word], Word),
         Op::Field(index, Holder::Record(width)) => index < width && (is(&[Word], Word) || is(&[Word], F64)),
         Op::UnknownField { index, width } => index < width && is(&[Word], Word),
         Op::UnknownRecord => {

@@ -38,6 +38,10 @@ pub enum Op {
         index: u32,
         width: u32,
     },
+    /// `(field, ..)`: a new object with this tag, one field of which a `Fill` will write before anything reads it.
+    Unfinished(u32),
+    /// `(object, offset, value)`: the offset is in bytes, as `Bits`.
+    Fill,
     /// `(value)`: whether it is a tagged integer.
     IsTagged,
     /// `(object)`: its constructor tag or class number, tagged.

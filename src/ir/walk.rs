@@ -30,15 +30,21 @@ impl Op {
 
     /// Whether it must run even if nothing uses its result.
     pub fn has_effect(&self) -> bool {
-        use Op::{CCall, Freeze, Patch, Set, SetGlobal, SetRef, Store};
+        use Op::{CCall, Fill, Freeze, Patch, Set, SetGlobal, SetRef, Store};
         self.may_raise()
-            || matches!(self, SetRef(_) | SetGlobal(_) | Set(_) | Freeze | Store(_) | CCall(_) | Patch(_))
+            || matches!(
+                self,
+                SetRef(_) | SetGlobal(_) | Set(_) | Fill | Freeze | Store(_) | CCall(_) | Patch(_)
+            )
     }
 
     /// Whether it has no effect and its result depends on its arguments alone.
     pub fn is_pure(&self) -> bool {
         !self.has_effect()
-            && !matches!(self, Op::NewRef(_) | Op::GetRef(_) | Op::Get(_) | Op::Load(_) | Op::Closure(_))
+            && !matches!(
+                self,
+                Op::NewRef(_) | Op::GetRef(_) | Op::Get(_) | Op::Load(_) | Op::Closure(_) | Op::Unfinished(_)
+            )
     }
 }
 

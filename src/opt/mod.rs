@@ -4,6 +4,7 @@
 mod close;
 mod contify;
 mod globalise;
+mod holes;
 mod join_params;
 mod knowledge;
 mod loops;
@@ -89,6 +90,7 @@ fn improve(unit: &mut Unit, knowledge: &Knowledge) {
     for _ in 0..MAX_ROUNDS {
         let mut changed = unit.run("simplify", |unit| simplify::run(unit, knowledge));
         changed |= unit.run("loops", loops::run);
+        changed |= unit.run("holes", holes::run);
         changed |= unit.run("static arguments", static_arguments::run);
         changed |= unit.run("contify", contify::run);
         changed |= unit.run("refs", refs::run);

@@ -54,8 +54,17 @@ pub fn own_size(block: &Block) -> u32 {
             op: Op::Box | Op::Unbox | Op::Convert(_) | Op::Compare(..) | Op::Tag | Op::IsTagged,
             ..
         } => 0,
-        Stmt::Let { op: Op::Record(_) | Op::UnknownRecord, args, .. } => 2 + args.len() as u32 / 2,
-        Stmt::Let { op: Op::CCall(_) | Op::Equal | Op::NewRef(_), .. } => 3,
+        Stmt::Let { op: Op::Record(_) | Op::UnknownRecord | Op::Unfinished(_), args, .. } => {
+            2 + args.len() as u32 / 2
+        }
+        Stmt::Let { op: Op::Equal | Op::NewRef(_), .. } => 3,
+        Stmt::Let { op: Op::CCall(callee), .. } => {
+            if callee.allocates {
+                10
+            } else {
+                4
+            }
+        }
         Stmt::Let { .. } => 1,
         Stmt::Call { .. } => 4,
         Stmt::Functions(group) => 4 * group.len() as u32,

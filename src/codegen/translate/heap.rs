@@ -27,9 +27,11 @@ pub struct Reservation {
 /// The size of the object that `stmt` always allocates.
 fn allocated_bytes(stmt: &Stmt) -> Option<i64> {
     let words = match stmt {
-        Stmt::Let { op: Op::Box | Op::Record(_) | Op::UnknownRecord | Op::NewRef(_), args, .. } => {
-            1 + args.len()
-        }
+        Stmt::Let {
+            op: Op::Box | Op::Record(_) | Op::UnknownRecord | Op::Unfinished(_) | Op::NewRef(_),
+            args,
+            ..
+        } => 1 + args.len(),
         Stmt::Let { op: Op::Closure(_), args, .. } => 2 + args.len(),
         _ => return None,
     };
@@ -93,6 +95,7 @@ impl Translator<'_> {
                     (self.at.ins().iadd(values[0], values[1]), self.narrow(values[2], scalar));
                 self.at.ins().store(UNALIGNED, value, address, 0);
             }
+            Op::Fill => self.fill(values[0], values[1], values[2], args[2]),
             Op::Patch(field) => self.assign(values[0], field as i32 * header::WORD, values[1], args[1]),
             _ => unreachable!("{op:?} does not touch memory"),
         }
@@ -140,7 +143,7 @@ impl Translator<'_> {
         let bits = match *op {
             Op::Box => header::boxed(args[0].rep()),
             Op::NewRef(_) => header::reference(args[0].rep()),
-            Op::Record(Layout::Tag(tag)) => header::record(tag, reps),
+            Op::Record(Layout::Tag(tag)) | Op::Unfinished(tag) => header::record(tag, reps),
             Op::Closure(function) => {
                 fields.push(self.address(Target::Entry(function)));
                 header::record(0, [Rep::Bits].into_iter().chain(reps))
@@ -200,6 +203,20 @@ impl Translator<'_> {
             self.at.goto_bottom(done);
         }
         self.at.ins().store(MEMORY, value, base, offset);
+    }
+
+    /// The same as `assign`, for an object that is nearly always young.
+    fn fill(&mut self, object: Value, offset: Value, value: Value, atom: Atom) {
+        let (slot, pointer) = (self.at.ins().iadd(object, offset), self.at.ins().get_pinned_reg(WORD));
+        let (is_old, done) = (self.distance_from_nursery(object, pointer), self.new_block(self.is_cold()));
+        let (old, young) = self.branch(is_old, true);
+        self.at.goto_bottom(old);
+        self.assign(slot, 0, value, atom);
+        self.jump_to(done, &[]);
+        self.at.goto_bottom(young);
+        self.at.ins().store(MEMORY, value, slot, 0);
+        self.jump_to(done, &[]);
+        self.at.goto_bottom(done);
     }
 
     /// Zero exactly when `address` is in the nursery's window.

@@ -27,8 +27,6 @@ pub struct Liveness {
     joins: FxHashMap<Label, Flow>,
     /// What a trip around each loop may do.
     loops: FxHashMap<Label, Disturbance>,
-    /// The variables that the innermost enclosing loop keeps alive.
-    enclosing: Live,
 }
 
 /// What lies ahead of a point in the code.
@@ -76,7 +74,9 @@ impl Flow {
 /// Whether translating `op` may poll for a collection.
 pub fn may_collect(op: &Op) -> bool {
     match op {
-        Op::Box | Op::Record(_) | Op::UnknownRecord | Op::NewRef(_) | Op::Closure(_) => true,
+        Op::Box | Op::Record(_) | Op::UnknownRecord | Op::Unfinished(_) | Op::NewRef(_) | Op::Closure(_) => {
+            true
+        }
         Op::Get(Element::Unknown) | Op::GetRef(Element::Unknown) | Op::UnknownField { .. } => true,
         Op::CCall(signature) => signature.allocates,
         _ => false,
@@ -180,23 +180,23 @@ impl Liveness {
 
     fn join(&mut self, join: &Join, handler: Option<Label>) {
         let label = join.label;
-        let mut outer = None;
         if join.is_loop {
             let mut again = self.joins.remove(&label).unwrap_or_default();
-            self.enclosing.iter().for_each(|&var| again.read(var.into()));
-            again.repeats = [(label, Disturbance::None)].into_iter().collect();
-            outer = Some(std::mem::replace(&mut self.enclosing, again.live.clone()));
+            // It keeps alive what an enclosing loop needs only if it can lead to another trip of that loop.
+            for (outer, _) in std::mem::take(&mut again.repeats) {
+                self.joins[&outer].live.iter().for_each(|&var| again.read(var.into()));
+            }
+            again.repeats.push((label, Disturbance::None));
             self.joins.insert(label, again);
         }
         let mut flow = self.block(&join.body, handler);
         join.params.iter().for_each(|&param| flow.bind(param));
-        if let Some(outer) = outer {
+        if join.is_loop {
             let own = flow.repeats.iter().position(|(repeated, _)| *repeated == label);
             let around = own.map_or(Disturbance::None, |position| flow.repeats.remove(position).1);
             flow.disturb(around);
             self.loops.insert(label, around);
             self.sets.push(flow.live.clone());
-            self.enclosing = outer;
         }
         self.joins.insert(label, flow);
     }

@@ -1,0 +1,5 @@
+(* What one loop needed is garbage during the loop that follows it. Each list takes 24 MB. *)
+(*! env EML_MAX_HEAP=40M *) (*! stress off *)
+fun upto (a, b) = if a > b then [] else a :: upto (a + 1, b)
+fun run n = foldl op+ 0 (map (fn x => x + 1) (upto (1, n)))
+val () = print (Int.toString (run 1000000) ^ "\n")
