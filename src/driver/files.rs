@@ -31,12 +31,21 @@ pub fn extension(path: &Path) -> &str {
 }
 
 pub fn is_source(path: &Path) -> bool {
-    matches!(extension(path), "sml" | "sig" | "fun" | "eml")
+    ["sml", "sig", "fun", "eml"].iter().any(|known| extension(path).eq_ignore_ascii_case(known))
+}
+
+/// A folder's `.ml` files may be OCaml, so they count only when they are named.
+pub fn is_named_source(path: &Path) -> bool {
+    is_source(path) || extension(path).eq_ignore_ascii_case("ml")
+}
+
+pub fn is_description(path: &Path) -> bool {
+    extension(path).eq_ignore_ascii_case("mlb")
 }
 
 /// A source or a .mlb file.
 pub fn is_ml_input(path: &Path) -> bool {
-    is_source(path) || extension(path) == "mlb"
+    is_named_source(path) || is_description(path)
 }
 
 /// The same file, without each `.` and each `folder/..` that does not go through a link.

@@ -92,8 +92,7 @@ impl Inputs {
             "so" => &mut self.native.shared_libraries,
             _ => {
                 let message = format!("`{}` is not a kind of file that emlc reads", path.display());
-                let kinds =
-                    "an input is a folder, or ends in .eml, .sml, .sig, .fun, .mlb, .o, .a, .so, .c or .S";
+                let kinds = "an input is a folder, or ends in .eml, .sml, .sig, .fun, .ML, .mlb, .o, .a, .so, .c or .S";
                 return Err(Diagnostic::error(Code::FileError, Span::default(), message).note(kinds));
             }
         };

@@ -26,6 +26,7 @@ const NAMES_OF_THE_BASIS: &[&str] = &[
     "pervasive-exns.mlb",
     "pervasive-types.mlb",
     "pervasive-vals.mlb",
+    "unsafe.mlb",
 ];
 
 /// Names and their values, of which later ones win.

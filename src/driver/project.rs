@@ -113,9 +113,9 @@ impl Loader<'_> {
     fn load(&mut self, path: &Path, span: Span, annotations: &[&mlb::Annotation]) -> Option<Target> {
         let target = if matches!(self.root, Root::User) && span == Span::default() && path.is_dir() {
             self.folder(path)
-        } else if files::extension(path) == "mlb" {
+        } else if files::is_description(path) {
             self.description(path).map(Target::Description)
-        } else if files::is_source(path) || files::extension(path).eq_ignore_ascii_case("ml") {
+        } else if files::is_named_source(path) {
             self.file(path, annotations).map(Target::File)
         } else {
             let message = format!("`{}` is not a kind of file that a .mlb file can list", path.display());

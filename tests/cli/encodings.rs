@@ -80,6 +80,17 @@ fn a_basis_file_takes_every_encoding_and_any_path() {
 }
 
 #[test]
+fn an_extension_may_be_in_capitals() {
+    let sandbox = Sandbox::with_files(&[
+        ("A.EML", "class C(text : string) of {text}"),
+        ("A.MLB", "$(SML_LIB)/basis/basis.mlb A.EML"),
+        ("B.SML", "val text = #text (C \"ran\")"),
+        ("C.ML", "val () = print text"),
+    ]);
+    sandbox.emlc("run A.MLB B.SML C.ML").prints("ran");
+}
+
+#[test]
 fn a_path_is_only_data() {
     for stem in ["a b é", "$(touch x);`y`", "-Wl,--z", "@file", "q\"u'o\\te", "*/ %s\n", "a.b.c"] {
         let (sandbox, file, output) = (Sandbox::default(), format!("./{stem}.sml"), format!("./{stem}.out"));

@@ -66,7 +66,6 @@ fn foreign_habit(namespace: Namespace, name: &str) -> Option<&'static str> {
 fn from_another_compiler(namespace: Namespace, name: &str) -> Option<&'static str> {
     Some(match (namespace, name) {
         (Namespace::Value, "use") => "list the files in order, on the command line or in a `.mlb` file",
-        (Namespace::Structure, "Unsafe") => "use the checked operations, such as `Array.sub`",
         (Namespace::Structure, "MLton" | "SMLofNJ" | "PolyML" | "Compiler" | "Control" | "CM") => {
             "it belongs to another compiler: declare the part that the program needs in an earlier file"
         }
