@@ -2,6 +2,7 @@
 
 mod cursor;
 mod number;
+mod stray;
 mod text;
 
 use rustc_hash::FxHashMap;

@@ -3,8 +3,8 @@
 use ustr::Ustr;
 
 use super::Elaborator;
-use super::lookup::quoted;
 use super::mismatch::{Expected, Why};
+use super::report::quoted;
 use crate::diagnostic::{Code, Diagnostic, nearest};
 use crate::syntax::{Namespace, ast};
 use crate::typing::tree::{Exp, ExpKind};

@@ -3,20 +3,9 @@
 use ustr::Ustr;
 
 use super::Elaborator;
-use crate::diagnostic::{Code, Diagnostic, Span, nearest};
 use crate::syntax::Namespace;
-use crate::syntax::ast::{Name, Path};
+use crate::syntax::ast::Path;
 use crate::typing::env::{Binding, EnvId, Key, TypeBinding, Value};
-
-pub fn noun(namespace: Namespace) -> &'static str {
-    match namespace {
-        Namespace::Value => "value",
-        Namespace::Type => "type",
-        Namespace::Structure => "structure",
-        Namespace::Signature => "signature",
-        Namespace::Functor => "functor",
-    }
-}
 
 impl Elaborator<'_> {
     fn outer(&mut self, key: Key) -> Option<Binding> {
@@ -88,29 +77,4 @@ impl Elaborator<'_> {
         let found = self.lookup(Namespace::Structure, path).and_then(|binding| binding.as_structure());
         found.unwrap_or_else(|| self.store.unknown_env())
     }
-
-    pub(super) fn unknown_field(
-        &self,
-        owner: &str,
-        label: Name,
-        known: impl Iterator<Item = Ustr>,
-    ) -> Diagnostic {
-        let known: Vec<_> = known.collect();
-        let diagnostic =
-            Diagnostic::error(Code::UnboundName, label.span, format!("`{owner}` has no field `{label}`"));
-        match nearest(&label.text, known.iter().copied()) {
-            Some(near) => diagnostic.help(format!("did you mean `{near}`?")),
-            None if known.is_empty() => diagnostic.note("it has no visible fields"),
-            None => diagnostic.note(format!("its fields are {}", quoted(known))),
-        }
-    }
-
-    pub(super) fn duplicate(&mut self, message: String, again: Span, first: Span) {
-        self.report(Diagnostic::error(Code::DuplicateName, again, message).also(first, "first here"));
-    }
-}
-
-/// Names in backquotes, with commas between them.
-pub fn quoted(names: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
-    names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ustr::Ustr;
 
 use super::Elaborator;
-use super::lookup::quoted;
+use super::report::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::ast;
 use crate::typing::types::{Clash, Head, Node, Overloads, Printer, Representation, Ty, VarKind};

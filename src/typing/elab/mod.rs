@@ -19,7 +19,9 @@ mod lookup;
 mod matching;
 mod mismatch;
 mod pat;
+mod report;
 mod scope;
+mod sharing;
 mod signature;
 mod structure;
 mod supertypes;
@@ -40,11 +42,8 @@ use super::symbols::{Symbols, qualify};
 use super::tree::{ClassLayout, Dec, ShapeId, VarId, VarInfo};
 use super::types::{Shapes, Ty, Tycon};
 use super::{Imports, Options, builtin};
-use crate::diagnostic::{Code, Diagnostic, Label, Span};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::pattern::identity::{ClassId, ModuleName};
-
-/// The most errors shown for one module.
-const ERROR_LIMIT: usize = 100;
 
 pub struct Elaborator<'a> {
     module: ModuleName,
@@ -173,50 +172,6 @@ impl<'a> Elaborator<'a> {
     /// Whether the module must be elaborated again with subtyping from the start.
     pub fn needs_subtyping(&self) -> bool {
         self.store.types.met_class_late
-    }
-
-    /// A fault in a functor's body that only an application shows is reported at the application.
-    fn report(&mut self, mut diagnostic: Diagnostic) {
-        self.errors += usize::from(diagnostic.is_error());
-        // Types that outgrew their limit clash for no reason of their own.
-        if self.store.types.exhausted && diagnostic.code != Code::LimitExceeded {
-            return;
-        }
-        let Span { file, start, .. } = diagnostic.primary.span;
-        if self.misread_line.is_some_and(|word| word.file == file && word.start.line == start.line) {
-            return;
-        }
-        if diagnostic.is_error()
-            && self.diagnostics.len() >= ERROR_LIMIT
-            && self.diagnostics.iter().any(Diagnostic::is_error)
-        {
-            return;
-        }
-        if let Some((&outermost, inner)) = self.applications.split_first() {
-            if !diagnostic.is_error() {
-                return;
-            }
-            let application = Label { span: outermost, text: "in this functor application".into() };
-            let mut body = std::mem::replace(&mut *diagnostic.primary, application);
-            if body.text.is_empty() {
-                body.text = "in the functor's body".into();
-            }
-            diagnostic.secondary.insert(0, body);
-            if let Some(&innermost) = inner.last() {
-                diagnostic = diagnostic.also(innermost, "by way of this application");
-            }
-        }
-        self.diagnostics.push(diagnostic);
-    }
-
-    fn error(&mut self, code: Code, span: Span, message: impl Into<String>) {
-        self.report(Diagnostic::error(code, span, message));
-    }
-
-    fn halt(&mut self, span: Span, message: String) {
-        if !std::mem::replace(&mut self.halted, true) {
-            self.error(Code::LimitExceeded, span, message);
-        }
     }
 
     fn qualified(&self, name: &str) -> Ustr {

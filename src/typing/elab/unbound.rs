@@ -2,12 +2,12 @@
 
 use ustr::Ustr;
 
-use super::lookup::noun;
+use super::Elaborator;
+use super::report::{ERROR_LIMIT, noun, quoted};
 use super::scope::Mark;
-use super::{ERROR_LIMIT, Elaborator};
 use crate::diagnostic::{Code, Diagnostic, Label, nearest};
 use crate::syntax::Namespace;
-use crate::syntax::ast::{Dec, DecKind, Path};
+use crate::syntax::ast::{Dec, DecKind, Name, Path};
 use crate::typing::env::{Binding, Env, EnvId};
 
 /// What to write instead of a name from another language.
@@ -244,5 +244,21 @@ impl Elaborator<'_> {
             .map(|(structure, _)| structure)
             .min()?;
         Some(format!("{structure}.{name}"))
+    }
+
+    pub(super) fn unknown_field(
+        &self,
+        owner: &str,
+        label: Name,
+        known: impl Iterator<Item = Ustr>,
+    ) -> Diagnostic {
+        let known: Vec<_> = known.collect();
+        let diagnostic =
+            Diagnostic::error(Code::UnboundName, label.span, format!("`{owner}` has no field `{label}`"));
+        match nearest(&label.text, known.iter().copied()) {
+            Some(near) => diagnostic.help(format!("did you mean `{near}`?")),
+            None if known.is_empty() => diagnostic.note("it has no visible fields"),
+            None => diagnostic.note(format!("its fields are {}", quoted(known))),
+        }
     }
 }

@@ -12,7 +12,7 @@ use ustr::Ustr;
 use super::Elaborator;
 use super::ascription::{Purpose, Source};
 use super::locate::Wanted;
-use super::lookup::noun;
+use super::report::noun;
 use crate::diagnostic::{Code, Diagnostic, nearest};
 use crate::syntax::Namespace;
 use crate::syntax::ast::StrExpKind;

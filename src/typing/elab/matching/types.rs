@@ -12,7 +12,7 @@ use crate::pattern::layout::ConLayout;
 use crate::typing::declared::ClassSpec;
 use crate::typing::elab::Elaborator;
 use crate::typing::elab::ascription::Purpose;
-use crate::typing::elab::lookup::quoted;
+use crate::typing::elab::report::quoted;
 use crate::typing::elab::ty::arguments;
 use crate::typing::env::{Access, ClassView, TypeBinding, TypeKind, Value};
 use crate::typing::rename::Rename;
