@@ -9,8 +9,8 @@ pub enum Parts {
     Whole(Atom),
     /// A record that has not been built. Its fields may be raw.
     Fields(Atoms),
-    /// A record whose fields are those of a constructed value.
-    Inline(Atom, Reps),
+    /// A record whose fields are those of a constructed value, and its form as far as its labels tell.
+    Inline(Atom, Reps, RecordForm),
 }
 
 impl Parts {
@@ -37,7 +37,7 @@ impl Builder {
                 self.op(op, &[*record], rep)
             }
             Parts::Fields(fields) => fields[index],
-            Parts::Inline(object, fields) => self.field(*object, index, fields[index], known),
+            Parts::Inline(object, fields, _) => self.field(*object, index, fields[index], known),
         }
     }
 
@@ -53,8 +53,8 @@ impl Builder {
             (ConLayout::Boxed { field, .. }, Parts::Whole(object)) => {
                 Parts::Whole(self.field(*object, 0, *field, known))
             }
-            (ConLayout::Flat { fields, .. }, Parts::Whole(object)) => {
-                Parts::Inline(*object, Reps::from_slice(fields))
+            (ConLayout::Flat { fields, form, .. }, Parts::Whole(object)) => {
+                Parts::Inline(*object, Reps::from_slice(fields), *form)
             }
             _ => value.clone(),
         }

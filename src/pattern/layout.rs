@@ -42,6 +42,14 @@ pub enum RecordForm {
     Unknown,
 }
 
+impl RecordForm {
+    /// The form of a record of fields of unknown types. A pair has no names.
+    pub fn of_labels(width: usize, has_names: bool) -> Self {
+        let narrowest = if has_names { 2 } else { 3 };
+        if (narrowest..=RAW_FIELD_LIMIT).contains(&width) { Self::Unknown } else { Self::Uniform }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum ConLayout {
     /// No argument: this tagged integer, counted among the constructors without one.
@@ -50,8 +58,9 @@ pub enum ConLayout {
     Transparent,
     /// An object whose one field is the argument. Tags count the constructors that have an argument.
     Boxed { tag: u32, field: Rep },
-    /// An object whose fields are those of the argument, a record of two or more, in label order.
-    Flat { tag: u32, fields: Vec<Rep> },
+    /// An object whose fields are those of the argument, a record of two or more, in label order. `form` is
+    /// what the labels say of the argument as an object of its own, for code that cannot see its type.
+    Flat { tag: u32, fields: Vec<Rep>, form: RecordForm },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

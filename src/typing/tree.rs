@@ -10,7 +10,7 @@ use ustr::Ustr;
 
 use crate::diagnostic::Span;
 use crate::pattern::identity::{CaseId, ClassId, FunctionId, ModuleName, Symbol};
-use crate::pattern::layout::{Constructor, Passing, RAW_FIELD_LIMIT, RecordForm, Rep};
+use crate::pattern::layout::{Constructor, Passing, RecordForm, Rep};
 
 #[derive(Debug, Default)]
 pub struct Module {
@@ -39,8 +39,7 @@ impl Module {
         fields: impl ExactSizeIterator<Item = ShapeId>,
         has_names: bool,
     ) -> RecordForm {
-        let narrowest = if has_names { 2 } else { 3 };
-        if !(narrowest..=RAW_FIELD_LIMIT).contains(&fields.len()) {
+        if RecordForm::of_labels(fields.len(), has_names) == RecordForm::Uniform {
             return RecordForm::Uniform;
         }
         let mut form = RecordForm::Flat;

@@ -133,7 +133,7 @@ fn a_missing_file_and_a_cycle_are_reported_where_they_are_listed() {
 fn functors_and_abstract_types_work_across_files() {
     let sandbox = Sandbox::copy_of("tests/projects/functors");
     let expected = "11 12 13 1000\nfound 2.0\n1.0 2.0 1.0 2.0 4000000000000000 8000000000000000\n4.5 1.0\n\
-                    3.0 4.0 FFFFFFFFFFFFFFFE\ntrue false true\n";
+                    3.0 4.0 FFFFFFFFFFFFFFFE\ntrue false true\n1.0,2.0 1.0,2.0 3.0,4.0 3.0,4.0\n";
     for flags in ["", "--opaque", "-O0"] {
         sandbox.emlc(&format!("run {flags} main.mlb")).prints(expected);
     }

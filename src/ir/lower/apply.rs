@@ -67,7 +67,7 @@ impl<'t> Lowerer<'t> {
                     let mut operands = Atoms::new();
                     for (level, argument) in known.levels.iter().zip(args) {
                         let parts = self.parts(argument);
-                        operands.extend(self.spread(&parts, self.form(argument.shape), level));
+                        operands.extend(self.spread(&parts, self.form_to_read(argument.shape), level));
                     }
                     self.at(span);
                     (Applied::Call(self.b.call_of(known.worker.clone(), operands)), known.levels.len())
@@ -112,7 +112,7 @@ impl<'t> Lowerer<'t> {
             ExpKind::Extensible(function) => {
                 let is_own = function.id.0.module == self.tree.name;
                 self.uses.note(if is_own { Node::Function(function.id) } else { Node::Elsewhere });
-                let args = self.spread(argument, self.form(domain), &function.passing.params);
+                let args = self.spread(argument, self.form_to_read(domain), &function.passing.params);
                 let callee = match function.passing.instances[..] {
                     [] => Callee::Direct(function.id.0),
                     [first, ref others @ ..] => {

@@ -54,13 +54,18 @@ impl Lowerer<'_> {
         self.tree.record_form(shape)
     }
 
+    /// The form in which to read a value that is known to be a record, though a signature may hide its type.
+    pub(super) fn form_to_read(&self, shape: ShapeId) -> RecordForm {
+        if *self.shape(shape) == Shape::Unknown { RecordForm::Unknown } else { self.form(shape) }
+    }
+
     /// The value as one atom, which is raw if it is a number that has not been boxed. `form` is its own, if it is a
     /// record.
     pub(super) fn whole(&mut self, parts: &Parts, form: RecordForm) -> Atom {
         let width = match parts {
             Parts::Whole(atom) => return *atom,
             Parts::Fields(fields) => fields.len(),
-            Parts::Inline(_, reps) => reps.len(),
+            Parts::Inline(_, reps, _) => reps.len(),
         };
         let rep = if form == RecordForm::Flat { Rep::F64 } else { Rep::Value };
         let field = |index| {
@@ -77,7 +82,11 @@ impl Lowerer<'_> {
 
     /// The value as one uniform word.
     pub(super) fn word(&mut self, parts: &Parts, shape: ShapeId) -> Atom {
-        let whole = self.whole(parts, self.form(shape));
+        let form = match (parts, self.shape(shape)) {
+            (&Parts::Inline(_, _, form), Shape::Unknown) => form,
+            _ => self.form(shape),
+        };
+        let whole = self.whole(parts, form);
         self.uniform(whole)
     }
 
@@ -111,9 +120,9 @@ impl Lowerer<'_> {
             ConLayout::Constant(number) => return Atom::Int(i64::from(*number)),
             ConLayout::Transparent => return self.word(argument, shape),
             ConLayout::Boxed { tag, field } => (tag, std::slice::from_ref(field)),
-            ConLayout::Flat { tag, fields } => (tag, fields.as_slice()),
+            ConLayout::Flat { tag, fields, .. } => (tag, fields.as_slice()),
         };
-        let fields = self.spread(argument, self.form(shape), reps);
+        let fields = self.spread(argument, self.form_to_read(shape), reps);
         self.object(*tag, &fields)
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Elaborator;
 use crate::diagnostic::Code;
-use crate::pattern::layout::{ConInfo, ConLayout, HEADER_COUNT_LIMIT, Rep};
+use crate::pattern::layout::{ConInfo, ConLayout, HEADER_COUNT_LIMIT, RecordForm, Rep};
 use crate::syntax::ast::{self, Name, Path, TyKind};
 use crate::typing::env::{Access, Binding, TypeBinding, TypeKind, Value};
 use crate::typing::rename::{Realisation, Rename};
@@ -105,7 +105,9 @@ impl Elaborator<'_> {
                         content = Some(ty);
                         ConLayout::Transparent
                     } else if let Some(fields) = fields {
-                        ConLayout::Flat { tag, fields }
+                        let last = self.store.types.as_record(ty).and_then(|fields| Some(fields.last()?.0));
+                        let form = RecordForm::of_labels(fields.len(), last.is_some_and(|last| last != "2"));
+                        ConLayout::Flat { tag, fields, form }
                     } else {
                         ConLayout::Boxed { tag, field: self.store.types.rep(ty) }
                     }

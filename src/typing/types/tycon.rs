@@ -8,7 +8,7 @@ use ustr::Ustr;
 
 use super::{GENERIC, Head, Node, TOP, Ty, Types};
 use crate::pattern::identity::{ClassId, Symbol};
-use crate::pattern::layout::{ConInfo, ConLayout, Rep};
+use crate::pattern::layout::{ConInfo, ConLayout, RecordForm, Rep};
 use crate::typing::tree::{ClassLayout, Number};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -275,7 +275,7 @@ impl Types {
         }
         self.tuple(&[]);
         self.push(Node::Error);
-        let cons = ConLayout::Flat { tag: 0, fields: vec![Rep::Value; 2] };
+        let cons = ConLayout::Flat { tag: 0, fields: vec![Rep::Value; 2], form: RecordForm::Uniform };
         let bool = [("false", ConLayout::Constant(0)), ("true", ConLayout::Constant(1))];
         for (tycon, family) in
             [(Tycon::BOOL, bool), (Tycon::LIST, [("nil", ConLayout::Constant(0)), ("::", cons)])]

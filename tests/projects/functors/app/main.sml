@@ -22,3 +22,7 @@ structure A = Same (type t = Big.t type 'a holder = 'a option vector fun make ()
 structure B = Same (type t = int type 'a holder = real ref fun make () = ref 1.0)
 structure C = Same (type t = Int64.int type 'a holder = 'a fun make () = Int64.fromInt offset)
 val () = line (map Bool.toString [A.twice, B.twice, C.twice])
+
+fun twice (Points.Named point) = [Points.showNamed point, Points.show (Points.Named point)]
+  | twice (Points.Paired point) = [Points.showPair point, Points.show (Points.Paired point)]
+val () = line (List.concat (map twice Points.all))

@@ -46,3 +46,22 @@ struct
   datatype t = Big of Int64.int * IntInf.int * Word64.word vector | Other
   fun make () = Big (Int64.fromInt 3, IntInf.pow (10, 30), Vector.tabulate (2, Word64.fromInt))
 end
+
+structure Points :>
+sig
+  type named and pair
+  datatype t = Named of named | Paired of pair
+  val all : t list
+  val showNamed : named -> string
+  val showPair : pair -> string
+  val show : t -> string
+end =
+struct
+  type named = {x : real, y : real} and pair = real * real
+  datatype t = Named of {x : real, y : real} | Paired of real * real
+  val all = [Named {x = 1.0, y = 2.0}, Paired (3.0, 4.0)]
+  fun showPair (x, y) = Show.real x ^ "," ^ Show.real y
+  fun showNamed {x, y} = showPair (x, y)
+  fun show (Named point) = showNamed point
+    | show (Paired point) = showPair point
+end
