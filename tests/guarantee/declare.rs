@@ -78,7 +78,8 @@ impl Author {
 
     /// Whether to be careless here.
     pub fn slips(&mut self, slip: Slip) -> bool {
-        let slips = self.slip == Some(slip) && self.one_in(2);
+        // An intersection is asked for once for each of its two cases, and must be forgotten both times.
+        let slips = self.slip == Some(slip) && (slip == Slip::NoIntersection || self.one_in(2));
         self.is_careful &= !slips;
         slips
     }
@@ -212,8 +213,10 @@ impl Author {
     fn function(&mut self, has_signature: bool) {
         let (module, any) = (self.here(), self.one_in(2));
         let owners = self.nameable(|_, class| any || class.module == module);
+        // Only a function that is not internal relies on a default or on a seal.
+        let ownerless = if matches!(self.slip, Some(Slip::NoDefault | Slip::ExtendSealed)) { 2 } else { 6 };
         let mut owner =
-            self.general_class(&owners).filter(|_| !self.one_in(6)).map(|class| (Vec::new(), class));
+            self.general_class(&owners).filter(|_| !self.one_in(ownerless)).map(|class| (Vec::new(), class));
         let mut argument = owner.as_ref().map_or(Type::Bool, |&(_, class)| Type::Class(class));
         for _ in 0..*self.random.pick(&[0, 1, 1, 1, 1, 2]) {
             let mut parts: Vec<_> = (0..1 + self.random.below(2)).map(|_| self.ty(1)).collect();

@@ -54,7 +54,8 @@ impl Author {
             let extra = if self.slip == Some(Slip::AmbiguousGlue) {
                 2
             } else {
-                usize::from(self.one_in(3) && !self.is_sparing())
+                // Glue would have the link step find a fault that the modular rules missed.
+                usize::from(self.one_in(3) && self.slip.is_none())
             };
             for _ in 0..extra {
                 let pattern = self.pattern(&argument, None, 2);
@@ -108,7 +109,8 @@ impl Author {
     fn random_cases(&mut self, function: usize) {
         let it = &self.program.functions[function];
         let (argument, owner, is_own) = (it.argument.clone(), it.owner.clone(), it.module == self.here());
-        for _ in 0..self.random.below(4) {
+        let least = if matches!(self.slip, Some(Slip::NoIntersection | Slip::ForeignCase)) { 2 } else { 0 };
+        for _ in 0..least + self.random.below(4) {
             let own = owner
                 .as_ref()
                 .and_then(|(path, owner)| Some((&path[..], self.choose(&self.own_classes_below(*owner))?)));
@@ -281,7 +283,10 @@ impl Author {
 
     fn resends(&mut self) {
         for case in 0..self.program.cases.len() {
-            if self.program.cases[case].module == self.here() && self.one_in(3) {
+            if self.program.cases[case].module == self.here()
+                && self.slip != Some(Slip::DuplicateCase)
+                && self.one_in(3)
+            {
                 self.program.cases[case].resends =
                     self.program.resend_targets(case).len() == 1 || self.slips(Slip::BlindResend);
             }

@@ -44,9 +44,9 @@ struct Error {
 }
 
 impl Trial {
-    /// Odd seeds make careless programs, of each kind in turn.
+    /// Two seeds in three make careless programs, of each kind in turn.
     fn new(seed: u64) -> Self {
-        let slip = (seed % 2 == 1).then(|| SLIPS[(seed / 2) as usize % SLIPS.len()]);
+        let slip = (!seed.is_multiple_of(3)).then(|| SLIPS[seed as usize % SLIPS.len()]);
         let (author, sandbox) = (Author::write(seed, slip), Sandbox::default());
         let mut writer = Writer { program: &author.program, random: Random::new(seed), module: None };
         let (mut files, mut report) = (Vec::new(), format!("EMLC_SEED={seed} EMLC_PROGRAMS=1 ({slip:?})\n"));
@@ -129,7 +129,7 @@ fn seeds(default_count: u64) -> std::ops::Range<u64> {
 #[test]
 fn an_accepted_program_runs_the_one_most_specific_case() {
     let (mut accepted, mut rejected) = (0, 0);
-    for seed in seeds(104) {
+    for seed in seeds(156) {
         let mut trial = Trial::new(seed);
         let errors = trial.errors("check", &trial.files);
         if !errors.is_empty() {
