@@ -93,6 +93,10 @@ impl Parser<'_> {
 
     /// Guesses what the tokens from `start` up to here were meant to bind. Reading ended at `stopped`.
     fn unreadable(&self, start: usize, stopped: usize) -> Unreadable {
+        // Then nothing is type-checked, and every enclosing block would read the same tokens again.
+        if self.recovery.lost {
+            return Unreadable { names: Vec::new(), binds_more: true };
+        }
         let binds_values = |kind| matches!(kind, Tok::Val | Tok::Fun | Tok::Do);
         let head_is_whole = self.tokens[start..stopped].iter().any(|token| token.kind == Tok::Equal);
         let binds_more = !(head_is_whole && binds_values(self.tokens[start].kind));
