@@ -14,7 +14,8 @@ use crate::syntax::{Fixities, Parsed};
 pub fn outlines(session: &Session, project: &Project) -> Vec<Parsed> {
     // One entry serves the whole project, since reading a thousand would cost as much as parsing.
     let paths: Vec<_> = project.files.iter().map(|file| file.source.name.0).collect();
-    let key = Key::new(&("outlines", paths), &[]);
+    let folder = std::env::current_dir().unwrap_or_default();
+    let key = Key::new(&("outlines", folder.as_os_str().as_encoded_bytes(), paths), &[]);
     let (old_digests, old): (Vec<Digest>, _) = session.cache.get(key).unwrap_or_default();
     let outline = |(index, file): (usize, &SourceFile)| {
         let digest = Digest::of([file.source.text(), &encode(&file.dialect)]);
