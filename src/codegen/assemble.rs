@@ -10,7 +10,7 @@ use super::machine::{CallSite, MachineCode};
 use super::translate::Target;
 use super::{data, entries, x86_64};
 use crate::diagnostic::FileName;
-use crate::ir::{Convention, Definition, Loc, MAX_SPREAD, Module, ModuleName, Symbol};
+use crate::ir::{Convention, Definition, Loc, MAX_CURRIED, MAX_SPREAD, Module, ModuleName, Symbol};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Section {
@@ -82,7 +82,7 @@ impl Assembly {
         let mut assembly = Self { files: module.files.clone(), ..Self::default() };
         for (Definition { symbol, exported, function }, code) in definitions.iter().zip(functions) {
             if function.convention == Convention::Closure {
-                assembly.closure_entries(*symbol, function.params.len());
+                assembly.closure_entries(*symbol, function.params.len(), module.curried.get(symbol).copied());
                 if !function.has_captures() {
                     data::static_closure(&mut assembly, *symbol, *exported);
                 }
@@ -153,7 +153,11 @@ impl Assembly {
     }
 
     /// The entries that come before the body of a closure's function: see "Calls" in docs/runtime.md.
-    fn closure_entries(&mut self, symbol: Symbol, params: usize) {
+    fn closure_entries(&mut self, symbol: Symbol, params: usize, curried: Option<(usize, Symbol)>) {
+        for count in (2..=MAX_CURRIED).rev() {
+            let own = curried.filter(|&(levels, _)| levels == count);
+            self.jump(own.map_or_else(|| entries::apply_symbol(count), |(_, entry)| entry));
+        }
         for fields in (2..=MAX_SPREAD).rev() {
             self.jump(if params == 1 { entries::pack_symbol(fields) } else { symbol });
         }

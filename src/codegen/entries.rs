@@ -1,37 +1,53 @@
-//! The shared entries through which a closure of one parameter receives the fields of a tuple.
+//! The shared entries through which a closure receives its arguments in a way that it has no code of its own for.
 
 use crate::ir::{
-    Atom, Block, Call, Callee, Convention, Definition, End, Function, Layout, Loc, MAX_SPREAD, Op, Rep, Stmt,
-    Symbol, Var,
+    Atom, Atoms, Builder, Callee, Convention, Definition, End, Function, Item, Layout, Loc, MAX_CURRIED,
+    MAX_SPREAD, Op, Rep, Symbol, Vars,
 };
 
 pub fn pack_symbol(fields: usize) -> Symbol {
     Symbol::foreign(&format!("eml_pack{fields}"))
 }
 
-/// The definitions that every program needs once. Each builds the tuple and applies the closure to it.
-pub fn tuple_entries() -> Vec<Definition> {
-    (2..=MAX_SPREAD).map(pack).collect()
+pub fn apply_symbol(arguments: usize) -> Symbol {
+    Symbol::foreign(&format!("eml_apply{arguments}"))
 }
 
+/// The definitions that every program needs once. The optimiser must not see them: it would gather the calls
+/// that they take apart.
+pub fn shared_entries() -> Item {
+    Item::Functions((2..=MAX_SPREAD).map(pack).chain((2..=MAX_CURRIED).map(apply)).collect())
+}
+
+/// Builds the tuple and applies the closure to it.
 fn pack(fields: usize) -> Definition {
-    let var = |index: usize| Var { index: index as u32, rep: Rep::Value };
-    let (closure, tuple, loc) = (var(fields), var(fields + 1), Loc::default());
-    let args = (0..fields).map(|index| Atom::Var(var(index))).collect();
-    let call =
-        Call { callee: Callee::Value(closure.into()), args: [tuple.into()].into_iter().collect(), loc };
-    let symbol = pack_symbol(fields);
-    let function = Function {
-        name: symbol.name,
-        convention: Convention::Direct,
-        wrapper: false,
-        params: (0..=fields).map(var).collect(),
-        results: [Rep::Value].into_iter().collect(),
-        body: Block {
-            stmts: vec![Stmt::Let { var: tuple, op: Op::Record(Layout::Tag(0)), args, loc }],
-            end: End::TailCall(call),
-        },
-        loc,
-    };
+    entry(pack_symbol(fields), fields, |b, closure, fields| {
+        (closure, b.op(Op::Record(Layout::Tag(0)), fields, Rep::Value))
+    })
+}
+
+/// Applies the closure to all the curried arguments but the last, and the result to that.
+fn apply(count: usize) -> Definition {
+    entry(apply_symbol(count), count, |b, closure, arguments| {
+        let callee = if count == 2 { Callee::Value(closure) } else { Callee::Curried(closure) };
+        (b.call(b.call_of(callee, arguments[..count - 1].into()), Rep::Value), arguments[count - 1])
+    })
+}
+
+/// A function of `count` arguments and a closure. It ends by applying one value that `prepare` gives to the other.
+fn entry(
+    symbol: Symbol,
+    count: usize,
+    prepare: impl FnOnce(&mut Builder, Atom, &[Atom]) -> (Atom, Atom),
+) -> Definition {
+    let mut b = Builder::default();
+    let params: Vars = (0..=count).map(|_| b.var(Rep::Value)).collect();
+    let atoms: Atoms = params.iter().map(|&param| param.into()).collect();
+    let body = b.block(|b| {
+        let (function, argument) = prepare(b, atoms[count], &atoms[..count]);
+        End::TailCall(b.call_of(Callee::Value(function), Atoms::from_slice(&[argument])))
+    });
+    let function =
+        Function::new(symbol.name, Convention::Direct, params, &[Rep::Value], body, Loc::default());
     Definition { symbol, exported: true, function }
 }

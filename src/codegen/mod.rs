@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 pub use assemble::Assembly;
 pub use debug::{FOLDER_SECTION, readable_name};
-pub use entries::tuple_entries;
+pub use entries::shared_entries;
 pub use machine::Listing;
 pub use x86_64::is_displacement;
 

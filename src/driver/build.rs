@@ -18,6 +18,7 @@ use super::pipeline::Pipeline;
 use super::project::{Project, Root};
 use super::session::{Event, Options, Reported, Session, relocate};
 use crate::artifact::{self, Digest, Object};
+use crate::codegen;
 use crate::diagnostic::{Code, Diagnostic, FileName, Span};
 use crate::itc::Fragment;
 use crate::link::{self, Candidate, Combination, Inclusion, Toolchain};
@@ -199,7 +200,9 @@ impl<'a> Build<'a> {
         let merged = session.time("merge", || link::dispatch::merge(&fragments(program)));
         let merged = merged.map_err(|errors| session.fail_all(errors))?;
         let mut pipeline = Pipeline::new(session, options);
-        let compiled = pipeline.generate(&pipeline.optimise(merged.module, &|_| None).module);
+        let mut module = pipeline.optimise(merged.module, &|_| None).module;
+        module.items.push(codegen::shared_entries());
+        let compiled = pipeline.generate(&module);
         session.record().listing += &pipeline.listing;
         let assembly = compiled.ok_or_else(|| session.fail_all(pipeline.diagnostics))?;
         Ok(artifact::write_program(assembly.into_object(), &artifact::encode(&merged.summary)))

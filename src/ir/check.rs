@@ -215,7 +215,7 @@ impl<'m> Checker<'m> {
         self.atoms(&call.args)?;
         let args = reps(&call.args);
         let function = match &call.callee {
-            Callee::Value(function) => {
+            Callee::Value(function) | Callee::Curried(function) => {
                 self.atoms(&[*function])?;
                 let is_uniform = function.rep().is_uniform() && args.iter().all(|rep| rep.is_uniform());
                 ensure!(is_uniform && !args.is_empty(), "{call} needs uniform arguments");

@@ -18,7 +18,7 @@ pub use lower::lower;
 pub use op::*;
 pub use parts::Parts;
 pub use term::*;
-pub use walk::MAX_SPREAD;
+pub use walk::{MAX_CURRIED, MAX_SPREAD};
 
 pub use crate::pattern::identity::{ModuleName, Symbol};
 pub use crate::pattern::layout::{RecordForm, Rep};

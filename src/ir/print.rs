@@ -102,6 +102,7 @@ impl Display for Call {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match &self.callee {
             Callee::Value(function) => write!(f, "apply {function}"),
+            Callee::Curried(function) => write!(f, "apply in turn {function}"),
             Callee::Local(function) => write!(f, "call {function}"),
             Callee::Direct(function) => write!(f, "call {function}"),
             Callee::Table(table, ..) => write!(f, "call through {table}"),

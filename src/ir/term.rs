@@ -4,6 +4,7 @@
 //! Within one top-level function each variable and each label is bound once. A label is not visible inside
 //! a nested function.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -25,6 +26,8 @@ pub struct Module {
     pub exports: Vec<CExport>,
     /// Further names for functions, which may be in other objects: `(name, function)`.
     pub aliases: Vec<(Symbol, Symbol)>,
+    /// For each curried closure: how many arguments it takes, and a function that takes them all and the closure.
+    pub curried: BTreeMap<Symbol, (usize, Symbol)>,
 }
 
 impl Module {
@@ -221,6 +224,9 @@ pub enum Callee {
     /// Applies a function value to one uniform argument, or to the record of two or more. The function may
     /// have been written either way. One uniform result.
     Value(Atom),
+    /// Applies a function value to the first of several uniform arguments, its result to the next, and so on.
+    /// Only closure conversion makes these.
+    Curried(Atom),
     /// A local function, with exactly its parameters.
     Local(Var),
     /// A closed function or a dispatcher, with exactly its parameters.

@@ -4,6 +4,8 @@ use super::{Atom, Block, Call, Callee, Definition, End, Function, IntOp, Item, O
 
 /// The most fields that a closure can be passed one by one.
 pub const MAX_SPREAD: usize = 3;
+/// The most curried arguments that it can be passed at once.
+pub const MAX_CURRIED: usize = 3;
 
 impl Atom {
     pub fn var(self) -> Option<Var> {
@@ -68,7 +70,7 @@ impl Call {
     /// The function that is called, if an atom names it.
     pub fn function(&self) -> Option<Atom> {
         match self.callee {
-            Callee::Value(atom) | Callee::Code(atom) => Some(atom),
+            Callee::Value(atom) | Callee::Curried(atom) | Callee::Code(atom) => Some(atom),
             Callee::Local(var) => Some(var.into()),
             Callee::Direct(_) | Callee::Table(..) | Callee::Reentrant(_) => None,
         }
@@ -81,7 +83,7 @@ impl Call {
     /// A local function that becomes a static one is then called by its symbol.
     pub fn map_operands(&mut self, map: &mut impl FnMut(Atom) -> Atom) {
         match &mut self.callee {
-            Callee::Value(atom) | Callee::Code(atom) => *atom = map(*atom),
+            Callee::Value(atom) | Callee::Curried(atom) | Callee::Code(atom) => *atom = map(*atom),
             Callee::Local(var) => match map((*var).into()) {
                 Atom::Var(other) => *var = other,
                 Atom::Static(symbol) => self.callee = Callee::Direct(symbol),

@@ -168,6 +168,7 @@ pub fn keep_what_is_used(module: &mut Module, definitions: &mut Vec<Definition>,
             }
             Mention::Static(symbol) => {
                 code.get(&symbol).into_iter().for_each(|body| mentions_in_code(body, visit));
+                module.curried.get(&symbol).into_iter().for_each(|&(_, entry)| visit(Mention::Static(entry)));
                 data.get(&symbol).into_iter().for_each(|contents| mentions_in_data(contents, visit));
             }
         }

@@ -10,7 +10,7 @@ use cranelift_codegen::isa::CallConv;
 use super::variables::Values;
 use super::{MEMORY, Role, Target, Translator, WORD, signature, type_of};
 use crate::codegen::{header, x86_64};
-use crate::ir::{Atom, Call, Callee, Fault, Label, Rep, Site, Stmt, Symbol, Var};
+use crate::ir::{Atom, Call, Callee, Fault, Label, MAX_SPREAD, Rep, Site, Stmt, Symbol, Var};
 
 #[derive(Clone, Copy)]
 enum Destination {
@@ -33,14 +33,13 @@ impl Translator<'_> {
                 (self.look_up(table, instance(first), second.map(instance)), None)
             }
             Callee::Code(address) => (self.value(address), None),
-            Callee::Value(function) => {
+            Callee::Value(function) | Callee::Curried(function) => {
                 let closure = self.value(function);
                 let mut entry = self.at.ins().load(WORD, MEMORY, closure, 0);
                 if arguments.len() > 1 {
-                    entry = self
-                        .at
-                        .ins()
-                        .iadd_imm_s(entry, -(((arguments.len() - 1) * x86_64::ENTRY_STRIDE) as i64));
+                    let passed = if matches!(call.callee, Callee::Curried(_)) { MAX_SPREAD - 1 } else { 0 };
+                    let distance = (passed + arguments.len() - 1) * x86_64::ENTRY_STRIDE;
+                    entry = self.at.ins().iadd_imm_s(entry, -(distance as i64));
                 }
                 arguments.push(closure);
                 (entry, Some(Rep::Value))

@@ -95,7 +95,6 @@ impl Emitter {
         });
         let symbol = Symbol::foreign("eml_program");
         self.items.push(Item::Functions(vec![definition(symbol, symbol.name, Vars::new(), &[], body)]));
-        self.items.push(Item::Functions(crate::codegen::tuple_entries()));
         ir::Module {
             name: ModuleName::builtin(),
             data,

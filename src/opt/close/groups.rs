@@ -20,17 +20,24 @@ type Group = Vec<(Var, Function)>;
 type Captures = FxHashMap<Var, Capture>;
 
 impl Converter<'_, '_> {
-    pub(super) fn group(&mut self, group: Group, out: &mut Vec<Stmt>) {
+    pub(super) fn group(&mut self, mut group: Group, out: &mut Vec<Stmt>) {
         let free = self.free_variables(&group);
         if free.is_empty() {
             return self.closed(group);
         }
-        let symbols: Vec<Symbol> =
+        let mut symbols: Vec<Symbol> =
             group.iter().map(|(_, function)| self.fresh_symbol(function.name)).collect();
         let escaping: Vec<(Var, Symbol)> = (group.iter().zip(&symbols))
             .filter(|((var, function), _)| self.escapes(*var, function))
             .map(|((var, _), &symbol)| (*var, symbol))
             .collect();
+        // As a member that does not escape, the entry is passed the leader's closure after its arguments.
+        if let ([(_, function)], &[(_, symbol)]) = (&mut group[..], &escaping[..])
+            && let Some((var, symbol, entry)) = self.open_curried(symbol, function)
+        {
+            group.push((var, entry));
+            symbols.push(symbol);
+        }
         let most_params = group.iter().map(|(_, function)| function.params.len()).max().unwrap_or(0);
         if escaping.is_empty() && (free.len() == 1 || most_params + free.len() <= MAX_LIFTED_PARAMS) {
             return self.lift(group, &symbols, &free, &Captures::default());
@@ -187,6 +194,10 @@ impl Converter<'_, '_> {
                     template.function.body.map_operands(close);
                 }
                 self.knowledge.learn_function(symbol, known);
+            }
+            if let Some((var, symbol, entry)) = self.open_curried(symbol, &mut function) {
+                self.constants[var] = Some(Atom::Static(symbol));
+                self.define(symbol, false, entry, Captures::default(), Vec::new());
             }
             self.define(symbol, exported, function, Captures::default(), Vec::new());
         }

@@ -3,6 +3,7 @@
 //! A function with no free variables needs no closure. One that is only called takes its free variables as
 //! further parameters. The functions of any other group share one environment, the closure of the first.
 
+mod curried;
 mod groups;
 mod output;
 
@@ -92,6 +93,7 @@ impl Converter<'_, '_> {
 
     /// `is_certain` says that the block is an item's outermost, so that whatever runs after the item ran it.
     fn block(&mut self, block: &mut Block, is_certain: bool) {
+        curried::gather_calls(block, &self.census);
         let mut out = Vec::with_capacity(block.stmts.len());
         for stmt in std::mem::take(&mut block.stmts) {
             match stmt {

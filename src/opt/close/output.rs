@@ -2,7 +2,7 @@
 
 use crate::ir::{
     Atoms, Block, Call, Callee, Convention, Data, Definition, End, Function, Loc, Module, ModuleName, Reps,
-    Stmt, Vars,
+    Stmt, Symbol, Vars,
 };
 use crate::opt::knowledge::Knowledge;
 
@@ -10,6 +10,7 @@ use crate::opt::knowledge::Knowledge;
 pub struct Output {
     pub(super) definitions: Vec<Definition>,
     pub(super) data: Vec<Data>,
+    pub(super) curried: Vec<(Symbol, usize, Symbol)>,
     /// The `Init` items that still have something to do.
     pub(super) initialisers: Vec<Definition>,
 }
@@ -18,6 +19,9 @@ impl Output {
     /// Adds the data and the slots found constant to `module`, and returns its functions.
     pub fn finish(mut self, module: &mut Module, knowledge: &Knowledge) -> Vec<Definition> {
         module.data.append(&mut self.data);
+        module
+            .curried
+            .extend(self.curried.iter().map(|&(closure, levels, entry)| (closure, (levels, entry))));
         module.globals.iter_mut().for_each(|global| global.constant = knowledge.slot(global.symbol));
         if module.name == ModuleName::builtin() {
             return self.definitions;
