@@ -56,8 +56,9 @@ fn embed(folder: &str, table: &Path) {
     let mut entries = String::new();
     for path in files_below(folder) {
         let name = path.strip_prefix(folder).expect("it was found there");
-        let absolute = fs::canonicalize(&path).expect("it was just listed");
-        writeln!(entries, "({name:?}, include_str!({absolute:?})),").expect("a string grows");
+        // Cargo does not run this script again when the checkout moves, so the table must not say where it is.
+        let absolute = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/", {path:?})"#);
+        writeln!(entries, "({name:?}, include_str!({absolute})),").expect("a string grows");
     }
     fs::write(table, format!("&[\n{entries}]")).expect("OUT_DIR is writable");
 }
