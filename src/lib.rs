@@ -4,6 +4,10 @@ mod diagnostic;
 
 mod syntax;
 
+mod symbol;
+
+mod layout;
+
 mod pattern;
 
 mod typing;
@@ -11,6 +15,8 @@ mod typing;
 mod itc;
 
 mod ir;
+
+mod lower;
 
 mod opt;
 

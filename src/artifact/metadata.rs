@@ -12,7 +12,7 @@ use super::{Digest, encode};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::itc::Fragment;
 use crate::opt::Offers;
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 use crate::syntax::{Definition, Fixities, Namespace};
 use crate::typing::Interface;
 

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::metadata::{Encoded, Manifest, Metadata};
 use super::{elf, encode};
 use crate::diagnostic::{Diagnostic, FileName};
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 
 const SECTIONS: [&str; 5] =
     [".eml.manifest", ".eml.linkage", ".eml.interface", ".eml.fragment", ".eml.offers"];

@@ -15,7 +15,7 @@ use super::schedule::Schedule;
 use super::scope::{Scope, Scopes};
 use super::session::{Event, Options, Reported, Session, lock};
 use crate::diagnostic::{Code, Diagnostic, FileName, nearest};
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 use crate::syntax::ast::Name;
 use crate::syntax::{self, Mention, Namespace, Need, Parsed, mlb};
 

@@ -13,7 +13,7 @@ use crate::artifact::{Digest, Metadata};
 use crate::diagnostic::FileName;
 use crate::itc::Fragment;
 use crate::opt::Offers;
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 use crate::syntax::Namespace;
 use crate::typing::{self, Interface};
 

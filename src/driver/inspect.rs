@@ -12,7 +12,7 @@ use super::session::{Effort, Reported, Session};
 use crate::artifact::{self, Metadata, archive};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::link::dispatch::Summary;
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Format {

@@ -10,7 +10,7 @@ use super::project::SourceFile;
 use super::session::{Effort, Event, Options, Session, lock, relocate};
 use crate::artifact::{Metadata, Object};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 use crate::syntax;
 
 pub struct Job<'a> {

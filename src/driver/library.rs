@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::scope::Scope;
 use crate::artifact::Object;
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 
 #[derive(Default)]
 pub struct Library {

@@ -6,8 +6,8 @@ use super::imports::{Health, Imports};
 use super::session::{Effort, Emit, Options, Session};
 use crate::artifact::{Description, Linkage, Metadata, Object, encode};
 use crate::diagnostic::Diagnostic;
-use crate::pattern::identity::ModuleName;
-use crate::{codegen, ir, itc, opt, syntax, typing};
+use crate::symbol::ModuleName;
+use crate::{codegen, ir, itc, lower, opt, syntax, typing};
 
 pub struct Pipeline<'a> {
     pub session: &'a Session<'a>,
@@ -53,7 +53,7 @@ impl<'a> Pipeline<'a> {
         });
 
         let lowered = checked.as_ref().filter(|_| health == Health::Sound).and_then(|checked| {
-            let lowered = session.time("lower", || ir::lower(&typed.module, checked));
+            let lowered = session.time("lower", || lower::lower(&typed.module, checked));
             lowered.map_err(|error| health = self.report(vec![error], Health::BreaksRules)).ok()
         });
 

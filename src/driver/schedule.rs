@@ -10,7 +10,7 @@ use super::job::{Job, Outcome};
 use super::session::{Event, Options, Session, lock};
 use crate::artifact::Metadata;
 use crate::diagnostic::Diagnostic;
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 
 /// A job and its place in the order of submission.
 type Numbered<'a> = (usize, Job<'a>);

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 use crate::syntax::{Definition, Fixities, Namespace};
 
 pub type Name = (Namespace, Ustr);

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::cache::Cache;
 use crate::diagnostic::{Diagnostic, FileName, Source, Sources};
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 
 /// The settings that decide what a module compiles to.
 #[derive(Clone, Copy, PartialEq, Serialize)]

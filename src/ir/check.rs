@@ -7,7 +7,7 @@ use std::mem;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
-use crate::pattern::layout::RAW_FIELD_LIMIT;
+use crate::layout::RAW_FIELD_LIMIT;
 
 type Checked = Result<(), String>;
 

@@ -8,8 +8,9 @@ use super::{Checker, Family};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::coverage::{self, Gap};
 use crate::pattern::hierarchy::{Class, ClassKind};
-use crate::pattern::identity::{ClassId, Symbol};
+use crate::pattern::identity::ClassId;
 use crate::pattern::term::Pattern;
+use crate::symbol::Symbol;
 
 impl Checker<'_> {
     pub(super) fn coverage(&mut self) {

@@ -8,10 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
+use crate::layout::Passing;
 use crate::pattern::hierarchy::{Class, ClassKind, Hierarchy};
-use crate::pattern::identity::{CaseId, ClassId, FunctionId, ModuleName, Symbol};
-use crate::pattern::layout::Passing;
+use crate::pattern::identity::{CaseId, ClassId, FunctionId};
 use crate::pattern::term::{Head, Node, Part, Pattern};
+use crate::symbol::{ModuleName, Symbol};
 use crate::typing::declared::Origin;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

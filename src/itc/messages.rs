@@ -7,9 +7,9 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::TooComplex;
 use crate::pattern::coverage::Gap;
 use crate::pattern::hierarchy::Hierarchy;
-use crate::pattern::identity::{ModuleName, Symbol};
 use crate::pattern::show::{Speller, is_tuple};
 use crate::pattern::term::{Head, Pattern};
+use crate::symbol::{ModuleName, Symbol};
 use crate::typing::declared::Origin;
 
 pub struct Reporter<'a> {

@@ -23,7 +23,8 @@ use self::view::View;
 use self::visible::{Load, Visible};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::pattern::hierarchy::{Hierarchy, World};
-use crate::pattern::identity::{CaseId, FunctionId, ModuleName};
+use crate::pattern::identity::{CaseId, FunctionId};
+use crate::symbol::ModuleName;
 use crate::typing::declared::Declarations;
 use crate::typing::{matches, tree};
 

@@ -9,7 +9,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::fragment::Case;
-use crate::pattern::layout::{ConInfo, Constructor};
+use crate::layout::{ConInfo, Constructor};
 use crate::pattern::term::{Head, Part, Pattern};
 
 type Family = Arc<[ConInfo]>;

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::fragment::Fragment;
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 use crate::typing::declared::Declarations;
 use crate::typing::tree::{Dec, Module};
 

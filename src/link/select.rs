@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::artifact::Object;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 
 #[derive(Clone)]
 pub struct Candidate {

@@ -6,11 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::{Place, PlaceId};
 use super::hierarchy::{ClassKind, Hierarchy, Seal};
 use super::identity::ClassId;
-use super::layout::Constructor;
 use super::matrix::{self, Matrix, RowId, STEP_LIMIT, TooComplex};
 use super::show::Speller;
 use super::split::{Exceptions, SplitKind};
 use super::term::{Constant, Head, Node, Part, Pattern};
+use crate::layout::Constructor;
 
 /// The work allowed for each node of the patterns.
 const WORK_PER_NODE: usize = 500;

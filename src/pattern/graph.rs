@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::identity::ClassId;
-use super::layout::{ConLayout, Constructor, RecordForm, Rep};
 use super::term::Constant;
+use crate::layout::{ConLayout, Constructor, RecordForm, Rep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PlaceId(pub u32);

@@ -6,7 +6,6 @@ pub mod coverage;
 pub mod graph;
 pub mod hierarchy;
 pub mod identity;
-pub mod layout;
 mod matrix;
 mod order;
 pub mod overlap;

@@ -6,8 +6,8 @@ use ustr::Ustr;
 
 use super::hierarchy::Hierarchy;
 use super::identity::ClassId;
-use super::layout::ConLayout;
 use super::term::{Constant, Head, Node, Pattern};
+use crate::layout::ConLayout;
 
 /// Writes names as they would be typed inside one structure.
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::identity::ClassId;
-use super::layout::{Constructor, RecordForm, Rep};
+use crate::layout::{Constructor, RecordForm, Rep};
 
 /// Patterns built by [`Pattern::new`] are in normal form: two that differ only in how they spell "anything"
 /// are equal.

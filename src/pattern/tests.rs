@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::graph::{Decision, Graph, Place, PlaceId, Step, Test};
 use super::hierarchy::{Class, ClassKind, Hierarchy, Seal, World};
-use super::identity::{ClassId, Symbol};
-use super::layout::{ConInfo, ConLayout, Constructor};
+use super::identity::ClassId;
 use super::overlap::Overlaps;
 use super::term::{Constant, Head, Part, Pattern};
 use super::{compile, coverage};
+use crate::layout::{ConInfo, ConLayout, Constructor};
+use crate::symbol::Symbol;
 
 #[path = "../../tests/support/random.rs"]
 pub mod random;
@@ -64,7 +65,7 @@ fn heads(ty: Type) -> Vec<(Head, Vec<Type>)> {
         }
         Type::Option(inner) => {
             let layouts =
-                [ConLayout::Constant(0), ConLayout::Boxed { tag: 0, field: super::layout::Rep::Value }];
+                [ConLayout::Constant(0), ConLayout::Boxed { tag: 0, field: crate::layout::Rep::Value }];
             let family: Arc<[_]> = layouts.map(|layout| ConInfo { name: "C".into(), layout }).into();
             let head = |index| Head::Constructor(Constructor { family: family.clone(), index });
             vec![(head(0), Vec::new()), (head(1), vec![*inner])]

@@ -19,7 +19,7 @@ use ustr::Ustr;
 pub use interface::Interface;
 
 use crate::diagnostic::Diagnostic;
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 use crate::syntax::{Namespace, ast};
 
 /// The top-level names that a module can see. The built-in ones lie behind them.

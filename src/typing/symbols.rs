@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::pattern::identity::{ModuleName, Symbol};
+use crate::symbol::{ModuleName, Symbol};
 
 pub struct Symbols {
     module: ModuleName,

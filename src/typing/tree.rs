@@ -9,8 +9,9 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use crate::diagnostic::Span;
-use crate::pattern::identity::{CaseId, ClassId, FunctionId, ModuleName, Symbol};
-use crate::pattern::layout::{Constructor, Passing, RecordForm, Rep};
+use crate::layout::{Constructor, Passing, RecordForm, Rep};
+use crate::pattern::identity::{CaseId, ClassId, FunctionId};
+use crate::symbol::{ModuleName, Symbol};
 
 #[derive(Debug, Default)]
 pub struct Module {

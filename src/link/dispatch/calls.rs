@@ -5,8 +5,8 @@
 
 use super::plan::{Choice, Plan, Runs};
 use super::table::Allowance;
+use crate::layout::Passing;
 use crate::pattern::graph::{NodeId, Place, PlaceId, Step};
-use crate::pattern::layout::Passing;
 
 /// A larger table is left to the dispatcher, which compresses it.
 const CELLS: Allowance = Allowance(128, 16);

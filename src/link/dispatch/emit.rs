@@ -10,9 +10,10 @@ use super::plan::{Choice, Plan};
 use super::table::{Axis, Table};
 use crate::ir::{
     self, Atom, Block, Builder, CType, Callee, Contents, Convention, Conversion, Data, Definition, End,
-    Function, IntOp, Item, Loc, ModuleName, Op, Outcomes, Parts, Rep, Stmt, Symbol, Vars, Width, Word,
+    Function, IntOp, Item, Loc, ModuleName, Op, Rep, Stmt, Symbol, Vars, Width, Word,
 };
 use crate::itc::Family;
+use crate::lower::{Outcomes, Parts, decide};
 use crate::pattern::graph::{Decision, Graph, NodeId, PlaceId};
 use crate::pattern::hierarchy::Hierarchy;
 

@@ -20,9 +20,9 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::ir;
 use crate::itc::messages::{self, Reporter};
 use crate::itc::{Family, Fragment};
+use crate::layout::HEADER_COUNT_LIMIT;
 use crate::pattern::compile;
 use crate::pattern::hierarchy::{ClassKind, Hierarchy, World};
-use crate::pattern::layout::HEADER_COUNT_LIMIT;
 
 pub struct Merged {
     /// The class numbers, the dispatchers and `eml_program`.

@@ -10,8 +10,8 @@ use crate::ir::{
     Atom, Atoms, Callee, Convention, Definition, Function, Holder, Layout, Loc, MAX_SPREAD, Op, Rep, Stmt,
     Symbol, Var, Vars,
 };
+use crate::layout::RAW_FIELD_LIMIT;
 use crate::opt::knowledge::Known;
-use crate::pattern::layout::RAW_FIELD_LIMIT;
 
 /// With more parameters than this, free variables are passed in a record.
 const MAX_LIFTED_PARAMS: usize = 8;

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::Elaborator;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::layout::HEADER_COUNT_LIMIT;
 use crate::pattern::hierarchy::{Class, ClassKind, Seal};
 use crate::pattern::identity::ClassId;
-use crate::pattern::layout::HEADER_COUNT_LIMIT;
 use crate::syntax::ast::{self, ClassBind, Name, TyKind};
 use crate::typing::declared::DeclaredClass;
 use crate::typing::env::{Binding, ClassView, TypeBinding, TypeKind};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Elaborator;
 use crate::diagnostic::Code;
-use crate::pattern::layout::{ConInfo, ConLayout, HEADER_COUNT_LIMIT, RecordForm, Rep};
+use crate::layout::{ConInfo, ConLayout, HEADER_COUNT_LIMIT, RecordForm, Rep};
 use crate::syntax::ast::{self, Name, Path, TyKind};
 use crate::typing::env::{Access, Binding, TypeBinding, TypeKind, Value};
 use crate::typing::rename::{Realisation, Rename};

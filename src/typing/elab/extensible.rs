@@ -2,8 +2,8 @@
 
 use super::Elaborator;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::layout::Passing;
 use crate::pattern::identity::FunctionId;
-use crate::pattern::layout::Passing;
 use crate::syntax::Namespace;
 use crate::syntax::ast::{self, TyKind};
 use crate::typing::declared::{DeclaredFunction, Shadowing};

@@ -43,7 +43,8 @@ use super::tree::{ClassLayout, Dec, ShapeId, VarId, VarInfo};
 use super::types::{Shapes, Ty, Tycon};
 use super::{Imports, Options, builtin};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::pattern::identity::{ClassId, ModuleName};
+use crate::pattern::identity::ClassId;
+use crate::symbol::ModuleName;
 
 pub struct Elaborator<'a> {
     module: ModuleName,

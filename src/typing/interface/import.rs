@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
 use super::{Interface, Origin, Stored, StoredTycon, StoredType};
-use crate::pattern::identity::ModuleName;
+use crate::symbol::ModuleName;
 use crate::typing::env::{Binding, Env, EnvId, Functor, FunctorId, Key, Signature, Store};
 use crate::typing::rename::Rename;
 use crate::typing::types::{Family, Ty, Tycon, TyconInfo, Tys};

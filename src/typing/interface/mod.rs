@@ -15,8 +15,8 @@ pub(super) use import::Importer;
 
 use super::env::{Env, Functor, incomplete_key};
 use super::types::{Ty, Tycon, TyconInfo};
-use crate::pattern::identity::ModuleName;
-use crate::pattern::layout::ConInfo;
+use crate::layout::ConInfo;
+use crate::symbol::ModuleName;
 use crate::syntax::Definition;
 
 /// The numbers in its environments are positions in its tables.

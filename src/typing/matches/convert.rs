@@ -6,7 +6,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxBuildHasher;
 
 use crate::diagnostic::Span;
-use crate::pattern::layout::RecordForm;
+use crate::layout::RecordForm;
 use crate::pattern::term::{Constant, Head, Part, Pattern};
 use crate::typing::tree::{ExnTag, Literal, Module, Number, Pat, PatKind, Shape};
 

@@ -28,7 +28,7 @@ pub use tycon::{ClassInfo, Equality, Family, Field, Overloads, Representation, T
 pub use unify::{Clash, Outcome};
 
 use crate::diagnostic::Span;
-use crate::pattern::layout::ConInfo;
+use crate::layout::ConInfo;
 
 /// The most nodes in one type.
 pub const TYPE_SIZE_LIMIT: u32 = 1 << 18;

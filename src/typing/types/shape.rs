@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Family, GENERIC, Head, Node, Representation, Ty, Tycon, Types};
-use crate::pattern::layout::{ConLayout, RAW_FIELD_LIMIT, Rep};
+use crate::layout::{ConLayout, RAW_FIELD_LIMIT, Rep};
 use crate::typing::tree::{Number, Shape, ShapeId};
 
 /// A datatype may be represented by itself, so looking through representations must stop somewhere.

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::{GENERIC, Head, Node, TOP, Ty, Types};
-use crate::pattern::identity::{ClassId, Symbol};
-use crate::pattern::layout::{ConInfo, ConLayout, RecordForm, Rep};
+use crate::layout::{ConInfo, ConLayout, RecordForm, Rep};
+use crate::pattern::identity::ClassId;
+use crate::symbol::Symbol;
 use crate::typing::tree::{ClassLayout, Number};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

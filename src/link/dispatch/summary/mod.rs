@@ -9,11 +9,11 @@ use super::emit::TableSizes;
 use super::plan::{Choice, Plan, Runs};
 use crate::itc::Family;
 use crate::itc::messages::Reporter;
+use crate::layout::ConLayout;
 use crate::pattern::graph::{Decision, NodeId, Place, PlaceId, Step, Test};
 use crate::pattern::hierarchy::{ClassKind, Hierarchy};
-use crate::pattern::identity::Symbol;
-use crate::pattern::layout::ConLayout;
 use crate::pattern::show;
+use crate::symbol::Symbol;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Summary {

@@ -7,8 +7,8 @@ use ustr::Ustr;
 
 use super::Matching;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::layout::ConLayout;
 use crate::pattern::hierarchy::ClassKind;
-use crate::pattern::layout::ConLayout;
 use crate::typing::declared::ClassSpec;
 use crate::typing::elab::Elaborator;
 use crate::typing::elab::ascription::Purpose;

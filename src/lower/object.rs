@@ -1,8 +1,8 @@
 //! Makes literals, records and constructed values. What is constant becomes static data.
 
+use super::integer::{large_integer, low_bits, small_integer};
 use super::*;
-use crate::ir::integer::{large_integer, low_bits, small_integer};
-use crate::pattern::layout::ConLayout;
+use crate::layout::ConLayout;
 use crate::typing::tree::Literal;
 
 impl Lowerer<'_> {

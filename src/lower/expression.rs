@@ -5,7 +5,7 @@ use smallvec::smallvec;
 use super::apply::Applied;
 use super::matching::Arm;
 use super::*;
-use crate::pattern::layout::ConLayout;
+use crate::layout::ConLayout;
 use crate::typing::tree::{Dec, Exp, ExpKind, Pat, PatKind};
 
 /// Operands nested this deep move to a function of their own, which bounds the size of a function and the

@@ -3,7 +3,7 @@
 use smallvec::smallvec;
 
 use super::*;
-use crate::pattern::layout::ConLayout;
+use crate::layout::ConLayout;
 use crate::typing::tree::{Exp, ExpKind};
 
 /// An application, all but the call itself, which its context may make a tail call.

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::integer::{large_integer, small_integer};
 use super::*;
+use crate::layout::{ConInfo, ConLayout};
 use crate::pattern::graph::{Decision, Graph, NodeId, Place, PlaceId, Step, Test};
-use crate::pattern::layout::{ConInfo, ConLayout};
 use crate::pattern::term::Constant;
 
 /// What the code for a graph needs from the function that it is part of.

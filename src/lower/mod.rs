@@ -3,14 +3,17 @@
 
 mod apply;
 mod class;
+mod decide;
 mod early;
 mod equality;
 mod expression;
 mod foreign;
 mod function;
+mod integer;
 mod matching;
 mod number;
 mod object;
+mod parts;
 mod primitive;
 mod sequence;
 mod structure;
@@ -20,10 +23,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
+pub use self::decide::{Outcomes, decide};
 use self::early::{Node, Uses};
 use self::function::Known;
-use super::*;
+pub use self::parts::Parts;
 use crate::diagnostic::{Diagnostic, FileName, Span};
+use crate::ir::*;
 use crate::itc::Checked;
 use crate::pattern::identity::CaseId;
 use crate::typing::tree::{self, ExnTag, Number, Place, Shape, ShapeId, VarId};

@@ -1,7 +1,7 @@
 //! A value that may be a record with no object of its own, and how to read the values inside it.
 
 use super::*;
-use crate::pattern::layout::ConLayout;
+use crate::layout::ConLayout;
 
 #[derive(Clone, Debug)]
 pub enum Parts {
