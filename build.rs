@@ -34,7 +34,7 @@ fn compile_runtime(runtime: &[PathBuf], out: &Path) {
         |path: &Path, wanted: &[&str]| wanted.iter().any(|e| path.extension() == Some(e.as_ref()));
     let inputs: Vec<_> = runtime.iter().filter(|path| has_extension(path, &["c", "S", "h"])).collect();
     let mut build = cc::Build::new();
-    build.opt_level(2).debug(false).pic(true).cargo_metadata(false).include("rt");
+    build.opt_level(2).debug(false).pic(true).cargo_metadata(false);
     for flag in RUNTIME_FLAGS {
         build.flag(flag);
     }

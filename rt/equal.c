@@ -1,7 +1,7 @@
 /* Structural equality, for the types that the compiler does not compare in line. */
 #include <string.h>
 
-#include "gc.h"
+#include "collector/gc.h"
 
 /* Strings up to this long are compared a word at a time, which beats a call of memcmp. */
 #define SHORT_STRING 32

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "exit.h"
 #include "runtime.h"
+#include "system/exit.h"
 
 /* Room for the elements and for one more, which is zero and so ends a string. The caller frees it. */
 void *eml_buffer_new(size_t count, size_t size) {

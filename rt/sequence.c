@@ -1,7 +1,7 @@
 /* The array and string primitives that rt/basis/prim.sml imports. Their callers have checked every range. */
 #include <string.h>
 
-#include "gc.h"
+#include "collector/gc.h"
 
 eml_value eml_array_new(size_t count, eml_value element) {
   bool flat = !eml_is_int(element) && eml_kind_of(element) == EML_REAL;

@@ -6,7 +6,7 @@ struct
   val findUser = _import "eml_posix_user" runtime : int * string -> reply;
   val findGroup = _import "eml_posix_group" runtime : int * string -> reply;
 
-  (* rt/posix_process.c builds both records. *)
+  (* rt/system/posix_process.c builds both records. *)
   structure Passwd =
   struct
     type passwd = {gid : int, home : string, name : string, shell : string, uid : int}

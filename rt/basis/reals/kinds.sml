@@ -5,7 +5,7 @@ struct
 
   datatype real_order = LESS | EQUAL | GREATER | UNORDERED
   datatype float_class = NAN | INF | ZERO | NORMAL | SUBNORMAL
-  (* rt/real.c relies on this order. *)
+  (* rt/numbers/real.c relies on this order. *)
   datatype rounding_mode = TO_NEAREST | TO_NEGINF | TO_POSINF | TO_ZERO
 end
 

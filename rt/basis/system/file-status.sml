@@ -1,7 +1,7 @@
 (* What the file system records about a file. *)
 structure FileStatus =
 struct
-  (* Built by rt/os_filesys.c. *)
+  (* Built by rt/system/os_filesys.c. *)
   type status =
     { accessNanos : int, accessSeconds : int, changeNanos : int, changeSeconds : int, device : int, group : int
     , inode : int, links : int, mode : int, modifyNanos : int, modifySeconds : int, owner : int, size : int }

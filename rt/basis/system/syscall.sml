@@ -1,4 +1,4 @@
-(* Turns the results of the C wrappers of system calls (see rt/os.h) into values or SysErr. *)
+(* Turns the results of the C wrappers of system calls (see rt/system/os.h) into values or SysErr. *)
 structure SysCall =
 struct
   datatype syserror = Errno of int

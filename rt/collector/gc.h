@@ -2,8 +2,8 @@
 #ifndef EML_GC_H
 #define EML_GC_H
 
-#include "runtime.h"
-#include "settings.h"
+#include "../runtime.h"
+#include "../system/settings.h"
 #include "stack.h"
 
 #pragma GCC visibility push(hidden)
@@ -46,7 +46,7 @@ static inline uint64_t eml_last_bytes(eml_value string, size_t length) {
 /* What stress leaves in freed memory: even, so that it passes for a pointer, and not a valid address. */
 #define POISON_BYTE 0xde
 
-/* gc_region.c: memory at a fixed address that grows and shrinks at its end. */
+/* region.c: memory at a fixed address that grows and shrinks at its end. */
 
 struct eml_region {
   char *start;
@@ -55,7 +55,7 @@ struct eml_region {
 
 bool eml_resize_region(struct eml_region *region, size_t size);
 
-/* gc_nursery.c */
+/* nursery.c */
 
 /* How far the allocation pointer may be below the mark. Compiled code takes up to 1 MiB after a poll, and the
  * rest is for eml_alloc and for stress. */
@@ -83,7 +83,7 @@ bool eml_nursery_has_slack(void);
 /* For when the allocation pointer was in a register that is lost: collects as if the nursery were full. */
 void eml_recover_nursery(void);
 
-/* gc_old.c */
+/* old.c */
 
 /* The unit for which the tables below keep summaries. */
 #define CHUNK_WORDS 4096
@@ -134,7 +134,7 @@ void eml_trim_old(size_t size);
 void eml_skip_scan(eml_value object);
 void eml_clear_marks(size_t words);
 
-/* gc_remembered.c */
+/* remembered.c */
 
 extern eml_value **eml_remembered_next, **const eml_remembered_end;
 
@@ -157,7 +157,7 @@ void eml_compact(void);
 /* Ends the program if the heap is damaged. */
 void eml_verify(void);
 
-/* gc_collect.c */
+/* collect.c */
 
 /* While this is set, ML code cannot run. */
 extern bool eml_collecting;
@@ -170,7 +170,7 @@ void eml_visit_handles(eml_visitor *visit);
 eml_value *eml_alloc_old(size_t size);
 bool eml_major_is_due(void);
 
-/* gc_statistics.c */
+/* statistics.c */
 
 struct eml_phase {
   size_t count;

@@ -2,7 +2,7 @@
 #ifndef EML_EXIT_H
 #define EML_EXIT_H
 
-#include "eml.h"
+#include "../eml.h"
 
 #pragma GCC visibility push(hidden)
 

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <sys/mman.h>
 
-#include "exit.h"
+#include "../system/exit.h"
 #include "gc.h"
 
 #ifdef __SANITIZE_ADDRESS__

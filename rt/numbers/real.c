@@ -2,7 +2,7 @@
 #include <fenv.h>
 #include <math.h>
 
-#include "runtime.h"
+#include "../runtime.h"
 
 /* In the order of IEEEReal.rounding_mode. */
 static const int modes[] = {FE_TONEAREST, FE_DOWNWARD, FE_UPWARD, FE_TOWARDZERO};

@@ -2,7 +2,7 @@
 #ifndef EML_STACK_H
 #define EML_STACK_H
 
-#include "machine.h"
+#include "../processor/machine.h"
 
 #pragma GCC visibility push(hidden)
 

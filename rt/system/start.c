@@ -1,9 +1,9 @@
 /* Starts the runtime and runs the modules. */
 #include <stdlib.h>
 
+#include "../collector/gc.h"
+#include "../collector/stack.h"
 #include "exit.h"
-#include "gc.h"
-#include "stack.h"
 
 /* ML code, defined by the link step. */
 extern const char eml_program[];

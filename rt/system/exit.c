@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "gc.h"
-#include "stack.h"
+#include "../collector/gc.h"
+#include "../collector/stack.h"
 
 static eml_handle exit_hook;
 static void (*pending_report)(void);

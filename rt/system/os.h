@@ -5,7 +5,7 @@
 
 #include <errno.h>
 
-#include "runtime.h"
+#include "../runtime.h"
 
 static inline int64_t os_status(int64_t result) { return result < 0 ? -errno : result; }
 static inline eml_value os_failure(void) { return eml_from_int(-errno); }

@@ -1,7 +1,7 @@
 /* Decides when to collect and how large each generation should be. */
 #include <stdio.h>
 
-#include "exit.h"
+#include "../system/exit.h"
 #include "gc.h"
 
 /* The nursery returns to this size, which suits a second-level cache, while little survives. */

@@ -1,7 +1,7 @@
 /* The nursery's memory, and allocation from C. */
 #include <string.h>
 
-#include "exit.h"
+#include "../system/exit.h"
 #include "gc.h"
 
 /* The heap claims the first of these ranges that is free. The nursery's window is at its start. */

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "runtime.h"
+#include "../runtime.h"
 
 /* Every digit of a double further than this from the point, or from its first digit, is zero. */
 enum { MOST_PLACES = 1100, BUFFER_SIZE = MOST_PLACES + DBL_MAX_10_EXP + 32 };

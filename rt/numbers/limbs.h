@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-#include "runtime.h"
+#include "../runtime.h"
 
 typedef uint64_t limb;
 typedef unsigned __int128 double_limb;

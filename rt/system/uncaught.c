@@ -2,10 +2,10 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "../collector/stack.h"
+#include "../runtime.h"
 #include "exit.h"
-#include "runtime.h"
 #include "settings.h"
-#include "stack.h"
 
 #define BACKTRACE_LINES 100
 

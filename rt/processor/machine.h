@@ -2,7 +2,7 @@
 #ifndef EML_MACHINE_H
 #define EML_MACHINE_H
 
-#include "eml.h"
+#include "../eml.h"
 
 #pragma GCC visibility push(hidden)
 
