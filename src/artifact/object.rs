@@ -6,10 +6,11 @@ use std::sync::Arc;
 use bytes::Bytes;
 use object::{Architecture, BinaryFormat, Endianness, write};
 use serde::{Deserialize, Serialize};
+use ustr::Ustr;
 
 use super::metadata::{Encoded, Manifest, Metadata};
 use super::{elf, encode};
-use crate::diagnostic::{Diagnostic, FileName};
+use crate::diagnostic::Diagnostic;
 use crate::symbol::ModuleName;
 
 const SECTIONS: [&str; 5] =
@@ -20,7 +21,7 @@ pub struct Object {
     pub linkage: Linkage,
     pub bytes: Bytes,
     /// The path of its source, if that is among this build's inputs.
-    pub source: Option<FileName>,
+    pub source: Option<Ustr>,
 }
 
 /// What the link step needs to know of a module's code.

@@ -9,7 +9,7 @@ use ustr::Ustr;
 use super::machine::{CallSite, MachineCode};
 use super::translate::Target;
 use super::{data, entries, x86_64};
-use crate::diagnostic::FileName;
+use crate::diagnostic::FileId;
 use crate::ir::{Convention, Definition, Loc, MAX_CURRIED, MAX_SPREAD, Module, ModuleName, Symbol};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,7 +65,7 @@ pub struct Assembly {
     pub(super) names: Vec<(Target, Reach, usize)>,
     pub(super) references: Vec<Reference>,
     /// The files that locations refer to.
-    pub(super) files: Vec<FileName>,
+    pub(super) files: Vec<FileId>,
     pub(super) functions: Vec<Placed>,
     /// The offset among the constants of each raise site's line.
     pub(super) sites: Vec<(usize, Loc)>,
@@ -105,7 +105,7 @@ impl Assembly {
     }
 
     /// Gives each line of each file a new number.
-    pub fn renumber(&mut self, new_line: impl Fn(FileName, u32) -> u32) {
+    pub fn renumber(&mut self, new_line: impl Fn(FileId, u32) -> u32) {
         let in_functions = self.functions.iter_mut().flat_map(|Placed { loc, calls, lines, .. }| {
             let calls = calls.iter_mut().map(|call| &mut call.loc);
             calls.chain(lines.iter_mut().map(|(_, loc)| loc)).chain([loc])

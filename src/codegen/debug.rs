@@ -3,8 +3,8 @@
 use std::error::Error;
 
 use gimli::write::{
-    Address, AttributeValue, DwarfUnit, EhFrame, EndianVec, FileId, FrameDescriptionEntry, FrameTable,
-    LineProgram, LineString, RelocateWriter, Relocation, RelocationTarget, Sections,
+    Address, AttributeValue, DwarfUnit, EhFrame, EndianVec, FrameDescriptionEntry, FrameTable, LineProgram,
+    LineString, RelocateWriter, Relocation, RelocationTarget, Sections,
 };
 use gimli::{Encoding, Format, LineEncoding, LittleEndian};
 use object::write::{Object, SectionId, SymbolId};
@@ -13,7 +13,7 @@ use object::{SectionFlags, SectionKind, elf};
 use super::assemble::Placed;
 use super::elf::relocation;
 use super::x86_64;
-use crate::diagnostic::FileName;
+use crate::diagnostic::FileId;
 
 /// It holds one string, the folder of the module's source. That is `.` in an object, whose bytes must not depend on
 /// where it is built, and the link step may put the real one in its place.
@@ -63,7 +63,7 @@ fn in_text(offset: usize) -> Address {
 
 pub fn write(
     object: &mut Object,
-    files: &[FileName],
+    files: &[FileId],
     functions: &[Placed],
     text: SymbolId,
     text_size: usize,
@@ -106,7 +106,7 @@ fn unwind_rules(object: &mut Object, functions: &[Placed], text: SymbolId) -> Ou
     Ok(())
 }
 
-fn compile_unit(files: &[FileName], functions: &[Placed], main_file: u32, text_size: usize) -> DwarfUnit {
+fn compile_unit(files: &[FileId], functions: &[Placed], main_file: u32, text_size: usize) -> DwarfUnit {
     let encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
     let text = |text: &str| -> Vec<u8> { text.bytes().filter(|&byte| byte != 0).collect() };
     let file_name =
@@ -115,7 +115,7 @@ fn compile_unit(files: &[FileName], functions: &[Placed], main_file: u32, text_s
     let (here, main) = (LineString::String(text(".")), LineString::String(main_name.clone()));
     let mut lines = LineProgram::new(encoding, LineEncoding::default(), here, None, main, None);
     let directory = lines.default_directory();
-    let files: Vec<FileId> = (0..files.len())
+    let files: Vec<_> = (0..files.len())
         .map(|file| lines.add_file(LineString::String(file_name(file)), directory, None))
         .collect();
 

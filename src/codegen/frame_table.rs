@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::assemble::Placed;
 use super::debug::readable_name;
-use crate::diagnostic::FileName;
+use crate::diagnostic::FileId;
 
 const HEADER_WORDS: usize = 4;
 const CALL_WORDS: usize = 5;
@@ -32,7 +32,7 @@ impl Pool {
 }
 
 /// Empty if there are no calls. The first word is left for a relocation.
-pub fn build(files: &[FileName], functions: &[Placed], text_size: usize) -> Vec<u8> {
+pub fn build(files: &[FileId], functions: &[Placed], text_size: usize) -> Vec<u8> {
     let count: usize = functions.iter().map(|function| function.calls.len()).sum();
     if count == 0 {
         return Vec::new();

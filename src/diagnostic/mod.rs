@@ -1,6 +1,7 @@
 //! Sources, positions and messages. Errors are data here; only the renderers turn them into text.
 
 mod code;
+mod file;
 mod message;
 mod render;
 mod source;
@@ -8,10 +9,11 @@ mod span;
 mod spelling;
 
 pub use code::Code;
+pub use file::FileId;
 pub use message::{Diagnostic, Label, Severity};
 pub use render::{render_json, render_text};
 pub use source::{Source, Sources, characters};
-pub use span::{FileName, Pos, Span};
+pub use span::{Pos, Span};
 pub use spelling::nearest;
 
 #[cfg(test)]

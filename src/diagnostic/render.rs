@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use serde::Serialize;
 
-use super::{Diagnostic, FileName, Label, Pos, Severity, Source, Sources, Span, characters};
+use super::{Diagnostic, Label, Pos, Severity, Source, Sources, Span, characters};
 
 /// A longer line is cut to a window around its label.
 const LONG_LINE: usize = 400;
@@ -39,10 +39,10 @@ pub fn render_text(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> 
         let Pos { line, column } = span.start;
         let text = printable(text);
         if line > 0 && kind == AnnotationKind::Primary {
-            let origin = Origin::path(printable(&span.file.0)).line(line as usize);
+            let origin = Origin::path(printable(sources.path(span.file))).line(line as usize);
             group = group.element(origin.char_column(column as usize));
         } else if line > 0 {
-            let place = format!("{}:{line}:{column}", printable(&span.file.0));
+            let place = format!("{}:{line}:{column}", printable(sources.path(span.file)));
             notes.push(if text.is_empty() { format!("see {place}") } else { format!("{place}: {text}") });
             continue;
         }
@@ -92,11 +92,11 @@ impl<'a> Excerpt<'a> {
 
     fn can_hold(&self, other: &Self) -> bool {
         let near = self.marks[0].start.line.abs_diff(other.marks[0].start.line) <= NEAR_LINES;
-        self.source.name == other.source.name && near && !self.windowed && !other.windowed
+        self.source.id == other.source.id && near && !self.windowed && !other.windowed
     }
 
     fn elements(&self) -> Vec<Element<'a>> {
-        let path = printable(&self.source.name.0);
+        let path = printable(&self.source.path);
         if self.windowed { self.window(path) } else { vec![self.lines(path)] }
     }
 
@@ -180,11 +180,10 @@ struct JsonMessage<'a> {
 impl<'a> JsonLabel<'a> {
     fn new(label: &'a Label, sources: &Sources) -> Self {
         let Span { file, start, end } = label.span;
-        let file: FileName = sources.find(file).map_or(file, |source| source.name);
         let place = match start.line {
             0 => JsonPlace::default(),
             _ => JsonPlace {
-                file: Some(file.0.as_str()),
+                file: Some(sources.path(file)),
                 line: Some(start.line),
                 column: Some(start.column),
                 end_line: Some(end.line),

@@ -2,21 +2,24 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use ustr::Ustr;
 
-use super::FileName;
+use super::FileId;
 
 /// A file's text with `\n` for every line end and no byte-order mark. It is bytes, since a string constant
 /// keeps the bytes that were saved; those that are not UTF-8 are shown as Latin-1.
 #[derive(Debug)]
 pub struct Source {
-    pub name: FileName,
+    pub id: FileId,
+    /// As the user gave it.
+    pub path: Ustr,
     text: Vec<u8>,
     line_starts: OnceLock<Vec<usize>>,
 }
 
 impl Source {
-    pub fn decode(name: FileName, bytes: &[u8]) -> Self {
+    pub fn decode(id: FileId, path: &str, bytes: &[u8]) -> Self {
         let mut text = match bytes {
             [0xEF, 0xBB, 0xBF, rest @ ..] => rest.to_vec(),
             [0xFF, 0xFE, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
@@ -31,7 +34,7 @@ impl Source {
         }
         // The end-of-file mark of DOS editors.
         text.pop_if(|last| *last == 0x1A);
-        Self { name, text, line_starts: OnceLock::new() }
+        Self { id, path: path.into(), text, line_starts: OnceLock::new() }
     }
 
     pub fn text(&self) -> &[u8] {
@@ -79,22 +82,49 @@ fn unify_line_ends(text: &mut Vec<u8>) {
 
 #[derive(Debug, Default)]
 pub struct Sources {
-    by_path: FxHashMap<FileName, Arc<Source>>,
-    /// `None` for a base name that several paths share.
-    by_base: FxHashMap<&'static str, Option<FileName>>,
+    by_id: FxHashMap<FileId, Arc<Source>>,
+    by_path: FxHashMap<Ustr, FileId>,
+    /// How many ids have been handed out for each base name.
+    namesakes: FxHashMap<&'static str, u32>,
 }
 
 impl Sources {
-    pub fn add(&mut self, source: Arc<Source>) {
-        let name = source.name;
-        if self.by_path.insert(name, source).is_none() {
-            self.by_base.entry(name.base()).and_modify(|path| *path = None).or_insert(Some(name));
-        }
+    /// A path keeps the id that it got first.
+    pub fn identify(&mut self, path: &str) -> FileId {
+        self.by_path.get(&path.into()).copied().unwrap_or_else(|| self.fresh_id(path.into()))
     }
 
-    /// A span read from an object has only a base name, which finds a source if no other shares it.
-    pub fn find(&self, file: FileName) -> Option<&Source> {
-        let by_base = || self.by_path.get(self.by_base.get(file.0.as_str())?.as_ref()?);
-        self.by_path.get(&file).or_else(by_base).map(Arc::as_ref)
+    pub fn add(&mut self, source: Source) -> Arc<Source> {
+        let source = Arc::new(source);
+        self.by_id.insert(source.id, source.clone());
+        source
+    }
+
+    /// The same text under an id that is not `taken`.
+    pub fn renumber(&mut self, source: &Source, taken: &FxHashSet<FileId>) -> Arc<Source> {
+        self.by_id.remove(&source.id);
+        let mut id = self.identify(&source.path);
+        while taken.contains(&id) {
+            id = self.fresh_id(source.path);
+        }
+        self.add(Source { id, path: source.path, text: source.text.clone(), line_starts: OnceLock::new() })
+    }
+
+    /// There is none for a file that only an object speaks of.
+    pub fn find(&self, file: FileId) -> Option<&Source> {
+        self.by_id.get(&file).map(Arc::as_ref)
+    }
+
+    /// The most that is known of where the file is.
+    pub fn path(&self, file: FileId) -> &'static str {
+        self.find(file).map_or(file.base(), |source| source.path.as_str())
+    }
+
+    fn fresh_id(&mut self, path: Ustr) -> FileId {
+        let namesakes = self.namesakes.entry(FileId::new(&path, 0).base()).or_default();
+        let id = FileId::new(&path, *namesakes);
+        *namesakes += 1;
+        self.by_path.insert(path, id);
+        id
     }
 }

@@ -1,12 +1,10 @@
 //! Rendering when the source is missing, has changed or is too wide to show.
 
-use std::sync::Arc;
-
 use super::*;
 
 fn span(file: &str, line: u32, columns: std::ops::Range<u32>) -> Span {
     Span {
-        file: FileName::new(file),
+        file: FileId::new(file, 0),
         start: Pos { line, column: columns.start },
         end: Pos { line, column: columns.end },
     }
@@ -15,7 +13,8 @@ fn span(file: &str, line: u32, columns: std::ops::Range<u32>) -> Span {
 fn sources(files: &[(&str, &str)]) -> Sources {
     let mut sources = Sources::default();
     for (name, text) in files {
-        sources.add(Arc::new(Source::decode(FileName::new(name), text.as_bytes())));
+        let id = sources.identify(name);
+        sources.add(Source::decode(id, name, text.as_bytes()));
     }
     sources
 }
@@ -34,12 +33,13 @@ fn a_missing_source_still_gives_every_place() {
 }
 
 #[test]
-fn a_base_name_finds_a_source_unless_two_share_it() {
-    let diagnostic = error(span("a.eml", 1, 1..4));
-    assert!(render_text(&diagnostic, &sources(&[("x/a.eml", "val")]), false).contains("x/a.eml:1:1"));
-    assert!(
-        !render_text(&diagnostic, &sources(&[("x/a.eml", "val"), ("y/a.eml", "val")]), false).contains("val")
-    );
+fn namesakes_are_told_apart() {
+    let mut sources = sources(&[("x/a.eml", "val"), ("y/a.eml", "fun")]);
+    for (path, text) in [("x/a.eml", "val"), ("y/a.eml", "fun")] {
+        let span = Span { file: sources.identify(path), ..span("", 1, 1..4) };
+        let rendered = render_text(&error(span), &sources, false);
+        assert!(rendered.contains(&format!("{path}:1:1")) && rendered.contains(text), "{rendered}");
+    }
 }
 
 #[test]

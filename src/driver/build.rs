@@ -16,10 +16,10 @@ use super::outline::outlines;
 use super::path_variables::PathVariables;
 use super::pipeline::Pipeline;
 use super::project::{Project, Root};
-use super::session::{Event, Options, Reported, Session, relocate};
+use super::session::{Event, Options, Reported, Session};
 use crate::artifact::{self, Digest, Object};
 use crate::codegen;
-use crate::diagnostic::{Code, Diagnostic, FileName, Span};
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::itc::Fragment;
 use crate::link::{self, Candidate, Combination, Inclusion, Toolchain};
 
@@ -44,7 +44,7 @@ impl<'a> Build<'a> {
     pub fn new(session: &'a Session<'a>, request: &Request, options: Options) -> Result<Self, Reported> {
         session.time("read inputs", || {
             let inputs = Inputs::gather(session, request)?;
-            let variables = PathVariables::new(&request.path_maps, &request.path_variables);
+            let variables = PathVariables::new(session, &request.path_maps, &request.path_variables);
             let variables = variables.map_err(|error| session.fail(error))?;
             let project = Project::load(session, Root::User, &inputs.sources, &variables)?;
             Ok(Self { session, options, inputs, project, basis: Basis::locate(session)? })
@@ -94,11 +94,10 @@ impl<'a> Build<'a> {
     fn product(&mut self, product: Product) -> Result<Vec<Bytes>, Reported> {
         let (session, toolchain) = (self.session, Toolchain::find());
         let key = self.key(product, &toolchain);
-        let cached = session.time("read cache", || session.cache.get::<Vec<(String, Diagnostic)>>(key?));
-        if let Some((warnings, files)) = cached {
-            session.report(
-                warnings.into_iter().map(|(path, warning)| relocate(warning, FileName::new(&path))),
-            )?;
+        let cached = session.time("read cache", || session.cache.get::<(Vec<Diagnostic>, Vec<_>)>(key?));
+        if let Some(((warnings, origins), files)) = cached {
+            self.project.avoid(session, &origins.into_iter().collect());
+            session.report(warnings)?;
             return Ok(files);
         }
         let reported = session.record().diagnostics.len();
@@ -106,10 +105,9 @@ impl<'a> Build<'a> {
         let files = self.link(&program, product, &toolchain)?;
         if let Some(key) = key {
             let warnings = session.record().diagnostics[reported..].to_vec();
-            let warnings: Vec<_> =
-                warnings.iter().map(|warning| (warning.primary.span.file.0, warning)).collect();
+            let origins = Vec::from_iter(self.inputs.origins());
             let contents: Vec<&[u8]> = files.iter().map(|file| &**file).collect();
-            session.time("write cache", || session.cache.put(key, &warnings, &contents));
+            session.time("write cache", || session.cache.put(key, &(warnings, origins), &contents));
         }
         Ok(files)
     }
@@ -132,10 +130,13 @@ impl<'a> Build<'a> {
 
     /// The Basis and the modules of the sources.
     fn compile(&mut self) -> Result<(Library, Library), Reported> {
-        let (session, options, project) = (self.session, self.options, &self.project);
+        let (session, options, project) = (self.session, self.options, &mut self.project);
         let basis = self.basis.load(session, self.inputs.basis_effort(options.effort))?;
-        let parsed = outlines(session, project);
-        self.inputs.drop_replaced(project.files.iter().map(|file| file.source.name).zip(&parsed));
+        let mut parsed = outlines(session, project);
+        self.inputs.drop_replaced(project.files.iter().map(|file| file.source.id).zip(&parsed));
+        if project.avoid(session, &self.inputs.origins()) {
+            parsed = outlines(session, project);
+        }
         let given = if project.files.is_empty() { Library::default() } else { self.inputs.library() };
         let compiled = evaluate(session, options, (project, parsed), &basis, &given);
         Ok((basis, compiled.map_err(|Reported| self.explain_absence())?))

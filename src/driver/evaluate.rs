@@ -14,7 +14,7 @@ use super::project::{Description, Project, SourceFile, Target};
 use super::schedule::Schedule;
 use super::scope::{Scope, Scopes};
 use super::session::{Event, Options, Reported, Session, lock};
-use crate::diagnostic::{Code, Diagnostic, FileName, nearest};
+use crate::diagnostic::{Code, Diagnostic, FileId, nearest};
 use crate::symbol::ModuleName;
 use crate::syntax::ast::Name;
 use crate::syntax::{self, Mention, Namespace, Need, Parsed, mlb};
@@ -35,7 +35,7 @@ pub fn evaluate(
         }));
     }
     for (file, parsed) in project.files.iter().zip(&parsed) {
-        registry.definers.extend(defined_names(parsed).map(|name| (name, file.source.name)));
+        registry.definers.extend(defined_names(parsed).map(|name| (name, file.source.path)));
     }
     (session.notify)(Event::Planned(parsed.iter().map(|file| file.modules.len()).sum()));
     let taken = registry.modules.keys().copied().collect();
@@ -210,7 +210,7 @@ impl<'a> Evaluator<'a, '_> {
         };
         let again: Vec<_> = files.iter().zip(&standard).map(parse_again).collect();
         let best = standard.iter().zip(&again).map(|(&standard, again)| again.as_ref().unwrap_or(standard));
-        let outlines: Vec<_> = files.iter().map(|file| file.source.name).zip(best).collect();
+        let outlines: Vec<_> = files.iter().map(|file| &*file.source).zip(best).collect();
 
         // Any file may use any other's names, so all are worth suggesting.
         let names = outlines.iter().flat_map(|(_, parsed)| defined_names(parsed));
@@ -259,7 +259,7 @@ impl<'a> Evaluator<'a, '_> {
             |name| resolution.get(&name).copied().flatten().is_some_and(|name| name.is_constructor);
         let text_tells_all = !tree.names.defines_more
             && !defines.iter().any(|defined| is_constructor((defined.namespace, defined.name)));
-        let name = self.fresh_name(tree.name, file.source.name);
+        let name = self.fresh_name(tree.name, file.source.id);
         let earlier_names = lock(&self.schedule.registry).names.len();
         let scope_is_incomplete = scopes.is_incomplete();
         (self.submit)(Job { name, file, tree, index, resolution, earlier_names, scope_is_incomplete });
@@ -292,7 +292,7 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     /// The second of `util.sig` and `util.sml` keeps its extension. Other namesakes are numbered.
-    fn fresh_name(&mut self, wanted: Ustr, file: FileName) -> ModuleName {
+    fn fresh_name(&mut self, wanted: Ustr, file: FileId) -> ModuleName {
         let is_stem = file.base().rsplit_once('.').is_some_and(|(stem, end)| stem == wanted && end != "eml");
         let wanted = match file.basis_path() {
             Some(path) => format!("basis/{}", path.trim_end_matches(".sml")),

@@ -6,8 +6,9 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
 
 use bytes::Bytes;
+use ustr::Ustr;
 
-use crate::diagnostic::{Code, Diagnostic, FileName, Span};
+use crate::diagnostic::{Code, Diagnostic, Span};
 
 pub fn failure(action: &str, path: &Path, error: &io::Error) -> Diagnostic {
     let error = match error.kind() {
@@ -62,8 +63,8 @@ pub fn shorten(path: &Path) -> PathBuf {
 }
 
 /// The file's folder as seen from the current one, unless only an absolute path would lead there.
-pub fn local_folder(file: FileName) -> Option<&'static str> {
-    let mut folder = Path::new(file.0.as_str()).parent()?;
+pub fn local_folder(file: Ustr) -> Option<&'static str> {
+    let mut folder = Path::new(file.as_str()).parent()?;
     if folder.is_absolute() {
         folder = folder.strip_prefix(std::env::current_dir().ok()?).ok()?;
     }

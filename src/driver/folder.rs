@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use ustr::Ustr;
 
 use super::scope::{Name, Scopes};
-use crate::diagnostic::{Code, Diagnostic, FileName, Span};
+use crate::diagnostic::{Code, Diagnostic, Source, Span};
 use crate::syntax::{Fixities, Need, Parsed};
 
 /// A reason for one file to come after another.
@@ -28,10 +28,10 @@ enum Reason {
 
 /// Each file comes after those that define what it uses, and otherwise as given, with a file called `main` last:
 /// it may count on glue cases or effects of files that it never names.
-pub fn order(files: &[(FileName, &Parsed)], outside: &Scopes) -> Result<Vec<usize>, Diagnostic> {
+pub fn order(files: &[(&Source, &Parsed)], outside: &Scopes) -> Result<Vec<usize>, Diagnostic> {
     let mut edges = edges(files, outside);
     let mut roots: Vec<_> = (0..files.len()).collect();
-    roots.sort_by_key(|&file| files[file].0.base().to_lowercase().starts_with("main."));
+    roots.sort_by_key(|&file| files[file].0.id.base().to_lowercase().starts_with("main."));
     loop {
         let mut search =
             Search { edges: &edges, state: vec![State::Unseen; files.len()], ..Search::default() };
@@ -46,7 +46,7 @@ pub fn order(files: &[(FileName, &Parsed)], outside: &Scopes) -> Result<Vec<usiz
     }
 }
 
-fn edges(files: &[(FileName, &Parsed)], outside: &Scopes) -> Vec<Vec<Edge>> {
+fn edges(files: &[(&Source, &Parsed)], outside: &Scopes) -> Vec<Vec<Edge>> {
     let mut definers: FxHashMap<Name, Vec<(usize, bool)>> = FxHashMap::default();
     let mut declared_fixities = Vec::new();
     for (file, (_, parsed)) in files.iter().enumerate() {
@@ -61,7 +61,7 @@ fn edges(files: &[(FileName, &Parsed)], outside: &Scopes) -> Vec<Vec<Edge>> {
         }
         declared_fixities.extend((!fixities.is_empty()).then_some((file, fixities)));
     }
-    let edges_of = |(file, (_, parsed)): (usize, &(FileName, &Parsed))| {
+    let edges_of = |(file, (_, parsed)): (usize, &(&Source, &Parsed))| {
         let mut edges = Vec::new();
         let mut own = FxHashSet::default();
         for module in &parsed.modules {
@@ -128,16 +128,16 @@ impl Search<'_> {
     }
 }
 
-fn report(cycle: impl Iterator<Item = (usize, Edge)>, files: &[(FileName, &Parsed)]) -> Diagnostic {
+fn report(cycle: impl Iterator<Item = (usize, Edge)>, files: &[(&Source, &Parsed)]) -> Diagnostic {
     let required = |(file, edge): (usize, Edge)| match edge.reason {
         Reason::Required(name, span) => Some((files[file].0, (name, span), files[edge.to].0)),
         Reason::Shadows | Reason::Likely => None,
     };
     let uses: Vec<_> = cycle.filter_map(required).collect();
-    let path: Vec<_> = uses.iter().chain(&uses[..1]).map(|(file, ..)| file.0.as_str()).collect();
+    let path: Vec<_> = uses.iter().chain(&uses[..1]).map(|(file, ..)| file.path.as_str()).collect();
     let mut labels = uses
         .iter()
-        .map(|(_, (name, span), definer)| (*span, format!("`{name}` is defined in {}", definer.0)));
+        .map(|(_, (name, span), definer)| (*span, format!("`{name}` is defined in {}", definer.path)));
     let (span, text) = labels.next().expect("a cycle has an edge");
     let message = format!("these files depend on each other: {}", path.join(" -> "));
     let error = Diagnostic::error(Code::DependencyCycle, span, message).label(text);

@@ -10,7 +10,6 @@ use ustr::Ustr;
 use super::scope::{Binding, Name};
 use super::session::lock;
 use crate::artifact::{Digest, Metadata};
-use crate::diagnostic::FileName;
 use crate::itc::Fragment;
 use crate::opt::Offers;
 use crate::symbol::ModuleName;
@@ -37,8 +36,8 @@ pub struct Registry {
     pub modules: FxHashMap<ModuleName, Published>,
     /// Every top-level name in the order it came into some scope, for suggestions.
     pub names: Vec<Name>,
-    /// A source file that defines each name, whether or not its turn has come.
-    pub definers: FxHashMap<Name, FileName>,
+    /// The path of a source file that defines each name, whether or not its turn has come.
+    pub definers: FxHashMap<Name, Ustr>,
 }
 
 /// What each name in a module's text stands for, if anything, in the order of the text.

@@ -11,7 +11,7 @@ use super::library::Library;
 use super::session::{Effort, Reported, Session};
 use crate::artifact::archive::{self, Member};
 use crate::artifact::{Object, ObjectKind};
-use crate::diagnostic::{Code, Diagnostic, FileName, Span};
+use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::link::{Candidate, Inclusion, NativeInputs};
 use crate::syntax::Parsed;
 
@@ -133,7 +133,7 @@ impl Inputs {
     }
 
     /// Keeps one found module of each name, and none that a named object or one of these files replaces.
-    pub fn drop_replaced<'a>(&mut self, sources: impl Iterator<Item = (FileName, &'a Parsed)>) {
+    pub fn drop_replaced<'a>(&mut self, sources: impl Iterator<Item = (FileId, &'a Parsed)>) {
         let modules =
             sources.flat_map(|(file, parsed)| parsed.modules.iter().map(move |module| (module.name, file)));
         let compiled: FxHashMap<_, _> = modules.collect();
@@ -141,11 +141,17 @@ impl Inputs {
         self.found.retain(|object| {
             let (name, old) = (object.name().0, object.manifest().span.file.base());
             // `util.sml` is no new version of `util.sig`, though their modules want one name.
-            let is_new_version = |new: &FileName| new.base() == old || stem(new.base()) != stem(old);
+            let is_new_version = |new: &FileId| new.base() == old || stem(new.base()) != stem(old);
             let is_replaced = compiled.get(&name).is_some_and(is_new_version)
                 || name == old && compiled.get(&stem(old).into()).is_some_and(|new| new.base() == old);
             !is_replaced && seen.insert(object.name())
         });
+    }
+
+    /// The files that the objects came from.
+    pub fn origins(&self) -> FxHashSet<FileId> {
+        let objects = self.named.iter().map(|candidate| &candidate.object).chain(&self.found);
+        objects.map(|object| object.manifest().span.file).collect()
     }
 
     /// Objects hold the fingerprints of a Basis with code, so a check that involves any needs that one.

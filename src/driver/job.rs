@@ -7,7 +7,7 @@ use super::imports::{Health, Imports, Registry, Resolution};
 use super::movement::Movement;
 use super::pipeline::{Finished, Pipeline};
 use super::project::SourceFile;
-use super::session::{Effort, Event, Options, Session, lock, relocate};
+use super::session::{Effort, Event, Options, Session, lock};
 use crate::artifact::{Metadata, Object};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::symbol::ModuleName;
@@ -51,7 +51,7 @@ impl Job<'_> {
             return self.outcome(Some(object), warnings, String::new());
         }
 
-        if options.effort != Effort::Check && !self.file.source.name.is_basis() {
+        if options.effort != Effort::Check && !self.file.source.id.is_basis() {
             (session.notify)(Event::Compiling(self.name));
         }
         let mut pipeline = Pipeline::new(session, options);
@@ -77,7 +77,7 @@ impl Job<'_> {
 
     fn outcome(&self, object: Option<Object>, mut diagnostics: Vec<Diagnostic>, listing: String) -> Outcome {
         self.file.warnings.apply(&mut diagnostics);
-        let object = object.map(|object| Object { source: Some(self.file.source.name), ..object });
+        let object = object.map(|object| Object { source: Some(self.file.source.path), ..object });
         Outcome { object, diagnostics, listing }
     }
 
@@ -90,9 +90,10 @@ impl Job<'_> {
         let mention = mentions.iter().find(|mention| mention.span.start == error.primary.span.start);
         let name = mention.map(|mention| (mention.namespace, mention.name));
         let Some(name) = name.filter(|name| self.resolution[name].is_none()) else { return };
-        if let Some(file) = lock(registry).definers.get(&name).filter(|&&file| file != self.tree.span.file) {
+        if let Some(file) = lock(registry).definers.get(&name).filter(|&&file| file != self.file.source.path)
+        {
             error.help =
-                vec![format!("{} defines `{}`, but it comes later or a .mlb file hides it", file.0, name.1)];
+                vec![format!("{file} defines `{}`, but it comes later or a .mlb file hides it", name.1)];
         }
     }
 
@@ -116,6 +117,6 @@ impl Job<'_> {
             object = movement.object(object, contents.get(1)?)?;
             warnings.iter_mut().for_each(|warning| movement.diagnostic(warning));
         }
-        Some((object, warnings.into_iter().map(|warning| relocate(warning, self.file.source.name)).collect()))
+        Some((object, warnings))
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::artifact::Object;
 use crate::codegen::Assembly;
-use crate::diagnostic::{Diagnostic, FileName, Span};
+use crate::diagnostic::{Diagnostic, FileId, Span};
 use crate::syntax::Namespace;
 
 pub struct Movement {
@@ -42,9 +42,9 @@ impl Movement {
     }
 
     /// Lines outside the module, such as those of a functor that it applies, stay.
-    fn line(&self, file: FileName, line: u32) -> u32 {
+    fn line(&self, file: FileId, line: u32) -> u32 {
         let Span { file: own, start, end } = self.from;
-        let is_inside = file.base() == own.base() && (start.line..=end.line).contains(&line);
+        let is_inside = file == own && (start.line..=end.line).contains(&line);
         if is_inside { line - start.line + self.to.start.line } else { line }
     }
 }

@@ -13,15 +13,16 @@ use crate::syntax::{Fixities, Parsed};
 /// the last build comes without its trees.
 pub fn outlines(session: &Session, project: &Project) -> Vec<Parsed> {
     // One entry serves the whole project, since reading a thousand would cost as much as parsing.
-    let paths: Vec<_> = project.files.iter().map(|file| file.source.name.0).collect();
+    let paths: Vec<_> = project.files.iter().map(|file| file.source.path).collect();
     let folder = std::env::current_dir().unwrap_or_default();
     let key = Key::new(&("outlines", folder.as_os_str().as_encoded_bytes(), paths), &[]);
     let (old_digests, old): (Vec<Digest>, _) = session.cache.get(key).unwrap_or_default();
     let outline = |(index, file): (usize, &SourceFile)| {
-        let digest = Digest::of([file.source.text(), &encode(&file.dialect)]);
+        let digest = Digest::of([file.source.text(), &encode(&(file.source.id, file.dialect))]);
         let stored = old.get(index).filter(|_| old_digests.get(index) == Some(&digest));
-        let (parsed, encoded) =
-            stored.and_then(|stored| Some((recall(file, stored)?, stored.clone()))).unwrap_or_else(|| {
+        let (parsed, encoded) = stored
+            .and_then(|stored| Some((postcard::from_bytes(stored).ok()?, stored.clone())))
+            .unwrap_or_else(|| {
                 let parsed = file.parse(session, Fixities::default());
                 let encoded =
                     if parsed.diagnostics.is_empty() { encode(&parsed).into() } else { Bytes::new() };
@@ -35,14 +36,4 @@ pub fn outlines(session: &Session, project: &Project) -> Vec<Parsed> {
         session.cache.put(key, &digests, &encoded.iter().map(|bytes| &**bytes).collect::<Vec<_>>());
     }
     parsed
-}
-
-/// The encoding of a position keeps only the last component of its file.
-fn recall(file: &SourceFile, stored: &[u8]) -> Option<Parsed> {
-    let mut parsed: Parsed = postcard::from_bytes(stored).ok()?;
-    for module in &mut parsed.modules {
-        let mentions = module.names.mentions.iter_mut().map(|mention| &mut mention.span);
-        mentions.chain([&mut module.span]).for_each(|span| span.file = file.source.name);
-    }
-    Some(parsed)
 }

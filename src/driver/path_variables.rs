@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::files;
-use crate::diagnostic::{Code, Diagnostic, FileName, Pos, Source, Span};
+use super::session::Session;
+use crate::diagnostic::{Code, Diagnostic, Pos, Span};
 use crate::syntax::mlb::FilePath;
 
 /// Stands for the libraries' folder if the user names none. No real path is meant.
@@ -40,18 +41,18 @@ pub enum Resolved {
 
 impl PathVariables {
     /// Each line of a map is a name and its value. What is `given` overrides them.
-    pub fn new(maps: &[PathBuf], given: &[(String, String)]) -> Result<Self, Diagnostic> {
+    pub fn new(session: &Session, maps: &[PathBuf], given: &[(String, String)]) -> Result<Self, Diagnostic> {
         let mut variables = Vec::new();
         for map in maps {
             let bytes = files::read(map)?;
-            let text = Source::decode(FileName::new(&map.to_string_lossy()), &bytes);
+            let text = session.add_source(&map.to_string_lossy(), &bytes);
             for (line, number) in String::from_utf8_lossy(text.text()).lines().zip(1..) {
                 match line.trim().split_once(char::is_whitespace) {
                     Some((name, value)) => variables.push((name.to_owned(), value.trim().to_owned())),
                     None if line.trim().is_empty() => {}
                     None => {
                         let start = Pos { line: number, column: 1 };
-                        let span = Span { file: text.name, start, end: start };
+                        let span = Span { file: text.id, start, end: start };
                         let error =
                             Diagnostic::error(Code::SyntaxError, span, "this path variable has no value");
                         return Err(error.help("write `NAME VALUE` on each line"));

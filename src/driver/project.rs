@@ -5,15 +5,16 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
+use ustr::Ustr;
 
 use super::files;
 use super::path_variables::{PathVariables, Resolved};
 use super::session::{Reported, Session};
 use super::warnings::WarningLevels;
 use crate::artifact::Digest;
-use crate::diagnostic::{Code, Diagnostic, FileName, Source, Span};
+use crate::diagnostic::{Code, Diagnostic, FileId, Source, Span};
 use crate::syntax::{self, Dialect, Fixities, Module, Parsed, mlb};
 
 const EMBEDDED_BASIS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/basis.rs"));
@@ -95,6 +96,16 @@ impl Project {
         session.report(loader.diagnostics)?;
         Ok(Self { roots, ..loader.project })
     }
+
+    /// Gives another id to each file that has one of these, and says whether there was any.
+    pub fn avoid(&mut self, session: &Session, taken: &FxHashSet<FileId>) -> bool {
+        let clashes = self.files.iter_mut().filter(|file| taken.contains(&file.source.id));
+        let renumber = |file: &mut SourceFile| {
+            file.source = session.record().sources.renumber(&file.source, taken);
+            file.trees.take();
+        };
+        clashes.map(renumber).count() > 0
+    }
 }
 
 struct Loader<'a> {
@@ -104,7 +115,7 @@ struct Loader<'a> {
     project: Project,
     /// The .mlb files, by their canonical paths.
     finished: FxHashMap<PathBuf, usize>,
-    unfinished: Vec<(PathBuf, FileName)>,
+    unfinished: Vec<(PathBuf, Ustr)>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -146,8 +157,8 @@ impl Loader<'_> {
 
     fn file(&mut self, path: &Path, annotations: &[&mlb::Annotation]) -> Result<usize, Diagnostic> {
         let source = self.read(path)?;
-        let mut dialect = Dialect::of(source.name);
-        if source.name.is_basis() {
+        let mut dialect = Dialect::of(source.id);
+        if source.id.is_basis() {
             dialect = dialect.with_primitives();
         }
         for annotation in annotations {
@@ -173,17 +184,17 @@ impl Loader<'_> {
         }
         if let Some(start) = self.unfinished.iter().position(|(other, _)| *other == identity) {
             let cycle = self.unfinished[start..].iter().chain(&self.unfinished[start..=start]);
-            let names: Vec<_> = cycle.map(|(_, name)| name.0.as_str()).collect();
+            let names: Vec<_> = cycle.map(|(_, name)| name.as_str()).collect();
             let message = format!("a .mlb file includes itself: {}", names.join(" -> "));
             return Err(Diagnostic::error(Code::DependencyCycle, Span::default(), message));
         }
         let source = self.read(path)?;
         let (decs, diagnostics) = mlb::parse(&source);
         self.diagnostics.extend(diagnostics);
-        self.unfinished.push((identity.clone(), source.name));
+        self.unfinished.push((identity.clone(), source.path));
         let folder = path.parent().unwrap_or(path);
         let mut listing =
-            Listing { file: source.name, folder, annotations: Vec::new(), targets: FxHashMap::default() };
+            Listing { file: source.id, folder, annotations: Vec::new(), targets: FxHashMap::default() };
         self.decs(&decs, &mut listing);
         let targets = listing.targets;
         self.unfinished.pop();
@@ -245,19 +256,23 @@ impl Loader<'_> {
         let text = path.to_string_lossy();
         let embedded = || EMBEDDED_BASIS.iter().find(|(name, _)| *name == text);
         let missing = || files::failure("read", path, &std::io::ErrorKind::NotFound.into());
-        let (name, bytes) = match self.root {
-            Root::User => (FileName::new(&text), files::read(path)?),
-            Root::BasisIn(folder) => (FileName::basis(&text), files::read(&folder.join(path))?),
-            Root::EmbeddedBasis => (FileName::basis(&text), Bytes::from(embedded().ok_or_else(missing)?.1)),
+        let bytes = match self.root {
+            Root::User => files::read(path)?,
+            Root::BasisIn(folder) => files::read(&folder.join(path))?,
+            Root::EmbeddedBasis => Bytes::from(embedded().ok_or_else(missing)?.1),
         };
         self.project.digest = Digest::of([&bytes, text.as_bytes(), &self.project.digest.0]);
-        Ok(self.session.add_source(Source::decode(name, &bytes)))
+        if matches!(self.root, Root::User) {
+            return Ok(self.session.add_source(&text, &bytes));
+        }
+        let id = FileId::basis(&text);
+        Ok(self.session.record().sources.add(Source::decode(id, id.base(), &bytes)))
     }
 }
 
 /// The state of one .mlb file as it is read.
 struct Listing<'d> {
-    file: FileName,
+    file: FileId,
     folder: &'d Path,
     /// Those in force, outermost first.
     annotations: Vec<&'d mlb::Annotation>,

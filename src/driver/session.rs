@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::cache::Cache;
-use crate::diagnostic::{Diagnostic, FileName, Source, Sources};
+use crate::diagnostic::{Diagnostic, Source, Sources};
 use crate::symbol::ModuleName;
 
 /// The settings that decide what a module compiles to.
@@ -85,10 +85,11 @@ impl<'a> Session<'a> {
         lock(&self.record)
     }
 
-    pub(super) fn add_source(&self, source: Source) -> Arc<Source> {
-        let source = Arc::new(source);
-        self.record().sources.add(source.clone());
-        source
+    /// Makes a file of the user's known to messages.
+    pub(super) fn add_source(&self, path: &str, bytes: &[u8]) -> Arc<Source> {
+        let id = self.record().sources.identify(path);
+        let source = Source::decode(id, path, bytes);
+        self.record().sources.add(source)
     }
 
     /// Fails if any is an error.
@@ -118,14 +119,4 @@ impl<'a> Session<'a> {
 
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Gives `file`'s folder back to a message that was stored, and so kept only the file's last component.
-pub(super) fn relocate(mut diagnostic: Diagnostic, file: FileName) -> Diagnostic {
-    for label in std::iter::once(&mut *diagnostic.primary).chain(&mut diagnostic.secondary) {
-        if label.span.file.0 == file.base() {
-            label.span.file = file;
-        }
-    }
-    diagnostic
 }

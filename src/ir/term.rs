@@ -12,13 +12,13 @@ use smallvec::SmallVec;
 use ustr::Ustr;
 
 use super::{CSignature, Layout, ModuleName, Op, Rep, Symbol};
-use crate::diagnostic::FileName;
+use crate::diagnostic::FileId;
 
 #[derive(Clone, Debug, Default)]
 pub struct Module {
     pub name: ModuleName,
     /// The files that locations refer to.
-    pub files: Vec<FileName>,
+    pub files: Vec<FileId>,
     pub globals: Vec<Global>,
     pub data: Vec<Data>,
     /// In source order: an item refers only to itself, to earlier items and to other modules.

@@ -27,7 +27,7 @@ pub use self::decide::{Outcomes, decide};
 use self::early::{Node, Uses};
 use self::function::Known;
 pub use self::parts::Parts;
-use crate::diagnostic::{Diagnostic, FileName, Span};
+use crate::diagnostic::{Diagnostic, FileId, Span};
 use crate::ir::*;
 use crate::itc::Checked;
 use crate::pattern::identity::CaseId;
@@ -69,7 +69,7 @@ struct Lowerer<'t> {
     /// The top-level definition that is being written.
     b: Builder,
     bindings: Vec<Binding>,
-    files: FxHashMap<FileName, u32>,
+    files: FxHashMap<FileId, u32>,
     statics: Statics,
     uses: Uses,
     /// The innermost named function, whose name the anonymous ones inside it share.

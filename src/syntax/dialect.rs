@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::mlb::Annotation;
-use crate::diagnostic::{Code, Diagnostic, FileName, Span};
+use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 
 /// A Successor ML form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,8 +90,9 @@ pub struct Dialect {
 }
 
 impl Dialect {
-    pub fn of(file: FileName) -> Self {
-        let eml = file.0.rsplit_once('.').is_some_and(|(_, extension)| extension.eq_ignore_ascii_case("eml"));
+    pub fn of(file: FileId) -> Self {
+        let eml =
+            file.base().rsplit_once('.').is_some_and(|(_, extension)| extension.eq_ignore_ascii_case("eml"));
         let mut dialect = Self { eml, primitives: false, features: 0 };
         dialect.set(&Feature::ALL, eml);
         dialect

@@ -51,7 +51,7 @@ impl Parsed {
 pub fn parse(source: &Source, dialect: Dialect, fixities: &mut Fixities) -> Parsed {
     let mut lexed = lex(source, dialect);
     let (items, is_checkable) = parser::program(source, dialect, fixities, &mut lexed);
-    let base = source.name.base();
+    let base = source.id.base();
     let stem = base.rsplit_once('.').map_or(base, |(stem, _)| stem);
 
     let mut modules = Vec::new();
@@ -119,7 +119,7 @@ fn assemble(name: Ustr, items: Vec<TopItem>, source: &Source, tokens: &[Token], 
         name,
         names: Names::of(&groups),
         groups,
-        span: Span { file: source.name, start: first.start, end: last.end },
+        span: Span { file: source.id, start: first.start, end: last.end },
         text: first.from as usize..last.to as usize,
         fixities_declared,
         fixities_used,

@@ -1,11 +1,11 @@
 //! What the driver relies on and no program can show: how a file is split, and the names of each module.
 
 use super::{Dialect, Fixities, Module, Namespace, Need, Parsed, parse};
-use crate::diagnostic::{FileName, Source};
+use crate::diagnostic::{FileId, Source};
 
 fn parsed(file: &str, text: &str, fixities: &mut Fixities) -> Parsed {
-    let source = Source::decode(FileName::new(file), text.as_bytes());
-    let parsed = parse(&source, Dialect::of(source.name), fixities);
+    let source = Source::decode(FileId::new(file, 0), file, text.as_bytes());
+    let parsed = parse(&source, Dialect::of(source.id), fixities);
     assert_eq!(parsed.diagnostics, []);
     parsed
 }

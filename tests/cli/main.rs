@@ -9,6 +9,7 @@ mod cache;
 mod debugging;
 mod dispatch;
 mod encodings;
+mod file_identity;
 mod fuzz;
 mod generated;
 mod giants;

@@ -169,7 +169,7 @@ impl Writer<'_> {
         let outer = self.builder.open();
         let end = root.map_or(End::Unreachable, |root| {
             let graph = Graph::reachable(self.plan.places.clone(), root, |id| self.decision(id, root));
-            ir::decide(&graph, &[Parts::of_params(&self.params)], self)
+            decide(&graph, &[Parts::of_params(&self.params)], self)
         });
         let body = self.builder.close(outer, end);
         definition(symbol, self.family.function.path, self.params.clone(), &[Rep::Value], body)

@@ -1,11 +1,11 @@
 //! A position in source text. It skips blanks and comments, for programs and `.mlb` files alike.
 
 use super::limits;
-use crate::diagnostic::{Code, Diagnostic, FileName, Pos, Source, Span, characters};
+use crate::diagnostic::{Code, Diagnostic, FileId, Pos, Source, Span, characters};
 use crate::syntax::dialect::Feature;
 
 pub struct Cursor<'a> {
-    file: FileName,
+    file: FileId,
     pub(super) text: &'a [u8],
     pub(super) offset: usize,
     line: u32,
@@ -19,7 +19,7 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a Source) -> Self {
-        let (file, text) = (source.name, source.text());
+        let (file, text) = (source.id, source.text());
         let all_ascii = text.is_ascii();
         let mut cursor = Self {
             file,

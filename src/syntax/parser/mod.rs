@@ -120,7 +120,7 @@ impl<'a> Parser<'a> {
     }
 
     fn span_of(&self, token: Token) -> Span {
-        Span { file: self.source.name, start: token.start, end: token.end }
+        Span { file: self.source.id, start: token.start, end: token.end }
     }
 
     fn span(&self) -> Span {
