@@ -5,12 +5,14 @@
 #include "runtime.h"
 #include "system/exit.h"
 
-/* Room for the elements and for one more, which is zero and so ends a string. The caller frees it. */
+/* Room for the elements and for one more, which is zero and so ends a string. */
 void *eml_buffer_new(size_t count, size_t size) {
   void *buffer = calloc(count + 1, size);
   if (!buffer) eml_out_of_memory();
   return buffer;
 }
+
+void eml_buffer_free(void *buffer) { free(buffer); }
 
 eml_value eml_string_from_c(const char *text) { return eml_make_c_string(text ? text : ""); }
 

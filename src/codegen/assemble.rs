@@ -8,9 +8,10 @@ use ustr::Ustr;
 
 use super::machine::{CallSite, MachineCode};
 use super::translate::Target;
-use super::{data, entries, x86_64};
+use super::{data, x86_64};
 use crate::diagnostic::FileId;
 use crate::ir::{Convention, Definition, Loc, MAX_CURRIED, MAX_SPREAD, Module, ModuleName, Symbol};
+use crate::symbol::ProgramSymbol;
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Section {
@@ -156,10 +157,10 @@ impl Assembly {
     fn closure_entries(&mut self, symbol: Symbol, params: usize, curried: Option<(usize, Symbol)>) {
         for count in (2..=MAX_CURRIED).rev() {
             let own = curried.filter(|&(levels, _)| levels == count);
-            self.jump(own.map_or_else(|| entries::apply_symbol(count), |(_, entry)| entry));
+            self.jump(own.map_or_else(|| ProgramSymbol::Apply(count).symbol(), |(_, entry)| entry));
         }
         for fields in (2..=MAX_SPREAD).rev() {
-            self.jump(if params == 1 { entries::pack_symbol(fields) } else { symbol });
+            self.jump(if params == 1 { ProgramSymbol::Pack(fields).symbol() } else { symbol });
         }
         self.define(Section::Text, Target::Entry(symbol), false);
         if params > 1 {

@@ -4,14 +4,7 @@ use crate::ir::{
     Atom, Atoms, Builder, Callee, Convention, Definition, End, Function, Item, Layout, Loc, MAX_CURRIED,
     MAX_SPREAD, Op, Rep, Symbol, Vars,
 };
-
-pub fn pack_symbol(fields: usize) -> Symbol {
-    Symbol::foreign(&format!("eml_pack{fields}"))
-}
-
-pub fn apply_symbol(arguments: usize) -> Symbol {
-    Symbol::foreign(&format!("eml_apply{arguments}"))
-}
+use crate::symbol::ProgramSymbol;
 
 /// The definitions that every program needs once. The optimiser must not see them: it would gather the calls
 /// that they take apart.
@@ -21,14 +14,14 @@ pub fn shared_entries() -> Item {
 
 /// Builds the tuple and applies the closure to it.
 fn pack(fields: usize) -> Definition {
-    entry(pack_symbol(fields), fields, |b, closure, fields| {
+    entry(ProgramSymbol::Pack(fields).symbol(), fields, |b, closure, fields| {
         (closure, b.op(Op::Record(Layout::Tag(0)), fields, Rep::Value))
     })
 }
 
 /// Applies the closure to all the curried arguments but the last, and the result to that.
 fn apply(count: usize) -> Definition {
-    entry(apply_symbol(count), count, |b, closure, arguments| {
+    entry(ProgramSymbol::Apply(count).symbol(), count, |b, closure, arguments| {
         let callee = if count == 2 { Callee::Value(closure) } else { Callee::Curried(closure) };
         (b.call(b.call_of(callee, arguments[..count - 1].into()), Rep::Value), arguments[count - 1])
     })

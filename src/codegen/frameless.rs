@@ -8,11 +8,13 @@ use std::ops::Range;
 use super::machine::MachineCode;
 use super::translate::Target;
 use super::x86_64::{self, EPILOGUE, PROLOGUE};
-use crate::ir::Symbol;
+use crate::ir::RuntimeSymbol;
 
 /// The routines that may be called without a frame, and the entry of each that makes up for its absence.
-const ENTRIES: [(&str, &str); 2] =
-    [("eml_raise", "eml_raise_frameless"), ("eml_reraise", "eml_reraise_frameless")];
+const ENTRIES: [(RuntimeSymbol, RuntimeSymbol); 2] = [
+    (RuntimeSymbol::Raise, RuntimeSymbol::RaiseFrameless),
+    (RuntimeSymbol::Reraise, RuntimeSymbol::ReraiseFrameless),
+];
 
 /// `exits` are the stretches of code that end in a return or a tail call. Nothing changes unless each is exactly
 /// as expected.
@@ -37,10 +39,8 @@ pub fn strip<'a>(code: &mut MachineCode, exits: impl Iterator<Item = &'a Range<u
     code.lines.iter_mut().for_each(|(offset, _)| *offset = offset.saturating_sub(removed));
     for (offset, target, _) in &mut code.references {
         *offset -= removed;
-        if let Some((_, entry)) =
-            ENTRIES.iter().find(|(name, _)| *target == Target::Code(Symbol::foreign(name)))
-        {
-            *target = Target::Code(Symbol::foreign(entry));
+        if let Some((_, entry)) = ENTRIES.iter().find(|(name, _)| *target == Target::Code(name.symbol())) {
+            *target = Target::Code(entry.symbol());
         }
     }
     code.has_frame = false;

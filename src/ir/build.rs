@@ -190,18 +190,24 @@ impl Builder {
     }
 
     /// Calls a C function that does not allocate.
-    pub fn c_call(&mut self, name: &str, args: &[(CType, Atom)], result: Option<CType>) -> Atom {
+    pub fn c_call(&mut self, name: RuntimeSymbol, args: &[(CType, Atom)], result: Option<CType>) -> Atom {
         self.call_c(name, args, result, false)
     }
 
     /// Calls a C function that returns a new value.
-    pub fn c_allocate(&mut self, name: &str, args: &[(CType, Atom)]) -> Atom {
+    pub fn c_allocate(&mut self, name: RuntimeSymbol, args: &[(CType, Atom)]) -> Atom {
         self.call_c(name, args, Some(CType::Value), true)
     }
 
-    fn call_c(&mut self, name: &str, args: &[(CType, Atom)], result: Option<CType>, allocates: bool) -> Atom {
+    fn call_c(
+        &mut self,
+        name: RuntimeSymbol,
+        args: &[(CType, Atom)],
+        result: Option<CType>,
+        allocates: bool,
+    ) -> Atom {
         let (params, args): (Vec<_>, Atoms) = args.iter().copied().unzip();
-        let signature = Arc::new(CSignature { name: name.into(), params, result, allocates });
+        let signature = Arc::new(CSignature { name: name.name(), params, result, allocates });
         self.op(Op::CCall(signature), &args, result.map_or(Rep::Tagged, CType::rep))
     }
 

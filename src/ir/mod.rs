@@ -14,4 +14,4 @@ pub use term::*;
 pub use walk::{MAX_CURRIED, MAX_SPREAD};
 
 pub use crate::layout::{RecordForm, Rep};
-pub use crate::symbol::{ModuleName, Symbol};
+pub use crate::symbol::{ModuleName, RuntimeException, RuntimeSymbol, Symbol};

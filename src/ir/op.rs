@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::{Rep, Symbol};
+use super::{Rep, RuntimeException, RuntimeSymbol, Symbol};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Op {
@@ -168,7 +168,15 @@ pub enum Fault {
 impl Fault {
     /// The runtime's exception value.
     pub fn packet(self) -> Symbol {
-        Symbol::foreign(&format!("eml_packet_{self:?}"))
+        let exception = match self {
+            Fault::Overflow => RuntimeException::Overflow,
+            Fault::Div => RuntimeException::Div,
+            Fault::Subscript => RuntimeException::Subscript,
+            Fault::Size => RuntimeException::Size,
+            Fault::Match => RuntimeException::Match,
+            Fault::Bind => RuntimeException::Bind,
+        };
+        RuntimeSymbol::Packet(exception).symbol()
     }
 }
 

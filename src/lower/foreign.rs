@@ -178,11 +178,11 @@ impl<'t> Lowerer<'t> {
             self.b.op(Op::CCall(signature), &args, rep)
         };
         if returns_text {
-            value = self.b.c_allocate("eml_string_from_c", &[(CType::I64, value)]);
+            value = self.b.c_allocate(RuntimeSymbol::StringFromC, &[(CType::I64, value)]);
         }
         buffers.iter().filter(|buffer| buffer.is_mutable).for_each(|buffer| self.copy_back(buffer));
         for buffer in buffers {
-            self.b.c_call("free", &[(CType::I64, buffer.memory)], None);
+            self.b.c_call(RuntimeSymbol::BufferFree, &[(CType::I64, buffer.memory)], None);
         }
         scalar.map_or(value, |scalar| scalar.take(&mut self.b, value))
     }
@@ -226,7 +226,7 @@ impl<'t> Lowerer<'t> {
         };
         let sizes =
             [(CType::I64, self.b.convert(Conversion::Untag, count, Rep::Bits)), (CType::I64, scalar.size())];
-        let address = self.b.c_call("eml_buffer_new", &sizes, Some(CType::I64));
+        let address = self.b.c_call(RuntimeSymbol::BufferNew, &sizes, Some(CType::I64));
         let is_mutable = !matches!(self.shape(shape), Shape::String | Shape::Vector(_));
         let buffer = Buffer { original, container, is_mutable, scalar, count, memory: address, address };
         self.each_index(count, |l, index| {
@@ -296,7 +296,7 @@ impl<'t> Lowerer<'t> {
         let function = self.b.op(Op::GetRef(Element::Uniform), &[cell], Rep::Value);
         let missing = self.block(|l| {
             let name = l.string(&name);
-            l.b.c_call("eml_export_missing", &[(CType::Value, name)], None);
+            l.b.c_call(RuntimeSymbol::ExportMissing, &[(CType::Value, name)], None);
             End::Unreachable
         });
         let is_installed = self.b.compare(Width::Tagged, Cond::Ne, function, Atom::UNIT);
@@ -309,8 +309,8 @@ impl<'t> Lowerer<'t> {
             let raw = self.b.op(Op::Load(c_type), &[cells, Atom::Bits(8 * index as u64)], c_type.rep());
             args.push(match (self.shape(param), scalar) {
                 (_, Some(scalar)) => scalar.take(&mut self.b, raw),
-                (Shape::String, _) => self.b.c_allocate("eml_string_from_c", &[(CType::I64, raw)]),
-                _ => self.b.c_call("eml_handle_get", &[(CType::I64, raw)], Some(CType::Value)),
+                (Shape::String, _) => self.b.c_allocate(RuntimeSymbol::StringFromC, &[(CType::I64, raw)]),
+                _ => self.b.c_call(RuntimeSymbol::HandleGet, &[(CType::I64, raw)], Some(CType::Value)),
             });
         }
         let argument = if let [only] = args[..] { Parts::Whole(only) } else { Parts::Fields(args) };
@@ -318,8 +318,11 @@ impl<'t> Lowerer<'t> {
         let result = self.b.call(call, self.rep(range));
 
         if !self.is_unit(range) {
-            let maker =
-                if *self.shape(range) == Shape::String { "eml_string_to_c" } else { "eml_handle_new" };
+            let maker = if *self.shape(range) == Shape::String {
+                RuntimeSymbol::StringToC
+            } else {
+                RuntimeSymbol::HandleNew
+            };
             let (c_type, raw) = match Scalar::of(self.shape(range)) {
                 Some(scalar) => (scalar.c_type, scalar.give(&mut self.b, result)),
                 None => (CType::I64, self.b.c_call(maker, &[(CType::Value, result)], Some(CType::I64))),

@@ -206,7 +206,10 @@ impl<'t> Lowerer<'t> {
     fn exception_tag(&mut self, tag: ExnTag) -> Atom {
         match tag {
             ExnTag::At(place) => self.read(place, Rep::Value),
-            ExnTag::Builtin(name) => Atom::Static(Symbol::foreign(&format!("eml_tag_{name}"))),
+            ExnTag::Builtin(name) => {
+                let exception = RuntimeException::named(&name).expect("the runtime defines it");
+                Atom::Static(RuntimeSymbol::Tag(exception).symbol())
+            }
         }
     }
 

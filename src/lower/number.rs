@@ -54,7 +54,7 @@ fn compare(b: &mut Builder, shape: &Shape, cond: Cond, x: Atom, y: Atom) -> Atom
         b.compare(Width::Bits, cond, order, Atom::Bits(0))
     };
     match shape {
-        Shape::String => by_runtime(b, "eml_string_compare"),
+        Shape::String => by_runtime(b, RuntimeSymbol::StringCompare),
         Shape::Number(Number::Real64 | Number::Real32) => b.op(Op::CompareReal(cond), &[x, y], Rep::Tagged),
         Shape::Number(Number::Int(bits)) => b.compare(Fixed(*bits).width(), cond, x, y),
         Shape::Number(Number::Word(bits)) => {
@@ -65,7 +65,7 @@ fn compare(b: &mut Builder, shape: &Shape, cond: Cond, x: Atom, y: Atom) -> Atom
             Rep::Tagged,
             [x, y],
             |b, _| b.compare(Width::Tagged, cond, x, y),
-            |b| by_runtime(b, "eml_intinf_compare"),
+            |b| by_runtime(b, RuntimeSymbol::IntInfCompare),
         ),
         _ => b.compare(Width::Tagged, cond, x, y),
     }
@@ -207,11 +207,11 @@ fn when_small(
 
 fn unbounded(b: &mut Builder, name: &str, x: Atom, y: Atom) -> Atom {
     let (op, function) = match name {
-        "+" => (IntOp::Add, "eml_intinf_add"),
-        "-" => (IntOp::Sub, "eml_intinf_sub"),
-        "*" => (IntOp::Mul, "eml_intinf_mul"),
-        "div" => (IntOp::Div, "eml_intinf_div"),
-        "mod" => (IntOp::Mod, "eml_intinf_mod"),
+        "+" => (IntOp::Add, RuntimeSymbol::IntInfAdd),
+        "-" => (IntOp::Sub, RuntimeSymbol::IntInfSub),
+        "*" => (IntOp::Mul, RuntimeSymbol::IntInfMul),
+        "div" => (IntOp::Div, RuntimeSymbol::IntInfDiv),
+        "mod" => (IntOp::Mod, RuntimeSymbol::IntInfMod),
         "~" => return negate_unbounded(b, x),
         "abs" => {
             let is_negative = compare(b, &Shape::Number(Number::IntInf), Cond::Lt, x, Atom::Int(0));
@@ -228,7 +228,7 @@ fn unbounded(b: &mut Builder, name: &str, x: Atom, y: Atom) -> Atom {
 
 fn negate_unbounded(b: &mut Builder, x: Atom) -> Atom {
     let zero = Atom::Int(0);
-    let slow = |b: &mut Builder| b.c_allocate("eml_intinf_neg", &[(CType::Value, x)]);
+    let slow = |b: &mut Builder| b.c_allocate(RuntimeSymbol::IntInfNeg, &[(CType::Value, x)]);
     when_small(b, Rep::Value, [zero, x], |b, large| small_operation(b, IntOp::Sub, zero, x, large), slow)
 }
 

@@ -105,7 +105,8 @@ impl<'t> Lowerer<'t> {
     pub(super) fn vector(&mut self, elements: &'t [Exp]) -> Atom {
         let first = elements.first().map_or(Atom::UNIT, |first| self.uniform_value(first));
         let length = Atom::Bits(elements.len() as u64);
-        let array = self.b.c_allocate("eml_array_new", &[(CType::I64, length), (CType::Value, first)]);
+        let array =
+            self.b.c_allocate(RuntimeSymbol::ArrayNew, &[(CType::I64, length), (CType::Value, first)]);
         let fill = |l: &mut Self, start: usize| {
             for (index, element) in elements.iter().enumerate().skip(start).take(RUN) {
                 let value = l.value(element);

@@ -1,11 +1,15 @@
 //! Names that mean the same thing in every object of a program.
 
+mod runtime;
+
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 use ustr::Ustr;
+
+pub use runtime::{ProgramSymbol, RuntimeException, RuntimeSymbol};
 
 /// A module's name, unique within a program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]

@@ -6,7 +6,9 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
 
 use super::{MEMORY, Role, Target, Translator, WORD, type_of};
 use crate::codegen::header;
-use crate::ir::{Atom, CSignature, CType, Cond, Conversion, Fault, IntOp, Op, RealOp, Rep, Var, Width};
+use crate::ir::{
+    Atom, CSignature, CType, Cond, Conversion, Fault, IntOp, Op, RealOp, Rep, RuntimeSymbol, Var, Width,
+};
 
 impl Translator<'_> {
     pub(super) fn tag(&mut self, value: Value) -> Value {
@@ -247,7 +249,7 @@ impl Translator<'_> {
         self.at.ins().brif(is_tagged, done, &[no.into()], objects, &[]);
         self.at.goto_bottom(objects);
         let function = CSignature {
-            name: "eml_equal".into(),
+            name: RuntimeSymbol::Equal.name(),
             params: vec![CType::Value; 2],
             result: Some(CType::I64),
             allocates: false,

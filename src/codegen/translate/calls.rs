@@ -10,7 +10,7 @@ use cranelift_codegen::isa::CallConv;
 use super::variables::Values;
 use super::{MEMORY, Role, Target, Translator, WORD, signature, type_of};
 use crate::codegen::{header, x86_64};
-use crate::ir::{Atom, Call, Callee, Fault, Label, MAX_SPREAD, Rep, Site, Stmt, Symbol, Var};
+use crate::ir::{Atom, Call, Callee, Fault, Label, MAX_SPREAD, Rep, RuntimeSymbol, Site, Stmt, Symbol, Var};
 
 #[derive(Clone, Copy)]
 enum Destination {
@@ -152,7 +152,7 @@ impl Translator<'_> {
         self.jump(handler, Values::from_slice(&[exception]));
         self.resume(returned, state);
         let previous = self.at.ins().stack_load(WORD, WORD, record, 0);
-        let current = self.runtime_variable("eml_handler");
+        let current = self.runtime_variable(RuntimeSymbol::Handler);
         self.at.ins().store(MEMORY, previous, current, 0);
         values
     }
@@ -160,7 +160,7 @@ impl Translator<'_> {
     fn link_handler(&mut self) -> StackSlot {
         let record = self.handler_record.unwrap_or_else(|| self.stack_area(4 * header::WORD as u32));
         self.handler_record = Some(record);
-        let current = self.runtime_variable("eml_handler");
+        let current = self.runtime_variable(RuntimeSymbol::Handler);
         let previous = self.at.ins().load(WORD, MEMORY, current, 0);
         let (frame, stack) = (self.at.ins().get_frame_pointer(WORD), self.at.ins().get_stack_pointer(WORD));
         for (index, word) in (0..).zip([previous, frame, stack]) {
@@ -184,14 +184,14 @@ impl Translator<'_> {
         };
         if let Some(handler) = self.handler {
             if let Some(site) = site {
-                let origin = self.runtime_variable("eml_raise_site");
+                let origin = self.runtime_variable(RuntimeSymbol::RaiseSite);
                 self.at.ins().store(MEMORY, site, origin, 0);
             }
             return self.jump(handler, Values::from_slice(&[exception]));
         }
         match site {
-            Some(site) => self.call_runtime("eml_raise", CallConv::Tail, &[exception, site]),
-            None => self.call_runtime("eml_reraise", CallConv::Tail, &[exception]),
+            Some(site) => self.call_runtime(RuntimeSymbol::Raise, CallConv::Tail, &[exception, site]),
+            None => self.call_runtime(RuntimeSymbol::Reraise, CallConv::Tail, &[exception]),
         }
         self.unreachable();
     }

@@ -6,7 +6,7 @@ use cranelift_codegen::isa::CallConv;
 use super::liveness::Liveness;
 use super::{Clif, MEMORY, Target, Translator, WORD, build, signature, type_of};
 use crate::codegen::header;
-use crate::ir::{Atom, CExport, CSignature, CType, Stmt, Symbol};
+use crate::ir::{Atom, CExport, CSignature, CType, RuntimeSymbol, Stmt, Symbol};
 
 /// Narrow integers travel as whole registers: they are sent extended, and extended again when received.
 fn c_signature(of: &CSignature) -> Signature {
@@ -34,7 +34,7 @@ pub fn export(export: &CExport) -> Clif {
         }
         let arguments =
             [translator.address(Target::Code(export.entry)), translator.at.ins().stack_addr(WORD, cells, 0)];
-        translator.call_runtime("eml_enter", CallConv::SystemV, &arguments);
+        translator.call_runtime(RuntimeSymbol::Enter, CallConv::SystemV, &arguments);
         let result = result.map(|scalar| {
             let value = translator.at.ins().stack_load(WORD, stored_type(scalar), cells, 0);
             translator.widen(value, scalar)
@@ -75,10 +75,10 @@ impl Translator<'_> {
         self.poll(stmt);
         let arguments = self.values(args);
         let (pointer, shared) =
-            (self.at.ins().get_pinned_reg(WORD), self.runtime_variable("eml_heap_pointer"));
+            (self.at.ins().get_pinned_reg(WORD), self.runtime_variable(RuntimeSymbol::HeapPointer));
         self.at.ins().store(MEMORY, pointer, shared, 0);
         let result = self.invoke_c(function, &arguments);
-        let shared = self.runtime_variable("eml_heap_pointer");
+        let shared = self.runtime_variable(RuntimeSymbol::HeapPointer);
         let pointer = self.at.ins().load(WORD, MEMORY, shared, 0);
         self.at.ins().set_pinned_reg(pointer);
         self.state.since_poll = None;
@@ -89,10 +89,10 @@ impl Translator<'_> {
         let arguments = self.values(args);
         let roots = self.spill(self.liveness.at(stmt), true);
         self.mark(roots);
-        self.call_runtime("eml_leave", CallConv::Tail, &[]);
+        self.call_runtime(RuntimeSymbol::Leave, CallConv::Tail, &[]);
         self.mark(Vec::new());
         let result = self.invoke_c(function, &arguments);
-        self.call_runtime("eml_resume", CallConv::Tail, &[]);
+        self.call_runtime(RuntimeSymbol::Resume, CallConv::Tail, &[]);
         result
     }
 }

@@ -10,7 +10,7 @@ use super::liveness::may_collect;
 use super::variables::Values;
 use super::{MEMORY, Target, Translator, WORD, type_of};
 use crate::codegen::header;
-use crate::ir::{Atom, Element, Layout, Op, Rep, Stmt, Var};
+use crate::ir::{Atom, Element, Layout, Op, Rep, RuntimeSymbol, Stmt, Var};
 
 /// How much code may allocate after one poll. With the largest object on top, that is the nursery's slack.
 const POLL_ALLOWANCE: i64 = 256 << 10;
@@ -117,7 +117,7 @@ impl Translator<'_> {
         self.at.goto_bottom(full);
         let roots = self.spill(live, false);
         self.mark(roots);
-        self.call_runtime("eml_collect", CallConv::PreserveAll, &[]);
+        self.call_runtime(RuntimeSymbol::Collect, CallConv::PreserveAll, &[]);
         self.mark(Vec::new());
         let collected = self.edge(Values::new());
         self.resume(roomy, state);
@@ -198,7 +198,7 @@ impl Translator<'_> {
             self.at.ins().brif(is_old, remember, &[], done, &[]);
             self.at.goto_bottom(remember);
             let slot = self.at.ins().iadd_imm_s(base, i64::from(offset));
-            self.call_runtime("eml_remember", CallConv::PreserveAll, &[slot]);
+            self.call_runtime(RuntimeSymbol::Remember, CallConv::PreserveAll, &[slot]);
             self.jump_to(done, &[]);
             self.at.goto_bottom(done);
         }

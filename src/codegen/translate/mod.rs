@@ -28,7 +28,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 pub use foreign::export;
 
 use super::x86_64;
-use crate::ir::{self, Fault, Label, Loc, ModuleName, Rep, Symbol, Var};
+use crate::ir::{self, Fault, Label, Loc, ModuleName, Rep, RuntimeSymbol, Symbol, Var};
 use liveness::Liveness;
 use looping::Looping;
 use variables::{Edge, Slots, State};
@@ -113,7 +113,7 @@ pub fn sets_rounding(function: &ir::Function) -> bool {
     let mut found = false;
     function.body.walk(&mut |block| {
         found |= block.stmts.iter().any(|stmt| {
-            matches!(stmt, ir::Stmt::Let { op: ir::Op::CCall(callee), .. } if callee.name == "eml_real_set_rounding")
+            matches!(stmt, ir::Stmt::Let { op: ir::Op::CCall(callee), .. } if callee.name == RuntimeSymbol::SetRounding.name())
         });
     });
     found
@@ -256,8 +256,8 @@ impl Translator<'_> {
         self.at.ins().symbol_value(WORD, global)
     }
 
-    fn runtime_variable(&mut self, name: &str) -> Value {
-        self.address(Target::Slot(Symbol::foreign(name)))
+    fn runtime_variable(&mut self, name: RuntimeSymbol) -> Value {
+        self.address(Target::Slot(name.symbol()))
     }
 
     fn callee(&mut self, symbol: Symbol, signature: Signature) -> clif::FuncRef {
@@ -278,9 +278,9 @@ impl Translator<'_> {
     }
 
     /// Calls a routine of the runtime that takes words and returns nothing.
-    fn call_runtime(&mut self, name: &str, convention: CallConv, arguments: &[Value]) {
+    fn call_runtime(&mut self, name: RuntimeSymbol, convention: CallConv, arguments: &[Value]) {
         let signature = signature(convention, arguments.iter().map(|_| Rep::Bits), []);
-        let callee = self.callee(Symbol::foreign(name), signature);
+        let callee = self.callee(name.symbol(), signature);
         self.at.ins().call(callee, arguments);
     }
 

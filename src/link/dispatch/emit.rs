@@ -16,6 +16,7 @@ use crate::itc::Family;
 use crate::lower::{Outcomes, Parts, decide};
 use crate::pattern::graph::{Decision, Graph, NodeId, PlaceId};
 use crate::pattern::hierarchy::Hierarchy;
+use crate::symbol::ProgramSymbol;
 
 /// Tests that several paths lead to become a function of their own if they have more arms than this. Otherwise
 /// each function that a table points at could have a copy of them.
@@ -94,7 +95,7 @@ impl Emitter {
             }
             End::Return(smallvec![])
         });
-        let symbol = Symbol::foreign("eml_program");
+        let symbol = ProgramSymbol::Start.symbol();
         self.items.push(Item::Functions(vec![definition(symbol, symbol.name, Vars::new(), &[], body)]));
         ir::Module {
             name: ModuleName::builtin(),
