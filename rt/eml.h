@@ -6,6 +6,21 @@
 #ifndef EML_H
 #define EML_H
 
+/* An object's header is the word before its first field. Its low byte, the kind, is made of these bits. */
+#define EML_HEADER_ALWAYS 0x01
+#define EML_HEADER_MUTABLE 0x02
+#define EML_HEADER_FLAT 0x04
+#define EML_HEADER_BYTES 0x08
+#define EML_HEADER_SEQUENCE 0x80
+/* The rest is a sequence's length, or else a tag, a count of fields and a bit for each raw one. */
+#define EML_HEADER_LENGTH_SHIFT 8
+#define EML_HEADER_TAG_SHIFT 8
+#define EML_HEADER_COUNT_SHIFT 24
+#define EML_HEADER_RAW_SHIFT 40
+#define EML_HEADER_COUNT_MASK 0xffff
+
+#ifndef __ASSEMBLER__
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -35,17 +50,16 @@ static inline bool eml_is_int(eml_value value) { return value & 1; }
 static inline int64_t eml_to_int(eml_value value) { return (int64_t)value >> 1; }
 static inline eml_value eml_from_int(int64_t n) { return (eml_value)n << 1 | 1; }
 
-/* The low byte of the header, which is the word before an object's first field. */
 enum eml_kind {
-  EML_RECORD = 0x01, /* also a constructed value, an instance, a closure or a boxed 64-bit integer */
-  EML_REF = 0x03,
-  EML_REAL = 0x05,
-  EML_VECTOR = 0x81,
-  EML_ARRAY = 0x83,
-  EML_REAL_VECTOR = 0x85,
-  EML_REAL_ARRAY = 0x87,
-  EML_STRING = 0x89,
-  EML_BYTES = 0x8b
+  EML_RECORD = EML_HEADER_ALWAYS, /* also a constructed value, an instance, a closure or a boxed integer */
+  EML_REF = EML_RECORD | EML_HEADER_MUTABLE,
+  EML_REAL = EML_RECORD | EML_HEADER_FLAT,
+  EML_VECTOR = EML_HEADER_ALWAYS | EML_HEADER_SEQUENCE,
+  EML_ARRAY = EML_VECTOR | EML_HEADER_MUTABLE,
+  EML_REAL_VECTOR = EML_VECTOR | EML_HEADER_FLAT,
+  EML_REAL_ARRAY = EML_ARRAY | EML_HEADER_FLAT,
+  EML_STRING = EML_VECTOR | EML_HEADER_BYTES,
+  EML_BYTES = EML_ARRAY | EML_HEADER_BYTES
 };
 
 static inline uint64_t eml_header(eml_value object) { return ((const uint64_t *)object)[-1]; }
@@ -55,16 +69,22 @@ static inline enum eml_kind eml_kind_of(eml_value object) {
 
 /* For the first three kinds: the constructor's tag or the class number, and the fields. A raw field holds the
  * bits of a real, a 64-bit integer or a code address instead of a value. */
-static inline unsigned eml_tag(eml_value object) { return eml_header(object) >> 8 & 0xffff; }
-static inline size_t eml_field_count(eml_value object) { return eml_header(object) >> 24 & 0xffff; }
+static inline unsigned eml_tag(eml_value object) {
+  return eml_header(object) >> EML_HEADER_TAG_SHIFT & EML_HEADER_COUNT_MASK;
+}
+static inline size_t eml_field_count(eml_value object) {
+  return eml_header(object) >> EML_HEADER_COUNT_SHIFT & EML_HEADER_COUNT_MASK;
+}
 static inline bool eml_field_is_raw(eml_value object, size_t i) {
-  return i < 24 && (eml_header(object) >> (40 + i) & 1);
+  return i < 64 - EML_HEADER_RAW_SHIFT && (eml_header(object) >> (EML_HEADER_RAW_SHIFT + i) & 1);
 }
 /* Also an element of a vector or an array that is not flat. */
 static inline eml_value eml_field(eml_value object, size_t i) { return ((const eml_value *)object)[i]; }
 
 /* For the other kinds: the number of elements, and the first of them. A zero byte follows a string. */
-static inline size_t eml_length(eml_value sequence) { return eml_header(sequence) >> 8; }
+static inline size_t eml_length(eml_value sequence) {
+  return eml_header(sequence) >> EML_HEADER_LENGTH_SHIFT;
+}
 static inline char *eml_chars(eml_value string) { return (char *)string; }
 static inline double *eml_reals(eml_value sequence) { return (double *)sequence; }
 
@@ -73,5 +93,7 @@ static inline double eml_to_real(eml_value box) { return *(const double *)box; }
 #ifdef __cplusplus
 }
 #endif
+
+#endif /* __ASSEMBLER__ */
 
 #endif

@@ -18,12 +18,12 @@ static __attribute__((noinline)) int64_t equal(eml_value a, eml_value b) {
   while (a != b) {
     if (eml_is_int(a | b)) return false;
     uint64_t header = eml_header(a);
-    if (header != eml_header(b) || header & HEADER_MUTABLE) return false;
+    if (header != eml_header(b) || header & EML_HEADER_MUTABLE) return false;
     size_t count = eml_payload_words(header);
     if (eml_kind_of(a) == EML_STRING) return same_bytes(a, b, eml_length(a));
     if (count == 0) return true;
 
-    uint64_t raw = header & HEADER_SEQUENCE ? 0 : eml_raw_fields(header);
+    uint64_t raw = header & EML_HEADER_SEQUENCE ? 0 : eml_raw_fields(header);
     for (size_t i = 0; i < count - 1; i++, raw >>= 1) {
       eml_value x = eml_field(a, i), y = eml_field(b, i);
       if (x != y && (raw & 1 || eml_is_int(x | y) || !equal(x, y))) return false;

@@ -1,8 +1,11 @@
 /* The exceptions that compiled code raises by itself. This is assembly only because each symbol must name the
  * word after a header, which C cannot say. */
 
-#define STRING(length) (0x89 | (length) << 8)
-#define ONE_FIELD(kind) (kind | 1 << 24)
+#include "eml.h"
+
+#define STRING(length) \
+  (EML_HEADER_ALWAYS | EML_HEADER_SEQUENCE | EML_HEADER_BYTES | ((length) << EML_HEADER_LENGTH_SHIFT))
+#define ONE_FIELD(flags) (EML_HEADER_ALWAYS | (flags) | (1 << EML_HEADER_COUNT_SHIFT))
 
 .macro tag name
   .section .data.rel.ro.eml_tag_\name, "aw"
@@ -13,7 +16,7 @@
 2:
   .byte 0
   .p2align 3
-  .quad ONE_FIELD(0x03)
+  .quad ONE_FIELD(EML_HEADER_MUTABLE)
   .globl eml_tag_\name
   .hidden eml_tag_\name
 eml_tag_\name:
@@ -22,7 +25,7 @@ eml_tag_\name:
 
 .irp name, Match, Bind, Overflow, Div, Subscript, Size
   tag \name
-  .quad ONE_FIELD(0x01)
+  .quad ONE_FIELD(0)
   .globl eml_packet_\name
   .hidden eml_packet_\name
 eml_packet_\name:

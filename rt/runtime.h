@@ -12,11 +12,12 @@
 eml_value eml_alloc(uint64_t header);
 
 static inline uint64_t eml_record_header(unsigned tag, size_t fields, uint32_t raw) {
-  return EML_RECORD | (uint64_t)tag << 8 | (uint64_t)fields << 24 | (uint64_t)raw << 40;
+  return EML_RECORD | (uint64_t)tag << EML_HEADER_TAG_SHIFT | (uint64_t)fields << EML_HEADER_COUNT_SHIFT |
+         (uint64_t)raw << EML_HEADER_RAW_SHIFT;
 }
 
 static inline uint64_t eml_sequence_header(enum eml_kind kind, size_t length) {
-  return kind | (uint64_t)length << 8;
+  return kind | (uint64_t)length << EML_HEADER_LENGTH_SHIFT;
 }
 
 static inline eml_value *eml_fields(eml_value object) { return (eml_value *)object; }

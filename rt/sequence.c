@@ -15,7 +15,7 @@ eml_value eml_array_new(size_t count, eml_value element) {
 }
 
 eml_value eml_array_extract(eml_value source, size_t start, size_t count) {
-  eml_value array = eml_alloc(eml_sequence_header(eml_kind_of(source) | HEADER_MUTABLE, count));
+  eml_value array = eml_alloc(eml_sequence_header(eml_kind_of(source) | EML_HEADER_MUTABLE, count));
   memcpy(eml_fields(array), eml_fields(source) + start, count * sizeof(eml_value));
   return array;
 }
@@ -23,7 +23,7 @@ eml_value eml_array_extract(eml_value source, size_t start, size_t count) {
 eml_value eml_array_copy(eml_value source, size_t from, eml_value target, size_t to, size_t count) {
   eml_value *slots = eml_fields(target) + to;
   memmove(slots, eml_fields(source) + from, count * sizeof(eml_value));
-  if (!eml_is_young(target) && !(eml_header(target) & HEADER_FLAT))
+  if (!eml_is_young(target) && !(eml_header(target) & EML_HEADER_FLAT))
     for (size_t i = 0; i < count; i++)
       if (eml_is_young(slots[i])) eml_remember_slot(&slots[i]);
   return EML_UNIT;

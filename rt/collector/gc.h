@@ -17,14 +17,14 @@ static inline size_t eml_max(size_t a, size_t b) { return a > b ? a : b; }
 
 /* Objects. Inside the collector an object is the address of its header. */
 
-enum { HEADER_MUTABLE = 0x02, HEADER_FLAT = 0x04, HEADER_BYTES = 0x08, HEADER_SEQUENCE = 0x80 };
-
 static inline eml_value *eml_object(eml_value value) { return (eml_value *)(value - WORD); }
-static inline uint64_t eml_raw_fields(uint64_t header) { return header >> 40; }
+static inline uint64_t eml_raw_fields(uint64_t header) { return header >> EML_HEADER_RAW_SHIFT; }
 
 static inline size_t eml_payload_words(uint64_t header) {
-  if (__builtin_expect(!(header & HEADER_SEQUENCE), 1)) return header >> 24 & 0xffff;
-  return header & HEADER_BYTES ? (header >> 8) / WORD + 1 : header >> 8;
+  if (__builtin_expect(!(header & EML_HEADER_SEQUENCE), 1))
+    return header >> EML_HEADER_COUNT_SHIFT & EML_HEADER_COUNT_MASK;
+  size_t length = header >> EML_HEADER_LENGTH_SHIFT;
+  return header & EML_HEADER_BYTES ? length / WORD + 1 : length;
 }
 
 /* Of a string's first `length` bytes, those after the last whole word, as a little-endian number. */
@@ -33,14 +33,14 @@ static inline uint64_t eml_last_bytes(eml_value string, size_t length) {
 }
 
 /* Runs the statement with `slot` at each field of the object that holds a value. */
-#define EML_FOR_EACH_SLOT(object, header, slot, statement)                                 \
-  do {                                                                                     \
-    eml_value *slot = (object) + 1, *end_ = slot + eml_payload_words(header);              \
-    uint64_t raw_ = 0;                                                                     \
-    if (__builtin_expect(!((header) & HEADER_SEQUENCE), 1)) raw_ = eml_raw_fields(header); \
-    else if ((header) & (HEADER_FLAT | HEADER_BYTES)) break;                               \
-    for (; slot < end_; slot++, raw_ >>= 1)                                                \
-      if (!(raw_ & 1)) statement;                                                          \
+#define EML_FOR_EACH_SLOT(object, header, slot, statement)                                     \
+  do {                                                                                         \
+    eml_value *slot = (object) + 1, *end_ = slot + eml_payload_words(header);                  \
+    uint64_t raw_ = 0;                                                                         \
+    if (__builtin_expect(!((header) & EML_HEADER_SEQUENCE), 1)) raw_ = eml_raw_fields(header); \
+    else if ((header) & (EML_HEADER_FLAT | EML_HEADER_BYTES)) break;                           \
+    for (; slot < end_; slot++, raw_ >>= 1)                                                    \
+      if (!(raw_ & 1)) statement;                                                              \
   } while (0)
 
 /* What stress leaves in freed memory: even, so that it passes for a pointer, and not a valid address. */

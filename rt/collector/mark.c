@@ -53,7 +53,7 @@ static inline void note_reach(struct eml_chunk *chunk, eml_value value) {
 
 static inline bool is_raw(uint64_t header, size_t field) {
   uint64_t raw = eml_raw_fields(header);
-  return __builtin_expect(raw != 0, 0) && !(header & HEADER_SEQUENCE) && field < BITS && raw >> field & 1;
+  return __builtin_expect(raw != 0, 0) && !(header & EML_HEADER_SEQUENCE) && field < BITS && raw >> field & 1;
 }
 
 static void scan_objects(void) {
@@ -71,7 +71,7 @@ static void scan_objects(void) {
     if (__builtin_expect(shift + words + 1 < BITS, 1)) *bits |= (((uint64_t)2 << words) - 1) << shift;
     else mark_span(index, index + words + 1);
 
-    if (header & (HEADER_FLAT | HEADER_BYTES)) continue;
+    if (header & (EML_HEADER_FLAT | EML_HEADER_BYTES)) continue;
     if (__builtin_expect(words > SLICE, 0)) {
       defer(object, object + 1);
       continue;

@@ -1,9 +1,9 @@
 //! Lays out static objects and module-level slots.
 
 use super::assemble::{Assembly, Section};
-use super::header;
 use super::translate::Target;
 use crate::ir::{Atom, Contents, Data, Layout, Module, Rep, Symbol, Word};
+use crate::layout::{ObjectHeader, header};
 
 pub fn lay_out(assembly: &mut Assembly, module: &Module) {
     for global in &module.globals {
@@ -18,7 +18,7 @@ pub fn lay_out(assembly: &mut Assembly, module: &Module) {
 
 fn contents(assembly: &mut Assembly, data: &Data) {
     let target = Target::Static(data.symbol);
-    let mut object = |section: Section, header: u64, fields: &[Atom]| {
+    let mut object = |section: Section, header: ObjectHeader, fields: &[Atom]| {
         start_object(assembly, section, header, target, data.exported);
         fields.iter().for_each(|&atom| field(assembly, section, atom));
     };
@@ -26,16 +26,16 @@ fn contents(assembly: &mut Assembly, data: &Data) {
         Contents::Record(Layout::Tag(tag), fields) => {
             let has_pointers = fields.iter().any(|atom| matches!(atom, Atom::Static(_)));
             let section = if has_pointers { Section::Relocated } else { Section::Constants };
-            object(section, header::record(*tag, fields.iter().map(|atom| atom.rep())), fields);
+            object(section, ObjectHeader::record(*tag, fields.iter().map(|atom| atom.rep())), fields);
         }
         Contents::Record(Layout::Class(_), _) => unreachable!("a class's number is not known before linking"),
-        Contents::Boxed(number) => object(Section::Constants, header::boxed(number.rep()), &[*number]),
+        Contents::Boxed(number) => object(Section::Constants, ObjectHeader::boxed(number.rep()), &[*number]),
         Contents::Ref(value) => {
             let section = if value.rep().is_uniform() { Section::Globals } else { Section::Variables };
-            object(section, header::reference(value.rep()), &[*value]);
+            object(section, ObjectHeader::reference(value.rep()), &[*value]);
         }
         Contents::String(bytes) => {
-            object(Section::Constants, header::string(bytes.len()), &[]);
+            object(Section::Constants, ObjectHeader::string(bytes.len()), &[]);
             assembly.bytes(Section::Constants).extend(bytes.iter().chain(&[0]));
         }
         Contents::Words(words) => {
@@ -63,16 +63,22 @@ pub fn static_closure(assembly: &mut Assembly, function: Symbol, exported: bool)
     start_object(
         assembly,
         Section::Relocated,
-        header::record(0, [Rep::Bits]),
+        ObjectHeader::record(0, [Rep::Bits]),
         Target::Static(function),
         exported,
     );
     assembly.address(Section::Relocated, Target::Entry(function));
 }
 
-fn start_object(assembly: &mut Assembly, section: Section, header: u64, target: Target, exported: bool) {
+fn start_object(
+    assembly: &mut Assembly,
+    section: Section,
+    header: ObjectHeader,
+    target: Target,
+    exported: bool,
+) {
     assembly.align(section, header::WORD as usize);
-    assembly.bytes(section).extend(header.to_le_bytes());
+    assembly.bytes(section).extend(header.bits().to_le_bytes());
     assembly.define(section, target, exported);
 }
 

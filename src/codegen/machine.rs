@@ -12,8 +12,9 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 
 use super::translate::{Clif, Role, Target};
-use super::{Options, frameless, header, x86_64};
+use super::{Options, frameless, x86_64};
 use crate::ir::{Loc, Symbol};
+use crate::layout::header;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Listing {

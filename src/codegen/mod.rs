@@ -7,7 +7,6 @@ mod elf;
 mod entries;
 mod frame_table;
 mod frameless;
-mod header;
 mod machine;
 mod translate;
 mod x86_64;

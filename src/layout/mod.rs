@@ -1,10 +1,16 @@
 //! Where the parts of a value are. A layout is fixed at a declaration and travels in its interface, since a
 //! signature may hide the types that decided it.
 
+pub mod header;
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
+
+pub use header::ObjectHeader;
 
 /// How a variable or a field holds its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -27,9 +33,9 @@ impl Rep {
 }
 
 /// Only this many leading fields of an object can be raw: the header has one bit for each.
-pub const RAW_FIELD_LIMIT: usize = 24;
+pub const RAW_FIELD_LIMIT: usize = ObjectHeader::RAW_BITS;
 /// The most fields in an object, constructors in a datatype and classes in a program.
-pub const HEADER_COUNT_LIMIT: usize = 0xffff;
+pub const HEADER_COUNT_LIMIT: usize = ObjectHeader::MOST;
 
 /// How a record holds its fields. One of nothing but reals is flat, unless it is a pair or too wide. Polymorphic
 /// code is full of pairs, and would have to ask about each.

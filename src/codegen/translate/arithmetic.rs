@@ -5,10 +5,10 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
 
 use super::{MEMORY, Role, Target, Translator, WORD, type_of};
-use crate::codegen::header;
 use crate::ir::{
     Atom, CSignature, CType, Cond, Conversion, Fault, IntOp, Op, RealOp, Rep, RuntimeSymbol, Var, Width,
 };
+use crate::layout::header;
 
 impl Translator<'_> {
     pub(super) fn tag(&mut self, value: Value) -> Value {

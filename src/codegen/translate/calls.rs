@@ -9,8 +9,9 @@ use cranelift_codegen::isa::CallConv;
 
 use super::variables::Values;
 use super::{MEMORY, Role, Target, Translator, WORD, signature, type_of};
-use crate::codegen::{header, x86_64};
+use crate::codegen::x86_64;
 use crate::ir::{Atom, Call, Callee, Fault, Label, MAX_SPREAD, Rep, RuntimeSymbol, Site, Stmt, Symbol, Var};
+use crate::layout::{ObjectHeader, header};
 
 #[derive(Clone, Copy)]
 enum Destination {
@@ -72,7 +73,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn class_number(&mut self, instance: Value) -> Value {
-        self.at.ins().uload16(WORD, MemFlagsData::new().with_notrap(), instance, header::TAG_OFFSET)
+        self.at.ins().uload16(WORD, MemFlagsData::new().with_notrap(), instance, ObjectHeader::TAG_OFFSET)
     }
 
     pub(super) fn tail_call(&mut self, call: &Call) {

@@ -9,8 +9,8 @@ use cranelift_codegen::ir::{
 use super::liveness::Disturbance;
 use super::variables::Values;
 use super::{Role, Translator, WORD, type_of};
-use crate::codegen::header;
 use crate::ir::{Atom, Block, End, Join, Label, Op, Rep, Stmt};
+use crate::layout::header;
 
 /// With fewer keys than this, comparisons beat a jump table.
 const TABLE_KEYS: usize = 6;

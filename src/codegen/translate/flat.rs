@@ -6,19 +6,19 @@ use cranelift_codegen::ir::{InstBuilder, Value, types};
 
 use super::variables::Values;
 use super::{MEMORY, Translator, WORD};
-use crate::codegen::header;
 use crate::ir::{Atom, Rep, Stmt};
+use crate::layout::{ObjectHeader, header};
 
 impl Translator<'_> {
     /// Whether a sequence is flat.
     pub(super) fn is_flat(&mut self, sequence: Value) -> Value {
-        let kind = self.at.ins().load(types::I8, MEMORY, sequence, header::OFFSET);
-        self.at.ins().band_imm_u(kind, header::FLAT_REAL_BIT)
+        let kind = self.at.ins().load(types::I8, MEMORY, sequence, ObjectHeader::OFFSET);
+        self.at.ins().band_imm_u(kind, ObjectHeader::FLAT)
     }
 
     /// Whether a record or a `ref` is flat.
     pub(super) fn has_raw_fields(&mut self, object: Value) -> Value {
-        self.at.ins().load(types::I8, MEMORY, object, header::RAW_OFFSET)
+        self.at.ins().load(types::I8, MEMORY, object, ObjectHeader::RAW_OFFSET)
     }
 
     pub(super) fn unknown_field(&mut self, stmt: &Stmt, object: Value, index: u32) -> Value {
@@ -33,7 +33,7 @@ impl Translator<'_> {
         let state = self.state.clone();
         self.at.goto_bottom(flat);
         let space = self.reserve(stmt, 2 * i64::from(header::WORD));
-        let header_word = self.word(header::boxed(Rep::F64) as i64);
+        let header_word = self.word(ObjectHeader::boxed(Rep::F64).bits());
         let boxed = self.initialise(space, header_word, &[word]);
         let from_flat = self.edge(Values::from_slice(&[boxed]));
         self.resume(uniform, state);
@@ -62,21 +62,21 @@ impl Translator<'_> {
     }
 
     /// If all the fields of a new object are boxed reals, puts the reals in their place under this header.
-    pub(super) fn flatten_reals(&mut self, object: Value, fields: &[Value], flat_header: u64) {
+    pub(super) fn flatten_reals(&mut self, object: Value, fields: &[Value], flat_header: ObjectHeader) {
         let done = self.new_block(self.is_cold());
         for (index, &field) in fields.iter().enumerate() {
             let (is_object, is_real) = (self.new_block(self.is_cold() || index > 0), self.new_block(true));
             let is_tagged = self.at.ins().band_imm_u(field, 1);
             self.at.ins().brif(is_tagged, done, &[], is_object, &[]);
             self.at.goto_bottom(is_object);
-            let kind = self.at.ins().load(types::I8, MEMORY, field, header::OFFSET);
+            let kind = self.at.ins().load(types::I8, MEMORY, field, ObjectHeader::OFFSET);
             let matches =
-                self.at.ins().icmp_imm_u(IntCC::Equal, kind, (header::boxed(Rep::F64) & 0xff) as i64);
+                self.at.ins().icmp_imm_u(IntCC::Equal, kind, i64::from(ObjectHeader::boxed(Rep::F64).kind()));
             self.at.ins().brif(matches, is_real, &[], done, &[]);
             self.at.goto_bottom(is_real);
         }
-        let header_word = self.word(flat_header as i64);
-        self.at.ins().store(MEMORY, header_word, object, header::OFFSET);
+        let header_word = self.word(flat_header.bits());
+        self.at.ins().store(MEMORY, header_word, object, ObjectHeader::OFFSET);
         for (index, &field) in (0..).zip(fields) {
             let bits = self.at.ins().load(WORD, MEMORY, field, 0);
             self.at.ins().store(MEMORY, bits, object, index * header::WORD);

@@ -5,8 +5,8 @@ use cranelift_codegen::isa::CallConv;
 
 use super::liveness::Liveness;
 use super::{Clif, MEMORY, Target, Translator, WORD, build, signature, type_of};
-use crate::codegen::header;
 use crate::ir::{Atom, CExport, CSignature, CType, RuntimeSymbol, Stmt, Symbol};
+use crate::layout::header;
 
 /// Narrow integers travel as whole registers: they are sent extended, and extended again when received.
 fn c_signature(of: &CSignature) -> Signature {

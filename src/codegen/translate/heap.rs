@@ -9,8 +9,8 @@ use super::foreign::stored_type;
 use super::liveness::may_collect;
 use super::variables::Values;
 use super::{MEMORY, Target, Translator, WORD, type_of};
-use crate::codegen::header;
 use crate::ir::{Atom, Element, Layout, Op, Rep, RuntimeSymbol, Stmt, Var};
+use crate::layout::{ObjectHeader, header};
 
 /// How much code may allocate after one poll. With the largest object on top, that is the nursery's slack.
 const POLL_ALLOWANCE: i64 = 256 << 10;
@@ -54,7 +54,7 @@ impl Translator<'_> {
                 return self.at.ins().load(result, MEMORY, values[0], index as i32 * header::WORD);
             }
             Op::Tag => {
-                let tag = self.at.ins().uload16(types::I32, UNALIGNED, values[0], header::TAG_OFFSET);
+                let tag = self.at.ins().uload16(types::I32, UNALIGNED, values[0], ObjectHeader::TAG_OFFSET);
                 return self.tag_for_branching(var, tag);
             }
             Op::GetGlobal(symbol) => {
@@ -62,14 +62,14 @@ impl Translator<'_> {
                 return self.at.ins().load(WORD, MEMORY, slot, 0);
             }
             Op::Length => {
-                let word = self.at.ins().load(WORD, MEMORY, values[0], header::OFFSET);
-                return self.at.ins().ushr_imm_u(word, header::TAGGED_LENGTH_SHIFT);
+                let word = self.at.ins().load(WORD, MEMORY, values[0], ObjectHeader::OFFSET);
+                return self.at.ins().ushr_imm_u(word, ObjectHeader::TAGGED_LENGTH_SHIFT);
             }
             Op::Get(element) => return self.get(&rest[0], element, values[0], values[1]),
             Op::Freeze => {
-                let word = self.at.ins().load(WORD, MEMORY, values[0], header::OFFSET);
-                let word = self.at.ins().band_imm_s(word, !header::MUTABLE_BIT);
-                self.at.ins().store(MEMORY, word, values[0], header::OFFSET);
+                let word = self.at.ins().load(WORD, MEMORY, values[0], ObjectHeader::OFFSET);
+                let word = self.at.ins().band_imm_s(word, !ObjectHeader::MUTABLE);
+                self.at.ins().store(MEMORY, word, values[0], ObjectHeader::OFFSET);
                 return values[0];
             }
             Op::Load(scalar) => {
@@ -140,29 +140,31 @@ impl Translator<'_> {
             self.reserved.take().unwrap_or_else(|| self.reserve(&rest[0], bytes_before_next_poll(rest)));
         let reps = args.iter().map(|atom| atom.rep());
         let mut fields = Values::new();
-        let bits = match *op {
-            Op::Box => header::boxed(args[0].rep()),
-            Op::NewRef(_) => header::reference(args[0].rep()),
-            Op::Record(Layout::Tag(tag)) | Op::Unfinished(tag) => header::record(tag, reps),
+        let known = match *op {
+            Op::Box => ObjectHeader::boxed(args[0].rep()),
+            Op::NewRef(_) => ObjectHeader::reference(args[0].rep()),
+            Op::Record(Layout::Tag(tag)) | Op::Unfinished(tag) => ObjectHeader::record(tag, reps),
             Op::Closure(function) => {
                 fields.push(self.address(Target::Entry(function)));
-                header::record(0, [Rep::Bits].into_iter().chain(reps))
+                ObjectHeader::record(0, [Rep::Bits].into_iter().chain(reps))
             }
-            _ => header::record(0, reps),
+            _ => ObjectHeader::record(0, reps),
         };
-        let mut word = self.word(bits as i64);
+        let mut word = self.word(known.bits());
         if let Op::Record(Layout::Class(class)) = *op {
             let numbers = self.address(Target::Static(class));
             let number = self.at.ins().load(WORD, MEMORY, numbers, 0);
-            let number = self.at.ins().ishl_imm_u(number, header::TAG_SHIFT);
+            let number = self.at.ins().ishl_imm_u(number, ObjectHeader::TAG_SHIFT);
             word = self.at.ins().bor(word, number);
         }
         fields.extend(self.values(args));
         let object = self.initialise(space, word, &fields);
         match op {
-            Op::NewRef(Element::Unknown) => self.flatten_reals(object, &fields, header::reference(Rep::F64)),
+            Op::NewRef(Element::Unknown) => {
+                self.flatten_reals(object, &fields, ObjectHeader::reference(Rep::F64))
+            }
             Op::UnknownRecord => {
-                self.flatten_reals(object, &fields, header::record(0, args.iter().map(|_| Rep::F64)))
+                self.flatten_reals(object, &fields, ObjectHeader::record(0, args.iter().map(|_| Rep::F64)))
             }
             _ => {}
         }
@@ -182,7 +184,7 @@ impl Translator<'_> {
             self.at.ins().store(MEMORY, field, space.base, start + index * header::WORD);
         }
         self.reserved = (start > 0).then_some(Reservation { free: start.into(), ..space });
-        self.at.ins().iadd_imm_s(space.base, i64::from(start - header::OFFSET))
+        self.at.ins().iadd_imm_s(space.base, i64::from(start - ObjectHeader::OFFSET))
     }
 
     /// Stores `value`, which is `atom`, through the write barrier.

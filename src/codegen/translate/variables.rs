@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 
 use super::liveness::Live;
 use super::{MEMORY, Target, Translator, WORD, type_of};
-use crate::codegen::header;
 use crate::ir::{Atom, Rep, Var};
+use crate::layout::header;
 
 pub type Values = SmallVec<[Value; 4]>;
 

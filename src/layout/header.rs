@@ -1,0 +1,78 @@
+//! Tagged integers and object headers, as docs/runtime.md lays them out. rt/eml.h says the same to C.
+
+use super::Rep;
+
+pub const WORD: i32 = 8;
+
+pub fn tagged(value: i64) -> i64 {
+    (value << 1) | 1
+}
+
+/// The word before an object's first field. Its low byte is the kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ObjectHeader(u64);
+
+impl ObjectHeader {
+    const ALWAYS: i64 = 0x01;
+    pub const MUTABLE: i64 = 0x02;
+    /// It holds nothing but reals, unboxed.
+    pub const FLAT: i64 = 0x04;
+    const BYTES: i64 = 0x08;
+    const SEQUENCE: i64 = 0x80;
+
+    pub const TAG_SHIFT: i64 = 8;
+    const COUNT_SHIFT: i64 = 24;
+    const RAW_SHIFT: i64 = 40;
+    const LENGTH_SHIFT: i64 = 8;
+    /// A sequence's kind has its top bit set, so shifting its header this far leaves a tagged length.
+    pub const TAGGED_LENGTH_SHIFT: i64 = Self::LENGTH_SHIFT - 1;
+
+    /// Where it is, from the object's address.
+    pub const OFFSET: i32 = -WORD;
+    /// Where the 16 bits are that hold a constructor's tag or a class's number.
+    pub const TAG_OFFSET: i32 = Self::OFFSET + Self::TAG_SHIFT as i32 / 8;
+    /// Where the byte is that says which of the first fields are raw.
+    pub const RAW_OFFSET: i32 = Self::OFFSET + Self::RAW_SHIFT as i32 / 8;
+
+    pub(super) const MOST: usize = (1 << (Self::RAW_SHIFT - Self::COUNT_SHIFT)) - 1;
+    pub(super) const RAW_BITS: usize = (u64::BITS as i64 - Self::RAW_SHIFT) as usize;
+
+    /// Panics if the header cannot describe the object, since the collector would then misread it.
+    pub fn record(tag: u32, fields: impl IntoIterator<Item = Rep>) -> Self {
+        let (mut count, mut raw) = (0, 0);
+        for rep in fields {
+            if !rep.is_uniform() {
+                assert!(count < Self::RAW_BITS, "field {count} cannot be raw");
+                raw |= 1 << count;
+            }
+            count += 1;
+        }
+        assert!(count.max(tag as usize) <= Self::MOST, "no header has tag {tag} and {count} fields");
+        Self(u64::from(tag) << Self::TAG_SHIFT | (count as u64) << Self::COUNT_SHIFT | raw << Self::RAW_SHIFT)
+            .with(Self::ALWAYS)
+    }
+
+    pub fn reference(contents: Rep) -> Self {
+        Self::record(0, [contents]).with(Self::MUTABLE)
+    }
+
+    pub fn boxed(number: Rep) -> Self {
+        Self::record(0, [number]).with(if number == Rep::F64 { Self::FLAT } else { 0 })
+    }
+
+    pub fn string(length: usize) -> Self {
+        Self((length as u64) << Self::LENGTH_SHIFT).with(Self::ALWAYS | Self::SEQUENCE | Self::BYTES)
+    }
+
+    pub fn bits(self) -> i64 {
+        self.0 as i64
+    }
+
+    pub fn kind(self) -> u8 {
+        self.0 as u8
+    }
+
+    fn with(self, flags: i64) -> Self {
+        Self(self.0 | flags as u64)
+    }
+}
