@@ -21,14 +21,23 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// Whether a program that the compiler itself does not need is installed. If not, the test says what it skips.
+/// Whether a program that the compiler itself does not need is installed. A missing one fails the test in CI, where
+/// `.ci/install` provides it; elsewhere the test says what it skips.
+#[track_caller]
 pub fn is_installed(program: &str) -> bool {
     let path = std::env::var_os("PATH").unwrap_or_default();
-    let is_found = std::env::split_paths(&path).any(|folder| folder.join(program).is_file());
+    is_available(program, std::env::split_paths(&path).any(|folder| folder.join(program).is_file()))
+}
+
+/// As `is_installed`, for a tool that the test has looked for by itself, such as a library of the C compiler.
+#[track_caller]
+pub fn is_available(tool: &str, is_found: bool) -> bool {
     if !is_found {
+        let is_ci = std::env::var("CI").is_ok_and(|value| !["", "0", "false"].contains(&value.as_str()));
+        assert!(!is_ci, "`{tool}` is not installed, and CI skips no check: add it to .ci/install");
         // `eprintln!` would be captured.
         let test = std::thread::current().name().unwrap_or_default().to_owned();
-        _ = writeln!(std::io::stderr(), "{test}: skipping what needs `{program}`, which is not installed");
+        _ = writeln!(std::io::stderr(), "{test}: skipping what needs `{tool}`, which is not installed");
     }
     is_found
 }
