@@ -56,7 +56,7 @@ impl Lowerer<'_> {
 
     /// The form in which to read a value that is known to be a record, though a signature may hide its type.
     pub(super) fn form_to_read(&self, shape: ShapeId) -> RecordForm {
-        if *self.shape(shape) == Shape::Unknown { RecordForm::Unknown } else { self.form(shape) }
+        if self.shape(shape).is_open() { RecordForm::Unknown } else { self.form(shape) }
     }
 
     /// The value as one atom, which is raw if it is a number that has not been boxed. `form` is its own, if it is a
@@ -83,7 +83,7 @@ impl Lowerer<'_> {
     /// The value as one uniform word.
     pub(super) fn word(&mut self, parts: &Parts, shape: ShapeId) -> Atom {
         let form = match (parts, self.shape(shape)) {
-            (&Parts::Inline(_, _, form), Shape::Unknown) => form,
+            (&Parts::Inline(_, _, form), shape) if shape.is_open() => form,
             _ => self.form(shape),
         };
         let whole = self.whole(parts, form);

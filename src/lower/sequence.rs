@@ -15,7 +15,7 @@ impl<'t> Lowerer<'t> {
     /// How an array, a vector or a `ref` stores elements of this shape.
     pub(super) fn element(&self, shape: ShapeId) -> Element {
         match self.shape(shape) {
-            Shape::Unknown => Element::Unknown,
+            Shape::Unknown | Shape::Variable(_) => Element::Unknown,
             Shape::Number(Number::Real64) => Element::Real,
             _ => Element::Uniform,
         }

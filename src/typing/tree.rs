@@ -47,7 +47,7 @@ impl Module {
         for field in fields {
             match self.shapes[field.0 as usize] {
                 Shape::Number(Number::Real64) => {}
-                Shape::Unknown => form = RecordForm::Unknown,
+                Shape::Unknown | Shape::Variable(_) => form = RecordForm::Unknown,
                 _ => return RecordForm::Uniform,
             }
         }
@@ -75,8 +75,10 @@ pub struct ShapeId(pub u32);
 /// it stands for, where that is known.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
-    /// A type variable or a hidden type: any value, a boxed real included.
+    /// A hidden type: any value, a boxed real included.
     Unknown,
+    /// A generalised type variable: any value too. Its number tells it from the others of its declaration.
+    Variable(u32),
     Number(Number),
     Char,
     Bool,
@@ -96,8 +98,15 @@ pub enum Shape {
     Vector(ShapeId),
     /// A class or an interface.
     Class(ClassId),
-    /// Any other datatype, or `exn`: never a boxed real.
-    Data,
+    /// Any other datatype, with its arguments, or `exn`: never a boxed real.
+    Data(Symbol, Vec<ShapeId>),
+}
+
+impl Shape {
+    /// Whether its values may be of any kind.
+    pub fn is_open(&self) -> bool {
+        matches!(self, Shape::Unknown | Shape::Variable(_))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

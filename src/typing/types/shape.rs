@@ -5,6 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Family, GENERIC, Head, Node, Representation, Ty, Tycon, Types};
 use crate::layout::{ConLayout, RAW_FIELD_LIMIT, Rep};
+use crate::symbol::Symbol;
 use crate::typing::tree::{Number, Shape, ShapeId};
 
 /// A datatype may be represented by itself, so looking through representations must stop somewhere.
@@ -77,6 +78,7 @@ impl Types {
 #[derive(Default)]
 pub struct Shapes {
     shapes: IndexSet<Shape, FxBuildHasher>,
+    variables: IndexSet<Ty, FxBuildHasher>,
     of_types: Vec<Option<ShapeId>>,
     of_named: FxHashMap<(Tycon, Vec<ShapeId>), ShapeId>,
     /// The constructors whose representations are being looked through.
@@ -116,6 +118,10 @@ impl Shapes {
             (_, Node::Param { index, .. }) if (index as usize) < unfolded.params.len() => {
                 return unfolded.params[index as usize];
             }
+            (ty, _) if types.is_generic(ty) => {
+                let number = self.variables.insert_full(ty).0 as u32;
+                return self.intern(Shape::Variable(number));
+            }
             _ => return self.intern(Shape::Unknown),
         };
         let has_params = app.summary.level == GENERIC && !unfolded.params.is_empty();
@@ -150,7 +156,7 @@ impl Shapes {
             Tycon::STRING => Shape::String,
             Tycon::BYTES => Shape::Bytes,
             Tycon::POINTER => Shape::Pointer,
-            Tycon::EXN => Shape::Data,
+            Tycon::EXN => Shape::Data(Symbol::foreign("exn"), args),
             Tycon::REF => Shape::Ref(args[0]),
             Tycon::ARRAY => Shape::Array(args[0]),
             Tycon::VECTOR => Shape::Vector(args[0]),
@@ -182,9 +188,11 @@ impl Shapes {
                 self.unfolding.pop();
                 shape
             }
-            (None, Representation::Data { family, .. }) => {
-                self.intern(if types.is_enumeration(family) { Shape::Enumeration } else { Shape::Data })
-            }
+            (None, Representation::Data { family, .. }) => self.intern(if types.is_enumeration(family) {
+                Shape::Enumeration
+            } else {
+                Shape::Data(Symbol::foreign(&types.tycon(tycon).name), params.to_vec())
+            }),
             _ => self.intern(Shape::Unknown),
         }
     }
