@@ -20,4 +20,5 @@ mod linking;
 mod mistakes;
 mod mlb;
 mod runtime;
+mod streams_at_exit;
 mod usage;

@@ -53,7 +53,13 @@ struct
   fun outputMode fd = if isTerminal fd then IO.LINE_BUF else IO.BLOCK_BUF
 
   fun descriptor ({fd, closed, ...} : device) = if !closed then raise IO.ClosedStream else fd
-  fun close ({fd, closed, ...} : device) = if !closed then () else (closed := true; SysCall.run (C.close fd))
+  (* As the program ends, the standard descriptors stay for a C host, and another may have been closed by its number. *)
+  fun close ({fd, closed, ...} : device) =
+    if !closed orelse fd <= 2 andalso Shutdown.isClosingAll () then ()
+    else
+      let val result = (closed := true; C.close fd)
+      in if result = ~SysCall.badDescriptor andalso Shutdown.isClosingAll () then () else SysCall.run result
+      end
   fun ready (device, {output, block}) = C.ready (descriptor device, output, block) = 1
 
   fun position (device : device) : int = SysCall.check (C.position (descriptor device))

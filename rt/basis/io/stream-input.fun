@@ -6,7 +6,7 @@ struct
 
     datatype state = Active | Truncated | Closed
 
-    type source = {reader : PrimIO.reader, augmented : PrimIO.reader, state : state ref}
+    type source = {reader : PrimIO.reader, augmented : PrimIO.reader, state : state ref, ticket : Shutdown.ticket}
   in
     (* `start` is the reader's position at the first element, where that is known. *)
     datatype chunk = Chunk of {data : Vector.vector, start : PrimIO.pos option, next : link ref, source : source}
@@ -51,8 +51,24 @@ struct
 
       fun blocking (source : source) = SOME o need (#readVec (operations source), IO.BlockingNotSupported)
     in
-      fun mkInstream (reader : PrimIO.reader, data : Vector.vector) : instream =
-        In (lastChunk ({reader = reader, augmented = PrimIO.augmentReader reader, state = ref Active}, data, NONE), 0)
+      (* Nothing closes it when the program ends. *)
+      fun mkUntracked (reader : PrimIO.reader, data : Vector.vector) : instream =
+        let
+          val source =
+            {reader = reader, augmented = PrimIO.augmentReader reader, state = ref Active, ticket = Shutdown.ticket ()}
+        in
+          In (lastChunk (source, data, NONE), 0)
+        end
+
+      (* What is tracked holds none of the input. A reader that fails to close loses nothing. *)
+      fun mkInstream (reader as PrimIO.RD {close, ioDesc, ...}, data : Vector.vector) : instream =
+        let
+          val stream as In (Chunk {source = {state, ticket, ...}, ...}, _) = mkUntracked (reader, data)
+          fun closeAtExit () = (state := Closed; close () handle _ => ())
+        in
+          Shutdown.track (ticket, {flush = ignore, closing = Shutdown.closing (ioDesc, closeAtExit)});
+          stream
+        end
 
       fun data (Chunk {data, ...}) : Vector.vector = data
 
@@ -128,8 +144,9 @@ struct
           if wanted < 0 then raise Size else count (stream, 0)
         end
 
-      fun closeIn (In (Chunk {source as {state, ...}, ...}, _)) : unit =
-        if !state = Closed then () else (state := Closed; guard (source, "closeIn", #close (operations source)))
+      fun closeIn (In (Chunk {source as {state, ticket, ...}, ...}, _)) : unit =
+        if !state = Closed then ()
+        else (state := Closed; Shutdown.untrack ticket; guard (source, "closeIn", #close (operations source)))
 
       (* A stream on the same reader that has nothing buffered. *)
       fun discardBuffered (In (Chunk {source, ...}, _)) : instream = In (lastChunk (source, empty (), NONE), 0)
@@ -145,6 +162,7 @@ struct
         in
           guard (source, "getReader", fn () => checkActive source);
           #state source := Truncated;
+          Shutdown.untrack (#ticket source);
           (#reader source, Vector.concat (unread stream))
         end
 

@@ -8,7 +8,7 @@ struct
 
     type sink =
       { writer : PrimIO.writer, augmented : PrimIO.writer, mode : IO.buffer_mode ref, state : state ref
-      , ticket : Shutdown.ticket option ref }
+      , ticket : Shutdown.ticket }
   in
     (* Elements go straight into the buffer while `used` is below `limit`. The limit is zero unless the stream
        is active and block-buffered, so that one test covers every special case. *)
@@ -54,14 +54,13 @@ struct
 
       fun flush (stream : outstream, function : string) : unit = guard (stream, function, fn () => drain stream)
 
-      fun makeRoom (stream as Out {buffer, sink = {ticket, ...}, ...}) : unit =
+      fun makeRoom (stream as Out {buffer, ...}) : unit =
         let
           val chunkSize = Int.max (#chunkSize (operations stream), 1)
-          val capacity = if isSome (!ticket) then chunkSize else Int.min (chunkSize, firstCapacity)
+          val capacity = if Array.length (!buffer) > 0 then chunkSize else Int.min (chunkSize, firstCapacity)
         in
           drain stream;
-          if Array.length (!buffer) < capacity then buffer := Array.array (capacity, someElem) else ();
-          if isSome (!ticket) then () else ticket := SOME (Shutdown.track (fn () => flush (stream, "flushOut")))
+          if Array.length (!buffer) < capacity then buffer := Array.array (capacity, someElem) else ()
         end
 
       fun store (stream as Out {buffer, used, ...}, slice : VectorSlice.slice) : unit =
@@ -86,15 +85,8 @@ struct
         outputSlowly (stream, "output1", VectorSlice.full (Vector.fromList [element]))
 
       fun retire (Out {limit, sink = {state, ticket, ...}, ...}, final : state) : unit =
-        (state := final; limit := 0; Option.app Shutdown.untrack (!ticket))
+        (state := final; limit := 0; Shutdown.untrack ticket)
     in
-      fun mkOutstream (writer : PrimIO.writer, mode : IO.buffer_mode) : outstream =
-        Out
-          { buffer = ref (Array.array (0, someElem)), used = ref 0, limit = ref 0
-          , sink =
-              { writer = writer, augmented = PrimIO.augmentWriter writer, mode = ref mode, state = ref Active
-              , ticket = ref NONE } }
-
       fun output1 (stream as Out {buffer, used, limit, ...}, element : PrimIO.elem) : unit =
         let val next = !used
         in
@@ -129,6 +121,27 @@ struct
               drain stream handle failure => (close () handle _ => (); raise failure);
               close ()
             end)
+
+      fun make (writer : PrimIO.writer, mode : IO.buffer_mode, closing : outstream -> Shutdown.closing) : outstream =
+        let
+          val ticket = Shutdown.ticket ()
+          val stream =
+            Out
+              { buffer = ref (Array.array (0, someElem)), used = ref 0, limit = ref 0
+              , sink =
+                  { writer = writer, augmented = PrimIO.augmentWriter writer, mode = ref mode, state = ref Active
+                  , ticket = ticket } }
+        in
+          Shutdown.track (ticket, {flush = fn () => flushOut stream, closing = closing stream});
+          stream
+        end
+
+      fun mkOutstream (writer as PrimIO.WR {ioDesc, ...}, mode : IO.buffer_mode) : outstream =
+        make (writer, mode, fn stream => Shutdown.closing (ioDesc, fn () => closeOut stream))
+
+      (* It stays open when the program ends, since a C host may still use it. *)
+      fun mkStandard (writer : PrimIO.writer, mode : IO.buffer_mode) : outstream =
+        make (writer, mode, fn _ => Shutdown.Never)
 
       fun getBufferMode (Out {sink, ...}) : IO.buffer_mode = !(#mode sink)
       fun setBufferMode (stream as Out {limit, sink, ...}, mode : IO.buffer_mode) : unit =

@@ -43,15 +43,16 @@ struct
       SOME (value, rest) => (Imperative.setInstream (cursor, rest); SOME value)
     | NONE => NONE
 
-  fun onReader (reader : TextPrimIO.reader) : Imperative.instream =
-    Imperative.mkInstream (Stream.mkInstream (reader, ""))
+  fun onReader (make, reader : TextPrimIO.reader) : Imperative.instream = Imperative.mkInstream (make (reader, ""))
 
   fun openIn (path : string) : Imperative.instream =
-    onReader (Reader.make {fd = Device.openIn path, name = path, beforeRead = ignore})
-  fun openString (text : string) : Imperative.instream = onReader (TextPrimIO.openVector text)
+    onReader (Stream.mkInstream, Reader.make {fd = Device.openIn path, name = path, beforeRead = ignore})
+  (* Few programs close these, and nothing could tell. *)
+  fun openString (text : string) : Imperative.instream = onReader (Stream.mkUntracked, TextPrimIO.openVector text)
 
   (* A prompt appears before the program waits for its answer. *)
   val stdIn : Imperative.instream =
     onReader
-      (Reader.make {fd = 0, name = "<stdIn>", beforeRead = fn () => TextOutput.Imperative.flushOut TextOutput.stdOut})
+      ( Stream.mkUntracked
+      , Reader.make {fd = 0, name = "<stdIn>", beforeRead = fn () => TextOutput.Imperative.flushOut TextOutput.stdOut} )
 end
