@@ -68,4 +68,5 @@ codes! {
     DamagedObject "damaged-object"
     ForeignObject "foreign-object"
     LinkFailed "link-failed"
+    UnlistedBasis "unlisted-basis"
 }

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use ustr::Ustr;
 
+use super::basis_part;
 use super::folder;
 use super::imports::{Health, Published, Registry, Resolution, providers};
 use super::job::Job;
 use super::library::Library;
 use super::project::{Description, Project, SourceFile, Target};
 use super::schedule::Schedule;
-use super::scope::{Scope, Scopes};
+use super::scope::{self, Binding, Scope, Scopes};
 use super::session::{Event, Options, Reported, Session, lock};
 use crate::diagnostic::{Code, Diagnostic, FileId, nearest};
 use crate::symbol::ModuleName;
@@ -64,6 +65,7 @@ pub fn evaluate(
         diagnostics.extend(outcome.diagnostics);
         session.record().listing += &outcome.listing;
     }
+    basis_part::warn_once_for_each_lender(&mut diagnostics);
     session.report(diagnostics)?;
     Ok(Library { scope, objects })
 }
@@ -105,7 +107,7 @@ impl<'a> Evaluator<'a, '_> {
                 }
                 self.evaluated[index].iter().for_each(|declared| scopes.innermost.extend(declared));
             }
-            Target::Basis => scopes.innermost.extend(self.basis),
+            Target::Basis(part, listed) => part.declare(self.basis, listed, &mut scopes.innermost),
         }
     }
 
@@ -136,10 +138,18 @@ impl<'a> Evaluator<'a, '_> {
             }
             mlb::Dec::Export(namespace, renamings) => {
                 let found: Vec<_> =
-                    renamings.iter().map(|(_, old)| scopes.lookup((*namespace, old.text))).collect();
+                    renamings.iter().map(|(_, old)| self.lookup((*namespace, old.text), scopes)).collect();
                 for ((new, old), binding) in renamings.iter().zip(found) {
                     if let Some(binding) = binding {
-                        scopes.innermost.names.insert((*namespace, new.text), binding);
+                        if binding.is_lent {
+                            let mut warning = vec![basis_part::borrowed(&old.text, old.span)];
+                            basis_part::name_lender(&mut warning, scopes.lender());
+                            self.schedule.report(warning);
+                        }
+                        scopes
+                            .innermost
+                            .names
+                            .insert((*namespace, new.text), Binding { is_lent: false, ..binding });
                     } else {
                         let names = scopes.iter().flat_map(|scope| scope.names.keys());
                         let known = names.filter(|name| name.0 == *namespace).map(|name| name.1);
@@ -174,6 +184,11 @@ impl<'a> Evaluator<'a, '_> {
         scopes.enter();
         self.decs(decs, within, scopes);
         scopes.leave()
+    }
+
+    fn lookup(&self, name: scope::Name, scopes: &Scopes) -> Option<Binding> {
+        let lent = || scopes.lender().and(self.basis.names.get(&name));
+        scopes.lookup(name).or_else(|| lent().map(|&binding| Binding { is_lent: true, ..binding }))
     }
 
     fn named_basis(&self, name: &Name, scopes: &Scopes) -> Arc<Scope> {
@@ -240,7 +255,7 @@ impl<'a> Evaluator<'a, '_> {
 
     fn module(&mut self, file: &'a SourceFile, index: usize, mut tree: syntax::Module, scopes: &mut Scopes) {
         let resolve = |&Mention { namespace, name, need, .. }: &Mention| {
-            let binding = scopes.lookup((namespace, name));
+            let binding = self.lookup((namespace, name), scopes);
             (
                 (namespace, name),
                 binding.filter(|binding| binding.is_constructor || need != Need::IfConstructor),
@@ -261,8 +276,17 @@ impl<'a> Evaluator<'a, '_> {
             && !defines.iter().any(|defined| is_constructor((defined.namespace, defined.name)));
         let name = self.fresh_name(tree.name, file.source.id);
         let earlier_names = lock(&self.schedule.registry).names.len();
-        let scope_is_incomplete = scopes.is_incomplete();
-        (self.submit)(Job { name, file, tree, index, resolution, earlier_names, scope_is_incomplete });
+        let (scope_is_incomplete, lender) = (scopes.is_incomplete(), scopes.lender());
+        (self.submit)(Job {
+            name,
+            file,
+            tree,
+            index,
+            resolution,
+            earlier_names,
+            scope_is_incomplete,
+            lender,
+        });
 
         let defines =
             if text_tells_all { defines } else { self.schedule.wait_for(name).manifest.exports.clone() };
@@ -283,6 +307,11 @@ impl<'a> Evaluator<'a, '_> {
                 self.taken.contains(&dependency.module).then(|| self.schedule.wait_for(dependency.module));
             match object.check_dependency(dependency, found.as_deref()) {
                 Ok(()) => self.verify(dependency.module, errors),
+                // One recompilation mends it, however many of the modules that it uses have changed.
+                Err(error) if error.code == Code::StaleObject => {
+                    errors.push(error);
+                    break;
+                }
                 Err(error) => errors.push(error),
             }
         }

@@ -49,6 +49,8 @@ pub struct Imports<'a> {
     providers: BTreeMap<ModuleName, Published>,
     /// How many of the registry's names came before this module.
     earlier_names: usize,
+    /// The lent names that type checking has asked for.
+    borrowed: Mutex<BTreeSet<Name>>,
 }
 
 impl<'a> Imports<'a> {
@@ -57,7 +59,11 @@ impl<'a> Imports<'a> {
         let modules = &lock(registry).modules;
         let providers =
             providers(resolution).into_iter().map(|name| (name, modules[&name].clone())).collect();
-        Self { registry, resolution, providers, earlier_names }
+        Self { registry, resolution, providers, earlier_names, borrowed: Mutex::default() }
+    }
+
+    pub fn has_borrowed(&self, name: Name) -> bool {
+        lock(&self.borrowed).contains(&name)
     }
 
     pub fn health(&self) -> Health {
@@ -102,7 +108,11 @@ pub fn providers(resolution: &Resolution) -> BTreeSet<ModuleName> {
 
 impl typing::Imports for Imports<'_> {
     fn lookup(&self, namespace: Namespace, name: Ustr) -> Option<(ModuleName, Ustr)> {
-        self.binding((namespace, name)).map(|binding| (binding.module, binding.name))
+        let binding = self.binding((namespace, name))?;
+        if binding.is_lent {
+            lock(&self.borrowed).insert((namespace, name));
+        }
+        Some((binding.module, binding.name))
     }
 
     fn is_constructor(&self, name: Ustr) -> bool {

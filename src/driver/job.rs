@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use super::basis_part;
 use super::cache::Key;
 use super::imports::{Health, Imports, Registry, Resolution};
 use super::movement::Movement;
@@ -9,7 +10,7 @@ use super::pipeline::{Finished, Pipeline};
 use super::project::SourceFile;
 use super::session::{Effort, Event, Options, Session, lock};
 use crate::artifact::{Metadata, Object};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::symbol::ModuleName;
 use crate::syntax;
 
@@ -25,6 +26,8 @@ pub struct Job<'a> {
     pub earlier_names: usize,
     /// Whether an earlier failure may have kept names out of its scope.
     pub scope_is_incomplete: bool,
+    /// The listing that lends it the Basis, if any.
+    pub lender: Option<Span>,
 }
 
 #[derive(Default)]
@@ -58,6 +61,9 @@ impl Job<'_> {
         let tree = self.file.tree(session, self.index, &self.tree);
         let finished = pipeline.module(self.name, tree, &imports, self.can_move(), publish);
         let Pipeline { mut diagnostics, listing, .. } = pipeline;
+        let borrowed =
+            self.tree.names.mentions.iter().find(|it| imports.has_borrowed((it.namespace, it.name)));
+        diagnostics.extend(borrowed.map(|mention| basis_part::borrowed(&mention.name, mention.span)));
         diagnostics.sort_by_key(|diagnostic| {
             let span = diagnostic.primary.span;
             (span.file != self.tree.span.file, span.start)
@@ -77,6 +83,7 @@ impl Job<'_> {
 
     fn outcome(&self, object: Option<Object>, mut diagnostics: Vec<Diagnostic>, listing: String) -> Outcome {
         self.file.warnings.apply(&mut diagnostics);
+        basis_part::name_lender(&mut diagnostics, self.lender);
         let object = object.map(|object| Object { source: Some(self.file.source.path), ..object });
         Outcome { object, diagnostics, listing }
     }

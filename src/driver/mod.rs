@@ -2,6 +2,7 @@
 //! parallel through the cache.
 
 mod basis;
+mod basis_part;
 mod build;
 mod cache;
 mod evaluate;

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::basis_part::BasisPart;
 use super::files;
 use super::session::Session;
 use crate::diagnostic::{Code, Diagnostic, Pos, Span};
@@ -15,27 +16,15 @@ const DEFAULTS: &[(&str, &str)] = &[
     ("TARGET_OS", "linux"),
     ("OBJPTR_REP", "rep64"),
 ];
-/// The files of `$(SML_LIB)/basis` that stand for the Basis Library or for a part of it.
-const NAMES_OF_THE_BASIS: &[&str] = &[
-    "basis.mlb",
-    "basis-2002.mlb",
-    "default.mlb",
-    "equal.mlb",
-    "infixes.mlb",
-    "overloads.mlb",
-    "pervasive.mlb",
-    "pervasive-exns.mlb",
-    "pervasive-types.mlb",
-    "pervasive-vals.mlb",
-    "unsafe.mlb",
-];
+/// What shows a folder to be MLton's own Basis, which is built on that compiler's primitives.
+const MARKS_OF_MLTON: &[&str] = &["libs/basis-extra", "primitive/primitive.mlb"];
 
 /// Names and their values, of which later ones win.
 #[derive(Default)]
 pub struct PathVariables(Vec<(String, String)>);
 
 pub enum Resolved {
-    Basis,
+    Basis(BasisPart),
     Path(PathBuf),
 }
 
@@ -64,18 +53,24 @@ impl PathVariables {
         Ok(Self(variables))
     }
 
-    /// The `Err` is a mere warning if the path can be left out.
-    pub fn resolve(&self, path: &FilePath) -> Result<Resolved, Diagnostic> {
+    /// `folder` is that of the .mlb file. The `Err` is a mere warning if the path can be left out.
+    pub fn resolve(&self, path: &FilePath, folder: &Path) -> Result<Resolved, Diagnostic> {
         let expand = |path: &FilePath| path.expand(|name| self.value(name)).map(PathBuf::from);
         let expanded = expand(path)?;
         let basis = expand(&FilePath { text: "$(SML_LIB)/basis".to_owned(), span: path.span })?;
         let absent = format!("emlc does not provide `{}`", path.text);
-        match expanded.strip_prefix(basis) {
-            Ok(name) if NAMES_OF_THE_BASIS.iter().any(|known| Path::new(known) == name) => {
-                Ok(Resolved::Basis)
-            }
+        let is_users = || {
+            !expanded.starts_with(NO_LIBRARY_FOLDER)
+                && folder.join(&expanded).is_file()
+                && !MARKS_OF_MLTON.iter().any(|mark| folder.join(&basis).join(mark).exists())
+        };
+        match expanded.strip_prefix(&basis).map(|name| name.to_str().and_then(BasisPart::named)) {
+            Ok(part) if part != Some(BasisPart::Whole) && is_users() => Ok(Resolved::Path(expanded)),
+            Ok(Some(part)) => Ok(Resolved::Basis(part)),
             // Many programs list another compiler's extensions and use none.
-            Ok(_) => Err(Diagnostic::warning(Code::FileError, path.span, absent).label("this is left out")),
+            Ok(None) => {
+                Err(Diagnostic::warning(Code::FileError, path.span, absent).label("this is left out"))
+            }
             _ if expanded.starts_with(NO_LIBRARY_FOLDER) => {
                 Err(Diagnostic::error(Code::FileError, path.span, absent)
                     .help("name the folder that holds a copy of the library: --path-var SML_LIB=/FOLDER"))

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use ustr::Ustr;
 
+use super::basis_part::BasisPart;
 use super::files;
 use super::path_variables::{PathVariables, Resolved};
 use super::session::{Reported, Session};
@@ -65,7 +66,8 @@ pub enum Target {
     /// Files that are ordered by the names they use.
     Folder(Range<usize>),
     Description(usize),
-    Basis,
+    /// With where it is listed.
+    Basis(BasisPart, Span),
 }
 
 /// Where paths lead.
@@ -240,8 +242,11 @@ impl Loader<'_> {
     }
 
     fn listed(&mut self, path: &mlb::FilePath, listing: &Listing) -> Option<Target> {
-        match self.variables.resolve(path) {
-            Ok(Resolved::Basis) => Some(Target::Basis),
+        match self.variables.resolve(path, listing.folder) {
+            Ok(Resolved::Basis(part)) => {
+                self.project.digest = Digest::of_value(&(self.project.digest, part));
+                Some(Target::Basis(part, path.span))
+            }
             Ok(Resolved::Path(relative)) => {
                 self.load(&files::shorten(&listing.folder.join(relative)), path.span, &listing.annotations)
             }

@@ -7,17 +7,20 @@ use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
+use crate::diagnostic::Span;
 use crate::symbol::ModuleName;
 use crate::syntax::{Definition, Fixities, Namespace};
 
 pub type Name = (Namespace, Ustr);
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Binding {
     pub module: ModuleName,
     /// What the module calls it, which differs after a renaming in a .mlb file.
     pub name: Ustr,
     pub is_constructor: bool,
+    /// No scope holds it: the Basis lends it.
+    pub is_lent: bool,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -28,12 +31,14 @@ pub struct Scope {
     pub bases: IndexMap<Ustr, Arc<Scope>, FxBuildHasher>,
     /// A file could not be read to its end, so an unknown name may be no further mistake.
     pub is_incomplete: bool,
+    /// Where a part of the Basis was listed. The rest is then lent, with a warning, for names that nothing binds.
+    pub lender: Option<Span>,
 }
 
 impl Scope {
     pub fn define(&mut self, module: ModuleName, definitions: &[Definition]) {
         self.names.extend(definitions.iter().map(|&Definition { namespace, name, is_constructor }| {
-            ((namespace, name), Binding { module, name, is_constructor })
+            ((namespace, name), Binding { module, name, is_constructor, is_lent: false })
         }));
     }
 
@@ -42,6 +47,7 @@ impl Scope {
         self.fixities.extend(&later.fixities);
         self.bases.extend(later.bases.iter().map(|(&name, basis)| (name, basis.clone())));
         self.is_incomplete |= later.is_incomplete;
+        self.lender = later.lender.or(self.lender);
     }
 }
 
@@ -73,14 +79,20 @@ impl<'a> Scopes<'a> {
         self.given.iter().copied().chain(&self.enclosing).chain([&self.innermost])
     }
 
+    /// There is none for what the compiler binds itself.
     pub fn lookup(&self, name: Name) -> Option<Binding> {
-        self.iter().rev().find_map(|scope| scope.names.get(&name).copied())
+        let binding = self.iter().rev().find_map(|scope| scope.names.get(&name).copied());
+        binding.filter(|binding| binding.module != ModuleName::builtin())
+    }
+
+    pub fn lender(&self) -> Option<Span> {
+        self.iter().rev().find_map(|scope| scope.lender)
     }
 
     pub fn fixities(&self) -> Fixities {
         let mut fixities = Fixities::default();
         self.iter().for_each(|scope| fixities.extend(&scope.fixities));
-        fixities
+        fixities.without_standard()
     }
 
     pub fn is_incomplete(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Chooses the modules of a program, checks that they were compiled against each other and orders them.
 
 use std::collections::hash_map::Entry;
+use std::mem;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -99,10 +100,15 @@ impl Selection<'_> {
         let object = &self.candidates[index].object;
         let mut needed: Vec<_> =
             object.linkage.references.iter().filter_map(|name| self.by_name.get(name).copied()).collect();
+        let mut is_stale = false;
         for dependency in &object.manifest().dependencies {
             let found = self.by_name.get(&dependency.module).copied();
             let metadata = found.map(|index| &*self.candidates[index].object.metadata);
-            self.errors.extend(object.metadata.check_dependency(dependency, metadata).err());
+            let error = object.metadata.check_dependency(dependency, metadata).err();
+            // One recompilation mends it, however many of the modules that it uses have changed.
+            let is_news =
+                |error: &Diagnostic| error.code != Code::StaleObject || !mem::replace(&mut is_stale, true);
+            self.errors.extend(error.filter(is_news));
             needed.extend(found.filter(|&index| self.candidates[index].inclusion != Inclusion::IfReferenced));
         }
         needed.sort_unstable();

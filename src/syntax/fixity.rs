@@ -25,7 +25,28 @@ const STANDARD: &[(u8, bool, &[&str])] = &[
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Fixities(pub(super) BTreeMap<Ustr, Option<Infix>>);
 
+fn standard() -> impl Iterator<Item = (Ustr, Infix)> {
+    STANDARD.iter().flat_map(|&(precedence, right, names)| {
+        names.iter().map(move |name| (Ustr::from(name), Infix { precedence, right }))
+    })
+}
+
 impl Fixities {
+    /// Declarations that undo any change to the standard fixities.
+    pub fn standard() -> Self {
+        Self(standard().map(|(name, infix)| (name, Some(infix))).collect())
+    }
+
+    /// Leaves out the declarations that repeat a standard one.
+    pub fn without_standard(mut self) -> Self {
+        for (name, infix) in standard() {
+            if self.0.get(&name) == Some(&Some(infix)) {
+                self.0.remove(&name);
+            }
+        }
+        self
+    }
+
     pub fn extend(&mut self, later: &Fixities) {
         self.0.extend(&later.0);
     }
@@ -61,10 +82,7 @@ pub(super) struct FixityScope {
 
 impl FixityScope {
     pub fn new(outer: &Fixities) -> Self {
-        let standard = STANDARD.iter().flat_map(|&(precedence, right, names)| {
-            names.iter().map(move |name| (Ustr::from(name), Infix { precedence, right }))
-        });
-        let mut scope = Self { infix: standard.collect(), log: Vec::new() };
+        let mut scope = Self { infix: standard().collect(), log: Vec::new() };
         for (&name, &fixity) in &outer.0 {
             scope.set(name, fixity);
         }

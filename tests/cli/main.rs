@@ -4,6 +4,7 @@
 pub mod support;
 
 mod annotations;
+mod basis_parts;
 mod c_interface;
 mod cache;
 mod debugging;
