@@ -12,11 +12,12 @@ Examples:
   emlc run shapes.eml main.eml        build and run, taking the files in this order
   emlc build src -o app               a folder's files, ordered by the names they use
   emlc compile ext.eml -I lib -o out  objects for an extension of a binary library
-  emlc link lib/*.o out/*.o -o app
+  emlc link lib/*.o out/*.o main/*.o -o app
+                                      modules start in this order, so the main one is last
 
 Environment:
   EMLC_CACHE        the cache's folder (default: ~/.cache/emlc)
-  EMLC_CACHE_LIMIT  its size in MiB (default: 1024)
+  EMLC_CACHE_LIMIT  its size, such as 500M or 2G (default: 1G)
   CC                the C compiler that links (default: cc)
   NO_COLOR          turns colour off";
 
@@ -80,7 +81,7 @@ pub enum Command {
         #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
         output: PathBuf,
     },
-    /// Link objects and archives, in any order, with any C inputs
+    /// Link objects and archives, with any C inputs
     Link {
         #[command(flatten)]
         common: Common,

@@ -5,6 +5,7 @@ mod explain;
 mod terminal;
 
 use std::ffi::OsString;
+use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
@@ -26,11 +27,17 @@ pub fn main() -> ExitCode {
         let report = std::panic::take_hook();
         Box::new(move |panic| {
             report(panic);
-            eprintln!("This is a bug in emlc, not in your program.");
+            _ = writeln!(io::stderr(), "This is a bug in emlc, not in your program.");
             process::exit(COMPILER_BUG);
         })
     });
-    let arguments = Arguments::parse();
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(misuse) if misuse.use_stderr() => misuse.exit(),
+        Err(help) => {
+            return terminal::print_styled(&help.render()).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+        }
+    };
     let error = match driver::with_large_stacks(|| execute(&arguments)) {
         Ok(Ok(None)) => return ExitCode::SUCCESS,
         Ok(Err(Reported)) => return ExitCode::FAILURE,
@@ -39,7 +46,7 @@ pub fn main() -> ExitCode {
         }
         Err(error) => driver::failure("start the threads of", Path::new("emlc"), &error),
     };
-    terminal::show_messages(
+    _ = terminal::show_messages(
         &Record { diagnostics: vec![error], ..Record::default() },
         arguments.message_format,
     );
@@ -53,11 +60,11 @@ fn execute(arguments: &Arguments) -> Result<Option<process::Command>, Reported> 
     let session = Session::new(&notify);
     let result = perform(&arguments.command, &session);
     let (record, elapsed) = (session.finish(), progress.finish());
-    terminal::show_messages(&record, arguments.message_format);
+    let shown = terminal::show_messages(&record, arguments.message_format);
     if arguments.timings {
         terminal::show_timings(&record, elapsed);
     }
-    result
+    shown.and(result)
 }
 
 fn perform(command: &Command, session: &Session) -> Result<Option<process::Command>, Reported> {
@@ -89,15 +96,15 @@ fn perform(command: &Command, session: &Session) -> Result<Option<process::Comma
             let options = Options { effort: Effort::Check, emit: None, ..common.options() };
             Build::new(session, &common.request(), options)?.check()?;
         }
-        Command::Inspect { file, format } => terminal::print(&driver::inspect(session, file, *format)?),
-        Command::Explain { code: None } => terminal::print(&explain::list()),
+        Command::Inspect { file, format } => terminal::print(&driver::inspect(session, file, *format)?)?,
+        Command::Explain { code: None } => terminal::print(&explain::list())?,
         Command::Explain { code: Some(code) } => {
-            terminal::print(explain::page(code).unwrap_or_else(|why| misuse(&why)))
+            terminal::print(explain::page(code).unwrap_or_else(|why| misuse(&why)))?
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "emlc", &mut script);
-            terminal::print(&String::from_utf8_lossy(&script));
+            terminal::print(&String::from_utf8_lossy(&script))?;
         }
     }
     Ok(None)

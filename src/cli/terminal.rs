@@ -1,24 +1,43 @@
 //! Everything that the user sees: progress, messages, listings and timings.
 
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
+use std::os::fd::AsFd;
+use std::path::Path;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
 use anstream::{AutoStream, ColorChoice};
+use clap::builder::StyledStr;
 use console::Term;
+use indexmap::IndexSet;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::arguments::MessageFormat;
-use crate::diagnostic::{render_json, render_text};
-use crate::driver::{Event, Record};
+use crate::diagnostic::{Diagnostic, Sources, render_json, render_text};
+use crate::driver::{Event, Record, Reported, failure};
 
 /// A build that ends sooner shows no progress.
 const PATIENCE: Duration = Duration::from_millis(300);
 
-/// A reader that has gone away is no failure.
-pub fn print(text: &str) {
-    _ = io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush());
+/// A failure is told on stderr, whatever the format of messages. A reader that has gone away is no failure.
+pub fn print(text: &str) -> Result<(), Reported> {
+    // `io::Stdout` would hide a descriptor that is not open for writing.
+    let write = || File::from(io::stdout().as_fd().try_clone_to_owned()?).write_all(text.as_bytes());
+    match if text.is_empty() { Ok(()) } else { write() } {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            show_text(&failure("write to", Path::new("stdout"), &error), &Sources::default());
+            Err(Reported)
+        }
+        _ => Ok(()),
+    }
+}
+
+/// For `--help` and `--version`.
+pub fn print_styled(text: &StyledStr) -> Result<(), Reported> {
+    let colour = AutoStream::choice(&io::stdout()) != ColorChoice::Never;
+    print(&if colour { text.ansi().to_string() } else { text.to_string() })
 }
 
 fn print_error(text: &str) {
@@ -88,17 +107,22 @@ impl Progress {
     }
 }
 
-pub fn show_messages(record: &Record, format: MessageFormat) {
-    print(&record.listing);
-    let colour = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
-    let mut previous = None;
+/// Fails if stdout cannot be written.
+pub fn show_messages(record: &Record, format: MessageFormat) -> Result<(), Reported> {
+    let listed = print(&record.listing);
     // A fault that is met twice, as in an object that two modules use, is told once.
-    for diagnostic in record.diagnostics.iter().filter(|&next| previous.replace(next) != Some(next)) {
-        match format {
-            MessageFormat::Human => print_error(&(render_text(diagnostic, &record.sources, colour) + "\n\n")),
-            MessageFormat::Json => print(&(render_json(diagnostic, &record.sources) + "\n")),
-        }
+    let distinct: IndexSet<_> = record.diagnostics.iter().collect();
+    if format == MessageFormat::Json {
+        let lines: String = distinct.iter().map(|it| render_json(it, &record.sources) + "\n").collect();
+        return listed.and_then(|()| print(&lines));
     }
+    distinct.iter().for_each(|diagnostic| show_text(diagnostic, &record.sources));
+    listed
+}
+
+fn show_text(diagnostic: &Diagnostic, sources: &Sources) {
+    let colour = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
+    print_error(&(render_text(diagnostic, sources, colour) + "\n\n"));
 }
 
 pub fn show_timings(record: &Record, elapsed: Duration) {

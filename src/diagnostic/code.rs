@@ -69,4 +69,5 @@ codes! {
     ForeignObject "foreign-object"
     LinkFailed "link-failed"
     UnlistedBasis "unlisted-basis"
+    InvalidSetting "invalid-setting"
 }

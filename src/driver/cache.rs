@@ -21,7 +21,6 @@ use super::files::{self, Mode};
 use crate::artifact::{Digest, STAMP, encode};
 use crate::diagnostic::Diagnostic;
 
-const DEFAULT_LIMIT_MIB: u64 = 1024;
 const BLOCK: u64 = 4096;
 /// An entry's date says when it was last used, to within this.
 const DATE_PRECISION: Duration = Duration::from_secs(60);
@@ -113,10 +112,9 @@ impl Cache {
         File::create(self.folder.join("emlc-lock")).ok().filter(|file| file.lock().is_ok())
     }
 
-    /// If the cache has passed its limit, removes the entries that were used longest ago.
-    pub fn trim(&self) {
-        let mebibytes = env::var("EMLC_CACHE_LIMIT").ok().and_then(|limit| limit.parse().ok());
-        let limit = mebibytes.unwrap_or(DEFAULT_LIMIT_MIB).saturating_mul((1 << 20) / BLOCK);
+    /// If the cache has passed this size, removes the entries that were used longest ago.
+    pub fn trim(&self, bytes: u64) {
+        let limit = bytes / BLOCK;
         if self.usage().metadata().is_ok_and(|usage| usage.len() > limit) {
             self.shrink_to(limit - limit / 4).ok();
         }

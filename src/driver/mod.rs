@@ -5,6 +5,7 @@ mod basis;
 mod basis_part;
 mod build;
 mod cache;
+mod cache_limit;
 mod evaluate;
 mod files;
 mod folder;

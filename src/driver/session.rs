@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::cache::Cache;
+use super::cache_limit;
 use crate::diagnostic::{Diagnostic, Source, Sources};
 use crate::symbol::ModuleName;
 
@@ -53,6 +54,8 @@ pub struct Reported;
 
 pub struct Session<'a> {
     pub(super) cache: Cache,
+    /// In bytes.
+    cache_limit: u64,
     /// Whether to check the IR after each pass, and Cranelift's input.
     pub(super) verify: bool,
     pub(super) notify: &'a (dyn Fn(Event) + Sync),
@@ -73,11 +76,16 @@ pub struct Record {
 impl<'a> Session<'a> {
     pub fn new(notify: &'a (dyn Fn(Event) + Sync)) -> Self {
         let verify = std::env::var_os("EMLC_VERIFY").is_some_and(|value| value == "1");
-        Self { cache: Cache::open(), verify, notify, record: Mutex::default() }
+        let mut record = Record::default();
+        let cache_limit = cache_limit::from_environment().unwrap_or_else(|warning| {
+            record.diagnostics.push(warning);
+            cache_limit::DEFAULT_BYTES
+        });
+        Self { cache: Cache::open(), cache_limit, verify, notify, record: Mutex::new(record) }
     }
 
     pub fn finish(self) -> Record {
-        self.cache.trim();
+        self.cache.trim(self.cache_limit);
         std::mem::take(&mut self.record())
     }
 

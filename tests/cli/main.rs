@@ -20,6 +20,7 @@ mod libraries;
 mod linking;
 mod mistakes;
 mod mlb;
+mod reporting;
 mod runtime;
 mod streams_at_exit;
 mod usage;
