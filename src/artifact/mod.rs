@@ -1,11 +1,13 @@
 //! What an object file carries besides code, and the containers that objects travel in.
 
 pub mod archive;
+mod call_graph;
 mod digest;
 mod elf;
 mod metadata;
 mod object;
 
+pub use call_graph::{CallGraph, CallNode, CallNodeKind};
 pub use digest::Digest;
 pub use elf::{ObjectKind, program_section, write_program};
 pub use metadata::{Description, Metadata};

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::metadata::{Encoded, Manifest, Metadata};
-use super::{elf, encode};
+use super::{CallGraph, elf, encode};
 use crate::diagnostic::Diagnostic;
 use crate::symbol::ModuleName;
 
@@ -31,8 +31,18 @@ pub struct Linkage {
     pub references: BTreeSet<ModuleName>,
     /// Whether it matters even if no other module uses it: it runs code as it starts, or extends another's function.
     pub acts_alone: bool,
+    /// Whether anything runs as it starts.
+    pub runs_code: bool,
+    /// Its encoded `CallGraph`, which few programs need.
+    pub calls: Bytes,
     /// The C declarations of its exports.
     pub prototypes: Vec<String>,
+}
+
+impl Linkage {
+    pub fn calls(&self) -> CallGraph {
+        postcard::from_bytes(&self.calls).expect("a checksum shows that this compiler wrote it")
+    }
 }
 
 impl Object {

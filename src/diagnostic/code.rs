@@ -68,6 +68,7 @@ codes! {
     DamagedObject "damaged-object"
     ForeignObject "foreign-object"
     LinkFailed "link-failed"
+    StartOrder "start-order"
     UnlistedBasis "unlisted-basis"
     InvalidSetting "invalid-setting"
 }

@@ -200,6 +200,7 @@ impl<'a> Build<'a> {
         let Self { session, options, .. } = *self;
         let merged = session.time("merge", || link::dispatch::merge(&fragments(program)));
         let merged = merged.map_err(|errors| session.fail_all(errors))?;
+        session.report(session.time("merge", || link::start_order::check(program)))?;
         let mut pipeline = Pipeline::new(session, options);
         let mut module = pipeline.optimise(merged.module, &|_| None).module;
         module.items.push(codegen::shared_entries());

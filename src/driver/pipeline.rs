@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::imports::{Health, Imports};
 use super::session::{Effort, Emit, Options, Session};
-use crate::artifact::{Description, Linkage, Metadata, Object, encode};
+use crate::artifact::{CallGraph, Description, Linkage, Metadata, Object, encode};
 use crate::diagnostic::Diagnostic;
 use crate::symbol::ModuleName;
 use crate::{codegen, ir, itc, lower, opt, syntax, typing};
@@ -132,6 +132,8 @@ fn linkage(code: &ir::Module, fragment: &itc::Fragment, assembly: &codegen::Asse
     Linkage {
         references: assembly.needed_modules(),
         acts_alone: runs_code || extends_others,
+        runs_code,
+        calls: encode(&CallGraph::of(code)).into(),
         prototypes: code.exports.iter().map(|export| export.prototype.clone()).collect(),
     }
 }

@@ -16,8 +16,8 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-pub use self::fragment::Fragment;
-use self::fragment::{Case, Function};
+use self::fragment::Function;
+pub use self::fragment::{Case, Fragment};
 use self::messages::Reporter;
 use self::view::View;
 use self::visible::{Load, Visible};

@@ -4,6 +4,7 @@ mod combine;
 pub mod dispatch;
 mod header;
 mod select;
+pub mod start_order;
 mod system;
 
 pub use combine::Combination;

@@ -22,5 +22,6 @@ mod mistakes;
 mod mlb;
 mod reporting;
 mod runtime;
+mod start_order;
 mod streams_at_exit;
 mod usage;
