@@ -8,6 +8,8 @@ mod symbol;
 
 mod layout;
 
+mod primitive;
+
 mod pattern;
 
 mod typing;

@@ -134,11 +134,11 @@ impl<'t> Lowerer<'t> {
                 let (instance, index) = (self.word(argument, domain), *index as usize);
                 self.b.field(instance, index, class.fields[index], self.rep(range))
             }
-            ExpKind::Primitive(name) => self.primitive(name, argument, domain, range),
-            ExpKind::Overloaded(name) => {
+            ExpKind::Primitive(primitive) => self.primitive(*primitive, argument, domain, range),
+            ExpKind::Overloaded(overloaded) => {
                 let operands = self.operands(argument, domain);
                 let operand = self.fields(domain).first().map_or(domain, |field| field.1);
-                number::overloaded(&mut self.b, name, &self.tree.shapes[operand.0 as usize], &operands)
+                number::overloaded(&mut self.b, *overloaded, &self.tree.shapes[operand.0 as usize], &operands)
             }
             ExpKind::Import { name, kind } => self.import(*name, *kind, argument, domain, range),
             ExpKind::Export { name } => {
@@ -165,7 +165,7 @@ impl<'t> Lowerer<'t> {
         let (domain, range) = self.signature(operator.shape);
         let spreads = match &operator.kind {
             ExpKind::Constructor(constructor) => matches!(constructor.info().layout, ConLayout::Flat { .. }),
-            ExpKind::Primitive(name) => !primitive::takes_any_value(name),
+            ExpKind::Primitive(primitive) => !primitive.takes_any_value(),
             ExpKind::Exception { .. } | ExpKind::Selector(_) => false,
             _ => true,
         };

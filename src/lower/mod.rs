@@ -31,6 +31,7 @@ use crate::diagnostic::{Diagnostic, FileId, Span};
 use crate::ir::*;
 use crate::itc::Checked;
 use crate::pattern::identity::CaseId;
+use crate::primitive::{Operator, Primitive};
 use crate::typing::tree::{self, ExnTag, Number, Place, Shape, ShapeId, VarId};
 
 /// The widest record that is passed to a function value field by field.

@@ -5,23 +5,25 @@ use smallvec::smallvec;
 use super::*;
 
 /// Applies an operator to operands of this shape, which may be raw or boxed.
-pub(super) fn overloaded(b: &mut Builder, name: &str, shape: &Shape, operands: &[Atom]) -> Atom {
+pub(super) fn overloaded(b: &mut Builder, operator: Operator, shape: &Shape, operands: &[Atom]) -> Atom {
     let rep = match shape {
         Shape::Number(number) => raw_rep(*number),
         _ => Rep::Value,
     };
     let operands: Atoms = operands.iter().map(|&operand| b.coerce(operand, rep)).collect();
     let (x, y) = (operands[0], operands[operands.len() - 1]);
-    match (name, shape) {
-        ("<", _) => compare(b, shape, Cond::Lt, x, y),
-        ("<=", _) => compare(b, shape, Cond::Le, x, y),
-        (">", _) => compare(b, shape, Cond::Lt, y, x),
-        (">=", _) => compare(b, shape, Cond::Le, y, x),
-        (_, Shape::Number(Number::Int(bits))) => Fixed(*bits).signed(b, name, x, y),
-        (_, Shape::Number(Number::Word(bits))) => Fixed(*bits).unsigned(b, name, x, y),
-        (_, Shape::Number(Number::IntInf)) => unbounded(b, name, x, y),
-        (_, Shape::Number(Number::Real64 | Number::Real32)) => b.op(Op::Real(real_op(name)), &operands, rep),
-        _ => unreachable!("`{name}` at {shape:?}"),
+    match (operator, shape) {
+        (Operator::Less, _) => compare(b, shape, Cond::Lt, x, y),
+        (Operator::LessEq, _) => compare(b, shape, Cond::Le, x, y),
+        (Operator::Greater, _) => compare(b, shape, Cond::Lt, y, x),
+        (Operator::GreaterEq, _) => compare(b, shape, Cond::Le, y, x),
+        (_, Shape::Number(Number::Int(bits))) => Fixed(*bits).signed(b, operator, x, y),
+        (_, Shape::Number(Number::Word(bits))) => Fixed(*bits).unsigned(b, operator, x, y),
+        (_, Shape::Number(Number::IntInf)) => unbounded(b, operator, x, y),
+        (_, Shape::Number(Number::Real64 | Number::Real32)) => {
+            b.op(Op::Real(real_op(operator)), &operands, rep)
+        }
+        _ => unreachable!("{operator:?} at {shape:?}"),
     }
 }
 
@@ -35,15 +37,15 @@ pub(super) fn raw_rep(number: Number) -> Rep {
     }
 }
 
-fn real_op(name: &str) -> RealOp {
-    match name {
-        "+" => RealOp::Add,
-        "-" => RealOp::Sub,
-        "*" => RealOp::Mul,
-        "/" => RealOp::Div,
-        "~" => RealOp::Neg,
-        "abs" => RealOp::Abs,
-        _ => unreachable!("`{name}` on reals"),
+fn real_op(operator: Operator) -> RealOp {
+    match operator {
+        Operator::Add => RealOp::Add,
+        Operator::Sub => RealOp::Sub,
+        Operator::Mul => RealOp::Mul,
+        Operator::Divide => RealOp::Div,
+        Operator::Negate => RealOp::Neg,
+        Operator::Abs => RealOp::Abs,
+        _ => unreachable!("{operator:?} on reals"),
     }
 }
 
@@ -120,19 +122,19 @@ impl Fixed {
         self.checked(b, [IntOp::SubChecked, IntOp::Sub], self.constant(0), x)
     }
 
-    fn signed(self, b: &mut Builder, name: &str, x: Atom, y: Atom) -> Atom {
-        match name {
-            "+" => self.checked(b, [IntOp::AddChecked, IntOp::Add], x, y),
-            "-" => self.checked(b, [IntOp::SubChecked, IntOp::Sub], x, y),
-            "*" => self.checked(b, [IntOp::MulChecked, IntOp::Mul], x, y),
-            "div" => self.divide(b, IntOp::Div, x, y),
-            "mod" => self.divide(b, IntOp::Mod, x, y),
-            "~" => self.negate(b, x),
-            "abs" => {
+    fn signed(self, b: &mut Builder, operator: Operator, x: Atom, y: Atom) -> Atom {
+        match operator {
+            Operator::Add => self.checked(b, [IntOp::AddChecked, IntOp::Add], x, y),
+            Operator::Sub => self.checked(b, [IntOp::SubChecked, IntOp::Sub], x, y),
+            Operator::Mul => self.checked(b, [IntOp::MulChecked, IntOp::Mul], x, y),
+            Operator::Div => self.divide(b, IntOp::Div, x, y),
+            Operator::Mod => self.divide(b, IntOp::Mod, x, y),
+            Operator::Negate => self.negate(b, x),
+            Operator::Abs => {
                 let is_negative = b.compare(self.width(), Cond::Lt, x, self.constant(0));
                 b.select(is_negative, self.width().rep(), |b| self.negate(b, x), |_| x)
             }
-            _ => unreachable!("`{name}` on integers"),
+            _ => unreachable!("{operator:?} on integers"),
         }
     }
 
@@ -150,18 +152,18 @@ impl Fixed {
         })
     }
 
-    fn unsigned(self, b: &mut Builder, name: &str, x: Atom, y: Atom) -> Atom {
-        let (op, x) = match name {
-            "+" => (IntOp::Add, x),
-            "-" => (IntOp::Sub, x),
-            "*" => (IntOp::Mul, x),
-            "~" => (IntOp::Sub, self.constant(0)),
-            "div" | "mod" => {
+    fn unsigned(self, b: &mut Builder, operator: Operator, x: Atom, y: Atom) -> Atom {
+        let (op, x) = match operator {
+            Operator::Add => (IntOp::Add, x),
+            Operator::Sub => (IntOp::Sub, x),
+            Operator::Mul => (IntOp::Mul, x),
+            Operator::Negate => (IntOp::Sub, self.constant(0)),
+            Operator::Div | Operator::Mod => {
                 self.check_divisor(b, y);
-                let op = if name == "div" { IntOp::DivUnsigned } else { IntOp::ModUnsigned };
+                let op = if operator == Operator::Div { IntOp::DivUnsigned } else { IntOp::ModUnsigned };
                 return b.integer(self.width(), op, x, y);
             }
-            _ => unreachable!("`{name}` on words"),
+            _ => unreachable!("{operator:?} on words"),
         };
         let value = b.integer(self.width(), op, x, y);
         if self.is_narrow() {
@@ -205,19 +207,19 @@ fn when_small(
     })
 }
 
-fn unbounded(b: &mut Builder, name: &str, x: Atom, y: Atom) -> Atom {
-    let (op, function) = match name {
-        "+" => (IntOp::Add, RuntimeSymbol::IntInfAdd),
-        "-" => (IntOp::Sub, RuntimeSymbol::IntInfSub),
-        "*" => (IntOp::Mul, RuntimeSymbol::IntInfMul),
-        "div" => (IntOp::Div, RuntimeSymbol::IntInfDiv),
-        "mod" => (IntOp::Mod, RuntimeSymbol::IntInfMod),
-        "~" => return negate_unbounded(b, x),
-        "abs" => {
+fn unbounded(b: &mut Builder, operator: Operator, x: Atom, y: Atom) -> Atom {
+    let (op, function) = match operator {
+        Operator::Add => (IntOp::Add, RuntimeSymbol::IntInfAdd),
+        Operator::Sub => (IntOp::Sub, RuntimeSymbol::IntInfSub),
+        Operator::Mul => (IntOp::Mul, RuntimeSymbol::IntInfMul),
+        Operator::Div => (IntOp::Div, RuntimeSymbol::IntInfDiv),
+        Operator::Mod => (IntOp::Mod, RuntimeSymbol::IntInfMod),
+        Operator::Negate => return negate_unbounded(b, x),
+        Operator::Abs => {
             let is_negative = compare(b, &Shape::Number(Number::IntInf), Cond::Lt, x, Atom::Int(0));
             return b.select(is_negative, Rep::Value, |b| negate_unbounded(b, x), |_| x);
         }
-        _ => unreachable!("`{name}` on unbounded integers"),
+        _ => unreachable!("{operator:?} on unbounded integers"),
     };
     if matches!(op, IntOp::Div | IntOp::Mod) && !matches!(y, Atom::Static(_)) {
         Fixed(63).check_divisor(b, y);

@@ -5,6 +5,7 @@ use ustr::Ustr;
 use super::env::{Access, Binding, Env, Store, TypeBinding, TypeKind, Value};
 use super::tree::ExnTag;
 use super::types::{Family, Overloads, Ty, TyFun, Tycon, Types};
+use crate::primitive::{Operator, Primitive};
 
 const TYPES: &[(&str, Tycon)] = &[
     ("int", Tycon::INT),
@@ -96,24 +97,24 @@ fn add_datatypes(types: &mut Types, env: &mut Env) {
 }
 
 fn add_operators(types: &mut Types, env: &mut Env) {
+    use Operator::*;
     let (operand, comparable) = (types.param(0, false), types.param(0, true));
     let (operands, comparables) = (types.tuple(&[operand; 2]), types.tuple(&[comparable; 2]));
     let (unary, binary) = (types.arrow(operand, operand), types.arrow(operands, operand));
-    let overloaded: [(&[&str], _, _); 6] = [
-        (&["+", "-", "*"], binary, Overloads::NUMBER),
-        (&["/"], binary, Overloads::REAL),
-        (&["div", "mod"], binary, Overloads::WHOLE),
-        (&["~"], unary, Overloads::NUMBER),
-        (&["abs"], unary, Overloads::SIGNED),
-        (&["<", "<=", ">", ">="], types.arrow(operands, Ty::BOOL), Overloads::ORDERED),
-    ];
-    for (names, scheme, overloads) in overloaded {
-        for name in names.iter().copied().map(Ustr::from) {
-            env.insert(name, Binding::Value(Value::new(scheme, Access::Overloaded(name, overloads))));
-        }
+    for &operator in Operator::ALL {
+        let (scheme, overloads) = match operator {
+            Add | Sub | Mul => (binary, Overloads::NUMBER),
+            Divide => (binary, Overloads::REAL),
+            Div | Mod => (binary, Overloads::WHOLE),
+            Negate => (unary, Overloads::NUMBER),
+            Abs => (unary, Overloads::SIGNED),
+            Less | LessEq | Greater | GreaterEq => (types.arrow(operands, Ty::BOOL), Overloads::ORDERED),
+        };
+        let value = Value::new(scheme, Access::Overloaded(operator, overloads));
+        env.insert(operator.name().into(), Binding::Value(value));
     }
     let equality = types.arrow(comparables, Ty::BOOL);
-    for name in ["=", "<>"].map(Ustr::from) {
-        env.insert(name, Binding::Value(Value::new(equality, Access::Primitive(name))));
+    for test in [Primitive::Equal, Primitive::NotEqual] {
+        env.insert(test.name().into(), Binding::Value(Value::new(equality, Access::Primitive(test))));
     }
 }

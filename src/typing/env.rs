@@ -10,6 +10,7 @@ use ustr::Ustr;
 use super::tree::{ExnTag, Extensible, Literal, Place};
 use super::types::{Family, Field, Overloads, Printer, Ty, TyFun, Tycon, Types};
 use crate::pattern::hierarchy::ClassKind;
+use crate::primitive::{Operator, Primitive};
 use crate::syntax::{Namespace, ast};
 
 /// Everything that a module's environments refer to by number.
@@ -187,9 +188,9 @@ pub enum Access {
     },
     Class(Arc<ClassView>),
     Function(Arc<FunctionView>),
-    Primitive(Ustr),
+    Primitive(Primitive),
     /// Its scheme has one parameter, which ranges over these types.
-    Overloaded(Ustr, Overloads),
+    Overloaded(Operator, Overloads),
     /// It is only specified, or its declaration was in error.
     Absent,
 }

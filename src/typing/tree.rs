@@ -11,6 +11,7 @@ use ustr::Ustr;
 use crate::diagnostic::Span;
 use crate::layout::{Constructor, Passing, RecordForm, Rep};
 use crate::pattern::identity::{CaseId, ClassId, FunctionId};
+use crate::primitive::{Operator, Primitive};
 use crate::symbol::{ModuleName, Symbol};
 
 #[derive(Debug, Default)]
@@ -237,10 +238,9 @@ pub enum ExpKind {
     /// A class's constructor function.
     New(Arc<ClassLayout>),
     Extensible(Arc<Extensible>),
-    /// A function that rt/basis/prim.sml names with `_prim`, or one of `ref`, `=` and `<>`.
-    Primitive(Ustr),
-    /// One of `+ - * / div mod ~ abs < <= > >=`, at the type that the shape gives.
-    Overloaded(Ustr),
+    Primitive(Primitive),
+    /// At the type that the shape gives.
+    Overloaded(Operator),
     /// `#label`, as a function on the record that its shape gives.
     Selector(Ustr),
     /// `#label` as a function on a class, resolved to an index into its fields.

@@ -9,6 +9,7 @@ use super::ty::arguments;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::layout::{Constructor, HEADER_COUNT_LIMIT};
 use crate::pattern::hierarchy::ClassKind;
+use crate::primitive::Primitive;
 use crate::syntax::ast::{self, Name, Path};
 use crate::typing::env::{Access, FunctionIdentity};
 use crate::typing::tree::{Clause, Exp, ExpKind, Lambda, Literal, Pat};
@@ -151,7 +152,7 @@ impl Elaborator<'_> {
                 (ExpKind::Fn(lambda), ty)
             }
             ast::ExpKind::Resend => (ExpKind::Resend, self.resend(span)),
-            ast::ExpKind::Prim(name, ty) => (ExpKind::Primitive(*name), self.ty(ty)),
+            ast::ExpKind::Prim(name, ty) => (self.primitive(name, span), self.ty(ty)),
             ast::ExpKind::Import(foreign) => self.import(foreign),
             ast::ExpKind::Export(foreign) => self.export(foreign),
             ast::ExpKind::Apply { .. }
@@ -215,11 +216,18 @@ impl Elaborator<'_> {
         (self.access(&value.access), ty)
     }
 
+    fn primitive(&mut self, name: &str, span: Span) -> ExpKind {
+        Primitive::named(name).map(ExpKind::Primitive).unwrap_or_else(|| {
+            self.error(Code::UnboundName, span, format!("there is no primitive `{name}`"));
+            placeholder()
+        })
+    }
+
     pub(super) fn access(&self, access: &Access) -> ExpKind {
         match *access {
             Access::Place(place) => ExpKind::Var(place),
             Access::Constructor { family, index } => ExpKind::Constructor(self.constructor(family, index)),
-            Access::Ref => ExpKind::Primitive("ref".into()),
+            Access::Ref => ExpKind::Primitive(Primitive::Ref),
             Access::Exception { tag, has_argument } => ExpKind::Exception { tag, has_argument },
             Access::Class(ref view) => ExpKind::New(self.store.types.class_layout(view.tycon)),
             Access::Function(ref view) => match &view.identity {

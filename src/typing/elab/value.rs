@@ -7,6 +7,7 @@ use super::Elaborator;
 use super::mismatch::{Expected, Why};
 use super::pat::Binder;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::primitive::Primitive;
 use crate::syntax::Namespace;
 use crate::syntax::ast::{self, Name};
 use crate::typing::env::{Access, Binding, Value};
@@ -159,7 +160,7 @@ impl Elaborator<'_> {
     }
 
     /// Another name for a primitive is that primitive, so that each use is compiled for its own type.
-    fn primitive_alias(&self, dec: &Dec) -> Option<(VarId, Ustr)> {
+    fn primitive_alias(&self, dec: &Dec) -> Option<(VarId, Primitive)> {
         let Dec::Val { pat: Pat { kind: PatKind::Bind(var, inner), .. }, exp, .. } = dec else { return None };
         let (PatKind::Wild, ExpKind::Primitive(name)) = (&inner.kind, &exp.kind) else { return None };
         (self.options.basis || !self.options.opaque).then_some((*var, *name))
