@@ -24,8 +24,19 @@ fn main() {
     compile_runtime(&runtime, &out);
     embed("rt/basis", &out.join("basis.rs"));
     embed("docs/errors", &out.join("error_pages.rs"));
-    let stamp = digest(files_below("src").iter().chain(&runtime));
+    let recipe = [PathBuf::from("build.rs")];
+    let stamp = digest(files_below("src").iter().chain(&runtime).chain(&recipe).chain(&lock_file()));
     println!("cargo::rustc-env=EMLC_STAMP={}+{stamp}", env!("CARGO_PKG_VERSION"));
+}
+
+/// The versions of the dependencies decide what code is generated. A packaged crate carries its own lock file, and a
+/// member of a workspace has that of a folder above.
+fn lock_file() -> Option<PathBuf> {
+    let depth = env::current_dir().map_or(1, |folder| folder.ancestors().count());
+    let mut candidates = (0..depth).map(|up| PathBuf::from("../".repeat(up) + "Cargo.lock"));
+    candidates
+        .find(|path| path.is_file())
+        .inspect(|path| println!("cargo::rerun-if-changed={}", path.display()))
 }
 
 /// Makes `libemlrt.a`. This script runs after every edit to the compiler, so an archive that is current stays.
