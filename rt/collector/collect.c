@@ -1,6 +1,7 @@
 /* Decides when to collect and how large each generation should be. */
 #include <stdio.h>
 
+#include "../system/clock.h"
 #include "../system/exit.h"
 #include "gc.h"
 
@@ -13,8 +14,11 @@
 /* The allowance when nothing is live, and how far it rises steeply for a heap that is still small. */
 #define LEAST_ALLOWANCE (8 * MIB)
 #define MODEST_ALLOWANCE (16 * MIB)
+/* The addresses that the old generation has free, however low its limit. */
+#define LEAST_ROOM (8 * GIB)
 
-extern eml_value __start_eml_globals[] __attribute__((weak)), __stop_eml_globals[] __attribute__((weak));
+/* Defined by the link step. */
+extern eml_value eml_globals_start[], eml_globals_end[];
 
 bool eml_collecting;
 
@@ -25,12 +29,19 @@ static size_t limit;
 static bool memory_is_short, limit_was_reached;
 
 void eml_start_heap(void) {
-  eml_start_old(eml_start_nursery());
   limit = eml_heap_limit();
+  /* The limit is enforced only by a collection, and one object may be as large again. */
+  for (size_t room = 2 * limit + LEAST_ROOM; room >= LEAST_ROOM; room /= 2) {
+    char *range = eml_find_range(WINDOW + eml_old_extent(room));
+    if (!range || !eml_start_nursery(range)) continue;
+    eml_start_old(range + WINDOW, room);
+    return;
+  }
+  eml_fatal("there is no room for the heap");
 }
 
 void eml_visit_static_roots(eml_visitor *visit) {
-  for (eml_value *slot = __start_eml_globals; slot < __stop_eml_globals; slot++) visit(slot);
+  for (eml_value *slot = eml_globals_start; slot < eml_globals_end; slot++) visit(slot);
   eml_visit_handles(visit);
 }
 
@@ -140,7 +151,7 @@ static bool stress_skips_poll(void) {
 /* As often as keeps the cost of each minor collection's share constant. */
 static bool stress_wants_major(void) {
   static size_t credit;
-  size_t globals = (size_t)((char *)__stop_eml_globals - (char *)__start_eml_globals);
+  size_t globals = (size_t)((char *)eml_globals_end - (char *)eml_globals_start);
   credit += 256;
   if (credit < KIB + globals + eml_old_size() + eml_stack_depth()) return false;
   credit = 0;
@@ -151,4 +162,9 @@ void eml_poll_failed(void) {
   if (eml_settings.stress && stress_skips_poll()) return;
   eml_collect_minor();
   if (eml_major_is_due() || !reserve(0) || (eml_settings.stress && stress_wants_major())) collect_major();
+  static int64_t tick;
+  if (eml_has_ticked(&tick)) {
+    eml_trim_stack();
+    eml_watch_for_overflow();
+  }
 }

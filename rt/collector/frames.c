@@ -1,6 +1,7 @@
 /* Looks return addresses up in the frame tables that the compiler emits. */
 #include <stdlib.h>
 
+#include "../system/exit.h"
 #include "stack.h"
 
 struct call {
@@ -13,7 +14,8 @@ struct table {
   struct call calls[];
 };
 
-extern const char __start_eml_frames[] __attribute__((weak)), __stop_eml_frames[] __attribute__((weak));
+/* Defined by the link step. Naming them is what keeps the tables from a linker's `--gc-sections`. */
+extern const char eml_frames_start[], eml_frames_end[];
 
 /* The tables by ascending code address. It is made on first use, so a short program never pays for it. */
 static const struct table **sorted;
@@ -23,13 +25,11 @@ static uintptr_t code_of(const struct table *table) {
   return (uintptr_t)table + (uintptr_t)(intptr_t)table->code;
 }
 
-/* The table at or after `address`, or null. A linker may pad with zeros, and no table starts with one. */
 static const struct table *table_from(const char *address) {
-  while (address < __stop_eml_frames && *(const int32_t *)address == 0) address += sizeof(int32_t);
-  return address < __stop_eml_frames ? (const struct table *)address : NULL;
+  return address < eml_frames_end ? (const struct table *)address : NULL;
 }
 
-static const struct table *first_table(void) { return table_from(__start_eml_frames); }
+static const struct table *first_table(void) { return table_from(eml_frames_start); }
 static const struct table *next_table(const struct table *table) {
   return table_from((const char *)table + table->size);
 }
@@ -85,7 +85,6 @@ static const struct call *call_in(const struct table *table, uintptr_t resume) {
 }
 
 const uint32_t *eml_find_roots(uintptr_t resume) {
-  static const uint32_t no_roots = 0;
   enum { CACHE_SIZE = 1024 };
   static struct cached {
     uintptr_t resume;
@@ -96,8 +95,10 @@ const uint32_t *eml_find_roots(uintptr_t resume) {
   if (cached->resume != resume) {
     const struct table *table = search_sorted(resume);
     const struct call *call = call_in(table, resume);
-    *cached =
-        (struct cached){resume, call ? (const uint32_t *)((const char *)table + call->roots) : &no_roots};
+    if (!call || !call->roots)
+      eml_fatal("the collector found a call with no record of its roots, which returns to %p",
+                (void *)resume);
+    *cached = (struct cached){resume, (const uint32_t *)((const char *)table + call->roots)};
   }
   return cached->roots;
 }

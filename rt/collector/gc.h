@@ -1,4 +1,4 @@
-/* The heap's layout, and what the parts of the collector share. docs/runtime.md explains the design. */
+/* The heap's layout, and what the parts of the collector share. docs/collector.md explains the design. */
 #ifndef EML_GC_H
 #define EML_GC_H
 
@@ -46,7 +46,13 @@ static inline uint64_t eml_last_bytes(eml_value string, size_t length) {
 /* What stress leaves in freed memory: even, so that it passes for a pointer, and not a valid address. */
 #define POISON_BYTE 0xde
 
-/* region.c: memory at a fixed address that grows and shrinks at its end. */
+/* region.c: memory that stays where it is, and grows and shrinks at its end. */
+
+/* The size and the alignment of the nursery's window. */
+#define WINDOW (4 * GIB)
+
+/* So many free addresses, starting at a window, or null. */
+char *eml_find_range(size_t size);
 
 struct eml_region {
   char *start;
@@ -70,8 +76,7 @@ extern size_t eml_nursery_size;
 #define YOUNG_BITS 0xffffffff00000001u
 static inline bool eml_is_young(eml_value value) { return ((value ^ eml_nursery_mark) & YOUNG_BITS) == 0; }
 
-/* Returns the start of the address range that the heap has claimed. */
-char *eml_start_nursery(void);
+bool eml_start_nursery(char *window);
 /* The bytes allocated since the last collection, which bounds what the next one promotes. */
 size_t eml_nursery_used(void);
 /* Starts the empty nursery again, at this size if memory allows. */
@@ -125,7 +130,9 @@ static inline bool eml_points_into(eml_value value, const eml_value *start, size
   return (offset >> 1 | offset << 63) < size / 2;
 }
 
-void eml_start_old(char *range);
+/* The addresses that it needs, with its tables, if it is to have room for this many bytes of objects. */
+size_t eml_old_extent(size_t room);
+void eml_start_old(char *range, size_t room);
 /* Makes sure of this many bytes above the top. */
 bool eml_reserve_old(size_t size);
 /* Gives memory back if there is far more than this many bytes above the top. */

@@ -1,13 +1,7 @@
 /* The nursery's memory, and allocation from C. */
 #include <string.h>
 
-#include "../system/exit.h"
 #include "gc.h"
-
-/* The heap claims the first of these ranges that is free. The nursery's window is at its start. */
-#define FIRST_RANGE (0x2000 * 4 * GIB)
-#define RANGE_SIZE (0x400 * 4 * GIB)
-#define RANGES 8
 
 #define FIRST_SIZE (256 * KIB)
 /* Larger objects start in the old generation, which saves copying them. */
@@ -27,17 +21,14 @@ static uintptr_t origin;
 /* The same before skipping: every young object is below it. */
 static uintptr_t ceiling;
 
-char *eml_start_nursery(void) {
-  for (uintptr_t range = FIRST_RANGE; range < FIRST_RANGE + RANGES * RANGE_SIZE; range += RANGE_SIZE) {
-    eml_nursery_mark = range + 2 * GIB;
-    region.start = (char *)(eml_nursery_mark - NURSERY_SLACK);
-    if (!eml_resize_region(&region, NURSERY_SLACK + FIRST_SIZE)) continue;
-    eml_nursery_size = FIRST_SIZE;
-    eml_reset_nursery(eml_settings.nursery ? eml_min(eml_round_up(eml_settings.nursery, WORD), GIB)
-                                           : FIRST_SIZE);
-    return (char *)range;
-  }
-  eml_fatal("there is no room for the heap");
+bool eml_start_nursery(char *window) {
+  eml_nursery_mark = (uintptr_t)window + WINDOW / 2;
+  region.start = (char *)(eml_nursery_mark - NURSERY_SLACK);
+  if (!eml_resize_region(&region, NURSERY_SLACK + FIRST_SIZE)) return false;
+  eml_nursery_size = FIRST_SIZE;
+  eml_reset_nursery(eml_settings.nursery ? eml_min(eml_round_up(eml_settings.nursery, WORD), GIB)
+                                         : FIRST_SIZE);
+  return true;
 }
 
 size_t eml_nursery_used(void) { return origin - eml_heap_pointer; }

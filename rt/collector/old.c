@@ -24,8 +24,16 @@ static size_t capacity;
 /* Copying and bitmap searches run a little past the top. */
 #define MARGIN (2 * BITS * WORD)
 
-void eml_start_old(char *range) {
-  for (int i = 0; i < REGIONS; i++) regions[i].start = range + (size_t)(REGIONS - i) * 64 * GIB;
+static size_t extent(int region, size_t room) { return eml_round_up(room / scale[region], HUGE_PAGE); }
+
+size_t eml_old_extent(size_t room) {
+  size_t total = 0;
+  for (int i = 0; i < REGIONS; i++) total += extent(i, room);
+  return total;
+}
+
+void eml_start_old(char *range, size_t room) {
+  for (int i = REGIONS - 1; i >= 0; range += extent(i--, room)) regions[i].start = range;
   eml_value *start = (eml_value *)regions[OBJECTS].start;
   eml_old = (struct eml_old){
       .start = start,

@@ -17,9 +17,32 @@ struct eml_entry {
 /* The innermost entry, or null outside ML. */
 extern struct eml_entry *eml_entry;
 
+/* Its guard lies just below `bottom`. That is wide, because a C function with a large frame need not touch
+ * each page of it. */
+#define STACK_GUARD ((size_t)1 << 20)
+
+struct eml_stack {
+  char *bottom, *top;
+};
+
+extern struct eml_stack eml_stack;
+
+static inline bool eml_is_on_stack(const void *address) {
+  return (uintptr_t)address >= (uintptr_t)eml_stack.bottom && (uintptr_t)address < (uintptr_t)eml_stack.top;
+}
+
 void eml_start_stack(void);
 /* The bytes in use, as of the anchor. */
 size_t eml_stack_depth(void);
+
+void eml_guard_stack(void);
+/* Makes sure that an overflow on this thread reaches the runtime's handler. */
+void eml_watch_for_overflow(void);
+
+/* Releases the pages that have long been idle. Returns the nanoseconds until more may have, or NEVER. */
+int64_t eml_trim_stack(void);
+/* The same, on a return to the host. */
+void eml_trim_empty_stack(void);
 
 void eml_run(const void *code);
 eml_value eml_apply(eml_value closure, eml_value argument);
@@ -35,7 +58,7 @@ struct eml_call {
   const char *function;
 };
 
-/* The count, then each root's distance below the frame pointer. */
+/* The count, then each root's distance below the frame pointer. Ends the program if they are not known. */
 const uint32_t *eml_find_roots(uintptr_t resume);
 bool eml_find_call(uintptr_t resume, struct eml_call *call);
 

@@ -1,7 +1,7 @@
 /* Times the collector and prints what EML_GC_STATS asks for. */
 #include <stdio.h>
-#include <time.h>
 
+#include "../system/clock.h"
 #include "gc.h"
 
 struct eml_statistics eml_statistics;
@@ -10,10 +10,7 @@ struct eml_statistics eml_statistics;
 static bool timer_in_use;
 
 static uint64_t cpu_nanoseconds(void) {
-  struct timespec now;
-  if (!(eml_settings.statistics || timer_in_use) || clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now) != 0)
-    return 0;
-  return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+  return eml_settings.statistics || timer_in_use ? (uint64_t)eml_read_clock(CLOCK_THREAD_CPUTIME_ID) : 0;
 }
 
 static void note_sizes(void) {

@@ -11,6 +11,8 @@
 
 /* Passing a barrier costs a mispredicted return, and finding one costs a scan of this many frames at most. */
 #define FRAMES_PER_BARRIER 32
+/* A table this small never shrinks. */
+#define MODEST_CAPACITY 65536
 
 static struct eml_frame *barriers;
 struct eml_frame *eml_barriers_end;
@@ -57,16 +59,20 @@ void eml_visit_frames(eml_visitor *visit) {
 
 static size_t barrier_count(void) { return barriers ? (size_t)(eml_barriers_end - barriers) : 0; }
 
+static bool resize(size_t wanted) {
+  size_t count = barrier_count();
+  struct eml_frame *moved = realloc(barriers, wanted * sizeof *barriers);
+  if (!moved) return false;
+  barriers = moved;
+  eml_barriers_end = barriers + count;
+  capacity = wanted;
+  return true;
+}
+
 /* Barriers only save time, so when memory is short none is planted. */
 static void plant(uintptr_t *link) {
   size_t count = barrier_count();
-  if (count == capacity) {
-    size_t larger = capacity ? 2 * capacity : 256;
-    struct eml_frame *moved = realloc(barriers, larger * sizeof *barriers);
-    if (!moved) return;
-    barriers = moved;
-    capacity = larger;
-  }
+  if (count == capacity && !resize(capacity ? 2 * capacity : 256)) return;
   barriers[count] = (struct eml_frame){(uintptr_t *)link[0], link[1]};
   eml_barriers_end = barriers + count + 1;
   link[1] = (uintptr_t)eml_return_barrier;
@@ -83,6 +89,7 @@ static void settle(size_t kept, size_t planted) {
   }
   memmove(barriers + kept, barriers + planted, count * sizeof *barriers);
   eml_barriers_end = barriers + kept + count;
+  if (capacity > MODEST_CAPACITY && barrier_count() < capacity / 8) resize(capacity / 2);
 }
 
 void eml_visit_new_frames(eml_visitor *visit) {

@@ -23,6 +23,11 @@ static inline eml_value os_integers(size_t count, const int64_t *integers) {
   return tuple;
 }
 
+/* Whether reading or writing would not block, or the descriptor has failed. */
+int64_t eml_os_ready(int64_t fd, bool output, bool block);
+/* If the stack has pages to release, waits for input until they have gone. */
+void eml_os_idle_before_reading(int64_t fd);
+
 /* Makes writing to a closed pipe an error instead of the end of the program. A host's own choice is kept, and
  * children get the default back, as they would not if the signal were ignored. */
 void eml_os_survive_closed_pipes(void);

@@ -1,9 +1,6 @@
-/* Reads, writes and polls file descriptors. The Basis has checked every range. */
+/* Reads and writes file descriptors. The Basis has checked every range. */
 #include <fcntl.h>
-#include <limits.h>
-#include <poll.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -23,20 +20,11 @@ int64_t eml_os_close(int64_t fd) { return os_status(close(fd)); }
 
 int64_t eml_os_is_terminal(int64_t fd) { return isatty(fd); }
 
-/* Whether one of the events has happened, or the descriptor has failed. */
-static bool await(int fd, short events, int milliseconds) {
-  struct pollfd request = {.fd = fd, .events = events};
-  return OS_RETRY(poll(&request, 1, milliseconds)) != 0;
-}
-
-int64_t eml_os_ready(int64_t fd, bool output, bool block) {
-  return await(fd, output ? POLLOUT : POLLIN, block ? -1 : 0);
-}
-
 /* Reads and writes block even on a descriptor that was inherited in non-blocking mode. */
 int64_t eml_os_read(int64_t fd, char *buffer, int64_t start, int64_t count) {
+  eml_os_idle_before_reading(fd);
   int64_t status;
-  while ((status = OS_RETRY(read(fd, buffer + start, count))) == -EAGAIN) await(fd, POLLIN, -1);
+  while ((status = OS_RETRY(read(fd, buffer + start, count))) == -EAGAIN) eml_os_ready(fd, false, true);
   return status;
 }
 
@@ -62,7 +50,7 @@ void eml_os_survive_closed_pipes(void) {
 int64_t eml_os_write(int64_t fd, const char *buffer, int64_t start, int64_t count) {
   eml_os_survive_closed_pipes();
   int64_t status;
-  while ((status = OS_RETRY(write(fd, buffer + start, count))) == -EAGAIN) await(fd, POLLOUT, -1);
+  while ((status = OS_RETRY(write(fd, buffer + start, count))) == -EAGAIN) eml_os_ready(fd, true, true);
   return status;
 }
 
@@ -74,26 +62,6 @@ int64_t eml_os_regular_size(int64_t fd) {
   struct stat status;
   if (fstat(fd, &status) < 0) return -errno;
   return S_ISREG(status.st_mode) ? status.st_size : -ESPIPE;
-}
-
-/* `requests` is an array of descriptors, each followed by its events, which are replaced by those that
- * happened. A negative time means no limit. */
-int64_t eml_os_poll(eml_value requests, int64_t milliseconds) {
-  size_t count = eml_length(requests) / 2;
-  eml_value *fields = eml_fields(requests);
-  struct pollfd *fds = calloc(count + 1, sizeof *fds);
-  if (!fds) eml_out_of_memory();
-  for (size_t i = 0; i < count; i++)
-    fds[i] = (struct pollfd){.fd = eml_to_int(fields[2 * i]), .events = eml_to_int(fields[2 * i + 1])};
-  int64_t status = OS_RETRY(poll(fds, count, milliseconds < INT_MAX ? milliseconds : INT_MAX));
-  for (size_t i = 0; i < count; i++) {
-    if (fds[i].revents & POLLNVAL) status = -EBADF;
-    /* After a hang-up or an error, neither reading nor writing blocks. */
-    int unblocked = fds[i].revents & (POLLHUP | POLLERR) ? POLLIN | POLLOUT : 0;
-    fields[2 * i + 1] = eml_from_int((fds[i].revents | unblocked) & fds[i].events);
-  }
-  free(fds);
-  return status;
 }
 
 /* The index of the first such byte from `start` on, or the length if there is none. */

@@ -54,11 +54,16 @@ static void record_backtrace(void) {
   }
 }
 
+/* The link step's own functions mean nothing to the reader. */
+static bool is_internal(const struct eml_call *call) {
+  return !call->line && strncmp(call->function, "eml_", strlen("eml_")) == 0;
+}
+
 static void print_backtrace(void) {
   fputs("backtrace, innermost call first:\n", stderr);
   for (size_t i = 0; i < failure.call_count; i++) {
     struct eml_call call;
-    if (!eml_find_call(failure.calls[i].resume, &call)) continue;
+    if (!eml_find_call(failure.calls[i].resume, &call) || is_internal(&call)) continue;
     fprintf(stderr, "  %s", call.function);
     if (call.line) fprintf(stderr, " at %s:%u", call.file, call.line);
     if (failure.calls[i].times > 1) fprintf(stderr, " (%zu times)", failure.calls[i].times);

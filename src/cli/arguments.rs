@@ -154,7 +154,8 @@ impl Common {
 
     pub fn options(&self) -> Options {
         let effort = if self.level == 0 { Effort::Quick } else { Effort::Optimise };
-        Options { effort, opaque: self.opaque || self.level == 0, emit: self.emit }
+        let patch = std::env::var_os("EMLC_PATCHES").is_none_or(|value| value != "0");
+        Options { effort, opaque: self.opaque || self.level == 0, emit: self.emit, patch }
     }
 
     /// The stem of the last ML source, unless a folder has that name.

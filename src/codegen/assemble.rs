@@ -48,7 +48,7 @@ pub struct Placed {
     pub lines: Vec<(u32, Loc)>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Reference {
     pub from: (Section, usize),
     pub to: Target,
@@ -100,8 +100,7 @@ impl Assembly {
             assembly.jump(function);
         }
         data::lay_out(&mut assembly, module);
-        assembly.referenced_sites();
-        assembly.resolve_calls();
+        assembly.referenced_parts();
         assembly
     }
 
@@ -143,14 +142,13 @@ impl Assembly {
     }
 
     fn jump(&mut self, to: Symbol) {
-        let from = (Section::Text, self.bytes(Section::Text).len() + x86_64::JUMP_OPERAND);
-        self.references.push(Reference {
-            from,
-            to: Target::Code(to),
-            addend: x86_64::JUMP_ADDEND,
-            absolute: false,
-        });
-        self.bytes(Section::Text).extend(x86_64::JUMP);
+        self.jumping_code(&x86_64::JUMP, x86_64::JUMP_OPERAND, Target::Code(to));
+    }
+
+    fn jumping_code(&mut self, code: &[u8], operand: usize, to: Target) {
+        let from = (Section::Text, self.bytes(Section::Text).len() + operand);
+        self.references.push(Reference { from, to, addend: x86_64::JUMP_ADDEND, absolute: false });
+        self.bytes(Section::Text).extend(code);
     }
 
     /// The entries that come before the body of a closure's function: see "Calls" in docs/runtime.md.
@@ -195,19 +193,31 @@ impl Assembly {
         self.bytes(Section::Constants).extend([0; 4].into_iter().chain(file.bytes()).chain([0]));
     }
 
-    /// The raise sites that the code refers to and that are not laid out yet.
-    fn referenced_sites(&mut self) {
+    fn c_stub(&mut self, name: Ustr, reals: u8) {
+        self.align(Section::Text, x86_64::FUNCTION_ALIGNMENT);
+        let (code, offset) = (x86_64::c_stub(reals), self.bytes(Section::Text).len());
+        self.define(Section::Text, Target::CStub(name, reals), false);
+        self.jumping_code(&code, x86_64::C_STUB_OPERAND, Target::TableEntry(name));
+        let (loc, calls, lines) = Default::default();
+        self.functions.push(Placed { name, loc, offset, size: code.len(), has_frame: false, calls, lines });
+    }
+
+    /// The raise sites and the stubs that the code refers to and that are not laid out yet.
+    fn referenced_parts(&mut self) {
         for index in 0..self.references.len() {
-            if let target @ Target::Site(loc) = self.references[index].to
-                && !self.addresses.contains_key(&target)
-            {
-                self.site(target, false, loc);
+            let target = self.references[index].to;
+            match target {
+                Target::Site(loc) if !self.addresses.contains_key(&target) => self.site(target, false, loc),
+                Target::CStub(name, reals) if !self.addresses.contains_key(&target) => {
+                    self.c_stub(name, reals)
+                }
+                _ => {}
             }
         }
     }
 
     /// Fills in the references from code to code, which need no relocation.
-    fn resolve_calls(&mut self) {
+    pub(super) fn resolve_calls(&mut self) {
         let text = &mut self.contents[Section::Text as usize];
         self.references.retain(|reference| match (reference.from, self.addresses.get(&reference.to)) {
             ((Section::Text, from), Some(&(Section::Text, to))) => {
@@ -225,7 +235,7 @@ impl Assembly {
             self.references.iter().filter(|reference| !self.addresses.contains_key(&reference.to));
         let modules = undefined.filter_map(|reference| match reference.to {
             Target::Code(symbol) | Target::Static(symbol) | Target::Slot(symbol) => Some(symbol.module),
-            Target::Entry(_) | Target::Site(_) => None,
+            Target::Entry(_) | Target::Site(_) | Target::CStub(..) | Target::TableEntry(_) => None,
         });
         modules.filter(|&module| module != ModuleName::builtin()).collect()
     }

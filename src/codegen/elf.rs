@@ -11,15 +11,25 @@ use rustc_hash::FxHashMap;
 use super::assemble::{Assembly, Reach, Reference, Section};
 use super::translate::Target;
 use super::{debug, frame_table, x86_64};
+use crate::symbol::ProgramSymbol;
+
+const GLOBALS: &str = "eml_globals";
+const FRAMES: &str = "eml_frames";
+
+/// The sections that the collector reads from end to end, and the symbols through which it finds each.
+pub const ROOT_SECTIONS: [(&str, [ProgramSymbol; 2]); 2] = [
+    (GLOBALS, [ProgramSymbol::GlobalsStart, ProgramSymbol::GlobalsEnd]),
+    (FRAMES, [ProgramSymbol::FramesStart, ProgramSymbol::FramesEnd]),
+];
 
 /// In the order of `Section`.
 const SECTIONS: [(&str, SectionKind, u64); 6] = [
     (".text", SectionKind::Text, x86_64::FUNCTION_ALIGNMENT as u64),
     (".rodata", SectionKind::ReadOnlyData, 8),
     (".data.rel.ro", SectionKind::ReadOnlyDataWithRel, 8),
-    ("eml_globals", SectionKind::Data, 8),
+    (GLOBALS, SectionKind::Data, 8),
     (".data", SectionKind::Data, 8),
-    ("eml_frames", SectionKind::ReadOnlyData, 4),
+    (FRAMES, SectionKind::ReadOnlyData, 4),
 ];
 
 impl Assembly {
@@ -76,6 +86,7 @@ impl Assembly {
             let kind = match to {
                 _ if absolute => x86_64::ABSOLUTE_64,
                 Target::Code(_) => x86_64::RELATIVE_CALL,
+                Target::TableEntry(_) => x86_64::RELATIVE_TABLE_ENTRY,
                 _ => x86_64::RELATIVE_DATA,
             };
             object.add_relocation(
@@ -99,7 +110,11 @@ fn add_symbol(
         name: target.to_string().into_bytes(),
         value: offset as u64,
         size: size as u64,
-        kind: if matches!(target, Target::Code(_)) { SymbolKind::Text } else { SymbolKind::Data },
+        kind: if matches!(target, Target::Code(_) | Target::TableEntry(_)) {
+            SymbolKind::Text
+        } else {
+            SymbolKind::Data
+        },
         scope: match reach {
             Reach::Module => SymbolScope::Compilation,
             Reach::Program => SymbolScope::Linkage,

@@ -45,9 +45,10 @@ pub fn build(files: &[FileId], functions: &[Placed], text_size: usize) -> Vec<u8
     for function in functions.iter().filter(|function| !function.calls.is_empty()) {
         let name = pool.name(&readable_name(&function.name));
         for call in &function.calls {
-            let count = call.roots.len() as u32;
-            let roots =
-                pool.add([count].iter().chain(&call.roots).flat_map(|word| word.to_le_bytes()).collect());
+            let roots = call.roots.as_ref().map_or(0, |roots| {
+                let count = roots.len() as u32;
+                pool.add([count].iter().chain(roots).flat_map(|word| word.to_le_bytes()).collect())
+            });
             let file = if call.loc.line == 0 { no_file } else { files[call.loc.file as usize] };
             calls.extend([function.offset as u32 + call.return_offset, roots, call.loc.line, file, name]);
         }

@@ -12,7 +12,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 
 use super::translate::{Clif, Role, Target};
-use super::{Options, frameless, x86_64};
+use super::{Options, x86_64};
 use crate::ir::{Loc, Symbol};
 use crate::layout::header;
 
@@ -24,21 +24,35 @@ pub enum Listing {
 
 pub struct MachineCode {
     pub bytes: Vec<u8>,
-    /// Each is a 32-bit displacement: its offset, what it reaches, and the addend.
+    /// Each is a 32-bit displacement: its offset, what it reaches, and the addend. They ascend.
     pub references: Vec<(u32, Target, i64)>,
     pub calls: Vec<CallSite>,
     /// The offsets at which the source line changes.
     pub lines: Vec<(u32, Loc)>,
+    /// Its jump tables, and what follows its last block.
+    pub data: Vec<Range<u32>>,
     pub has_frame: bool,
+    /// Cranelift's input, if that was asked for.
     pub listing: String,
+}
+
+impl MachineCode {
+    /// Nothing may refer to these bytes.
+    pub fn remove_start(&mut self, length: u32) {
+        self.bytes.drain(..length as usize);
+        self.references.iter_mut().for_each(|(offset, ..)| *offset -= length);
+        self.calls.iter_mut().for_each(|call| call.return_offset -= length);
+        self.lines.iter_mut().for_each(|(offset, _)| *offset = offset.saturating_sub(length));
+        self.data.iter_mut().for_each(|range| *range = range.start - length..range.end - length);
+    }
 }
 
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct CallSite {
     pub return_offset: u32,
     pub loc: Loc,
-    /// Distances below the frame pointer.
-    pub roots: Vec<u32>,
+    /// Distances below the frame pointer. `None` if the collector must not run during the call.
+    pub roots: Option<Vec<u32>>,
 }
 
 thread_local! {
@@ -50,8 +64,14 @@ pub fn compile(mut clif: Clif, symbol: Symbol, options: &Options) -> Result<Mach
     CONTEXT.with_borrow_mut(|context| {
         context.clear();
         std::mem::swap(&mut context.func, &mut clif.function);
-        context.set_disasm(options.listing == Some(Listing::Assembly));
-        let text = (options.listing == Some(Listing::Clif)).then(|| context.func.display().to_string());
+        let mut listing = String::new();
+        if options.listing == Some(Listing::Clif) {
+            let legend: String = (0..)
+                .zip(&clif.targets)
+                .map(|(index, target)| format!("; u0:{index} = {target}\n"))
+                .collect();
+            listing = format!("; {symbol}\n{legend}{}\n", context.func.display());
+        }
         if let Err(error) = context.compile(&**target(options), &mut ControlPlane::default()) {
             return Err(format!("in `{symbol}`: {:?}", error.inner));
         }
@@ -67,48 +87,62 @@ pub fn compile(mut clif: Clif, symbol: Symbol, options: &Options) -> Result<Mach
                 _ => Err(format!("in `{symbol}`: unexpected relocation {reloc:?}")),
             })
             .collect::<Result<_, _>>()?;
-        let listing = text.as_ref().or(compiled.vcode.as_ref()).map_or_else(String::new, |text| {
-            let legend: String = clif
-                .targets
-                .iter()
-                .enumerate()
-                .map(|(index, target)| format!("; u0:{index} = {target}\n"))
-                .collect();
-            format!("; {symbol}\n{legend}{text}\n")
-        });
-        let (calls, lines) = (calls(compiled, &clif), lines(compiled, &clif));
-        let bytes = compiled.code_buffer().to_vec();
-        let mut code = MachineCode { bytes, references, calls, lines, has_frame: true, listing };
-        for (_, range) in stretches(compiled, &clif, Role::OverflowCheck) {
-            x86_64::branch_on_overflow_flag(&mut code.bytes[range]);
-        }
-        if can_go_without_frame(compiled, &clif) {
-            let last_of_each: BTreeMap<u32, Range<usize>> = stretches(compiled, &clif, Role::Exit).collect();
-            frameless::strip(&mut code, last_of_each.values());
+        let mut code = MachineCode {
+            bytes: compiled.code_buffer().to_vec(),
+            references,
+            calls: calls(compiled, &clif).map_err(|why| format!("in `{symbol}`: {why}"))?,
+            lines: lines(compiled, &clif),
+            data: data(compiled, &clif),
+            has_frame: true,
+            listing,
+        };
+        if options.patch {
+            patch(&mut code, compiled, &clif);
         }
         Ok(code)
     })
 }
 
-fn calls(compiled: &CompiledCode, clif: &Clif) -> Vec<CallSite> {
-    let ranges = compiled.buffer.get_srclocs_sorted();
+/// The collector trusts these, so each call that Cranelift made must be one that the translator described.
+fn calls(compiled: &CompiledCode, clif: &Clif) -> Result<Vec<CallSite>, String> {
     let frame = compiled.buffer.frame_layout().expect("Cranelift lays out every frame");
     let distance = |slot: &u32| {
         let area = clif.spill_area.expect("a root is in the spill area");
         frame.frame_to_fp_offset - frame.stackslots[area].offset - slot * header::WORD as u32
     };
-    (compiled.buffer.call_sites())
-        .filter_map(|site| {
-            let range = ranges.get(ranges.partition_point(|range| range.end < site.ret_addr))?;
-            let place = clif.places.get(range.loc.bits() as usize).filter(|_| range.start < site.ret_addr)?;
-            let roots: Vec<u32> = place.roots.iter().map(distance).collect();
-            (place.loc.line != 0 || !roots.is_empty()).then_some(CallSite {
-                return_offset: site.ret_addr,
-                loc: place.loc,
-                roots,
-            })
-        })
-        .collect()
+    let ranges = compiled.buffer.get_srclocs_sorted();
+    let mut is_found = vec![false; clif.places.len()];
+    let mut calls = Vec::new();
+    for return_offset in compiled.buffer.call_sites().map(|site| site.ret_addr) {
+        let unknown = || format!("the roots of the call that ends at {return_offset:#x} are not known");
+        let range = ranges.get(ranges.partition_point(|range| range.end < return_offset));
+        let index =
+            range.filter(|range| range.start < return_offset).ok_or_else(unknown)?.loc.bits() as usize;
+        let place = clif.places.get(index).ok_or_else(unknown)?;
+        let roots = match &place.role {
+            _ if std::mem::replace(&mut is_found[index], true) => return Err(unknown()),
+            Some(Role::Safepoint(slots)) => Some(slots.iter().map(distance).collect()),
+            Some(Role::Call) if place.loc.line != 0 => None,
+            Some(Role::Call | Role::Exit) => continue,
+            Some(Role::OverflowCheck | Role::JumpTable { .. }) | None => return Err(unknown()),
+        };
+        calls.push(CallSite { return_offset, loc: place.loc, roots });
+    }
+    Ok(calls)
+}
+
+fn patch(code: &mut MachineCode, compiled: &CompiledCode, clif: &Clif) {
+    // Instructions from elsewhere may be scheduled in between, but the one that matters ends its block.
+    let last_of_each = |wanted: Role| -> BTreeMap<u32, Range<usize>> {
+        let chosen = stretches(compiled, clif).filter(|(_, role, _)| **role == wanted);
+        chosen.map(|(place, _, range)| (place, range.start as usize..range.end as usize)).collect()
+    };
+    for range in last_of_each(Role::OverflowCheck).into_values() {
+        x86_64::branch_on_overflow_flag(&mut code.bytes[range]);
+    }
+    if can_go_without_frame(compiled, clif) {
+        x86_64::strip_frame(code, last_of_each(Role::Exit).values());
+    }
 }
 
 /// Removing the prologue shifts the code, which a constant pool that must be aligned would not survive.
@@ -117,13 +151,24 @@ fn can_go_without_frame(compiled: &CompiledCode, clif: &Clif) -> bool {
     is_empty && !clif.needs_frame && compiled.buffer.alignment <= header::WORD as u32
 }
 
-/// The stretches of code that have this role, with their places.
-fn stretches(compiled: &CompiledCode, clif: &Clif, role: Role) -> impl Iterator<Item = (u32, Range<usize>)> {
-    (compiled.buffer.get_srclocs_sorted().iter())
-        .filter(move |range| {
-            clif.places.get(range.loc.bits() as usize).is_some_and(|place| place.role == Some(role))
-        })
-        .map(|range| (range.loc.bits(), range.start as usize..range.end as usize))
+/// The stretches of code that have a role, each after its place.
+fn stretches<'a>(
+    compiled: &CompiledCode,
+    clif: &'a Clif,
+) -> impl Iterator<Item = (u32, &'a Role, Range<u32>)> {
+    compiled.buffer.get_srclocs_sorted().iter().filter_map(|range| {
+        let place = range.loc.bits();
+        Some((place, clif.places.get(place as usize)?.role.as_ref()?, range.start..range.end))
+    })
+}
+
+fn data(compiled: &CompiledCode, clif: &Clif) -> Vec<Range<u32>> {
+    let tables = stretches(compiled, clif).filter_map(|(_, role, range)| match role {
+        Role::JumpTable { entries } => x86_64::jump_table(range, *entries),
+        _ => None,
+    });
+    let code_end = compiled.buffer.get_srclocs_sorted().last().map_or(0, |range| range.end);
+    tables.chain(Some(code_end..compiled.buffer.total_size()).filter(|rest| !rest.is_empty())).collect()
 }
 
 fn lines(compiled: &CompiledCode, clif: &Clif) -> Vec<(u32, Loc)> {

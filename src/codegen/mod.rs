@@ -6,7 +6,7 @@ mod debug;
 mod elf;
 mod entries;
 mod frame_table;
-mod frameless;
+mod listing;
 mod machine;
 mod translate;
 mod x86_64;
@@ -15,6 +15,7 @@ use rayon::prelude::*;
 
 pub use assemble::Assembly;
 pub use debug::{FOLDER_SECTION, readable_name};
+pub use elf::ROOT_SECTIONS;
 pub use entries::shared_entries;
 pub use machine::Listing;
 pub use x86_64::is_displacement;
@@ -28,6 +29,8 @@ pub struct Options {
     pub optimise: bool,
     /// Whether to run Cranelift's verifier.
     pub verify: bool,
+    /// Whether to tighten the code that Cranelift emits.
+    pub patch: bool,
     pub listing: Option<Listing>,
 }
 
@@ -61,6 +64,15 @@ pub fn compile(module: &ir::Module, options: &Options) -> Result<Compiled, Diagn
         })
         .collect::<Result<Vec<_>, String>>()
         .map_err(refuse)?;
-    let listing = functions.iter().chain(&exports).map(|code| code.listing.as_str()).collect();
-    Ok(Compiled { assembly: Assembly::new(module, &definitions, functions, exports), listing })
+    let code = || functions.iter().chain(&exports);
+    let mut listing: String = code().map(|code| code.listing.as_str()).collect();
+    let data: Option<Vec<_>> =
+        (options.listing == Some(Listing::Assembly)).then(|| code().map(|code| code.data.clone()).collect());
+    let mut assembly = Assembly::new(module, &definitions, functions, exports);
+    let references = data.as_ref().map(|_| assembly.references.clone());
+    assembly.resolve_calls();
+    if let Some((data, references)) = data.zip(references) {
+        listing = listing::of(&assembly, &references, &data);
+    }
+    Ok(Compiled { assembly, listing })
 }

@@ -29,9 +29,9 @@ impl Basis {
     }
 
     /// `effort` is the client's. The Basis is optimised whenever it has code at all.
-    pub fn load(&self, session: &Session, effort: Effort) -> Result<Library, Reported> {
+    pub fn load(&self, session: &Session, effort: Effort, patch: bool) -> Result<Library, Reported> {
         let effort = if effort == Effort::Check { effort } else { Effort::Optimise };
-        let key = Key::new(&("basis", effort, self.digest()), &[]);
+        let key = Key::new(&("basis", effort, patch, self.digest()), &[]);
         let cached = || session.time("read Basis", || cached(session, key));
         if let Some(library) = cached() {
             return Ok(library);
@@ -45,7 +45,7 @@ impl Basis {
             Some(project) => project,
             None => &read(session, Root::EmbeddedBasis)?,
         };
-        let (options, nothing) = (Options { effort, opaque: false, emit: None }, &Library::default());
+        let (options, nothing) = (Options { effort, opaque: false, emit: None, patch }, &Library::default());
         let library = evaluate(session, options, (project, outlines(session, project)), nothing, nothing)?;
         let objects: Vec<&[u8]> = library.objects.iter().map(|object| &*object.bytes).collect();
         session.cache.put(key, &library.scope, &objects);

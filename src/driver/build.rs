@@ -131,7 +131,7 @@ impl<'a> Build<'a> {
     /// The Basis and the modules of the sources.
     fn compile(&mut self) -> Result<(Library, Library), Reported> {
         let (session, options, project) = (self.session, self.options, &mut self.project);
-        let basis = self.basis.load(session, self.inputs.basis_effort(options.effort))?;
+        let basis = self.basis.load(session, self.inputs.basis_effort(options.effort), options.patch)?;
         let mut parsed = outlines(session, project);
         self.inputs.drop_replaced(project.files.iter().map(|file| file.source.id).zip(&parsed));
         if project.avoid(session, &self.inputs.origins()) {

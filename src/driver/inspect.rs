@@ -41,7 +41,7 @@ pub fn inspect(session: &Session, path: &Path, format: Format) -> Result<String,
         );
     }
     // An interface refers to the signatures and structures of other modules, which are often beside it.
-    let basis = Basis::locate(session)?.load(session, Effort::Optimise)?;
+    let basis = Basis::locate(session)?.load(session, Effort::Optimise, true)?;
     let beside = files::list(&path.with_file_name(".")).unwrap_or_default();
     let beside =
         beside.iter().filter(|path| files::extension(path) == "o").filter_map(|path| read_binary(path).ok());

@@ -107,7 +107,8 @@ impl<'a> Pipeline<'a> {
             None => None,
         };
         let optimise = self.options.effort == Effort::Optimise;
-        let options = codegen::Options { optimise, verify: self.session.verify, listing };
+        let options =
+            codegen::Options { optimise, verify: self.session.verify, patch: self.options.patch, listing };
         let compiled = self.session.time("generate code", || codegen::compile(module, &options));
         let compiled = compiled.map_err(|error| self.diagnostics.push(error)).ok()?;
         self.listing += &compiled.listing;

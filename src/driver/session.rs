@@ -18,6 +18,8 @@ pub struct Options {
     /// Whether to offer nothing for inlining.
     pub opaque: bool,
     pub emit: Option<Emit>,
+    /// Whether to tighten the code that Cranelift emits.
+    pub patch: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize)]

@@ -15,7 +15,7 @@ use object::{
 use rustc_hash::FxHashMap;
 
 use crate::artifact::Object;
-use crate::codegen::{FOLDER_SECTION, is_displacement, readable_name};
+use crate::codegen::{FOLDER_SECTION, ROOT_SECTIONS, is_displacement, readable_name};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 type Header = elf::FileHeader64<LE>;
@@ -69,6 +69,7 @@ impl<'a> Combination<'a> {
         if let Some(clash) = self.clash {
             return Err(clash);
         }
+        self.bound_roots()?;
         for (index, part) in std::mem::take(&mut self.parts).iter().enumerate() {
             self.relocate(part).ok_or_else(|| self.damaged(index))?;
         }
@@ -81,6 +82,28 @@ impl<'a> Combination<'a> {
     fn add(&mut self, bytes: &'a [u8], folder: Option<&str>) -> Result<(), Diagnostic> {
         let part = self.place(bytes, folder).ok_or_else(|| self.damaged(self.parts.len()))?;
         self.parts.push(part);
+        Ok(())
+    }
+
+    /// The runtime names these symbols, so no linker can take the sections for garbage.
+    fn bound_roots(&mut self) -> Result<(), Diagnostic> {
+        for (name, bounds) in ROOT_SECTIONS {
+            let section =
+                *self.sections.get(name.as_bytes()).ok_or_else(|| self.damaged(self.modules.len()))?;
+            let size = self.object.section(section).data().len() as u64;
+            for (bound, value) in bounds.into_iter().zip([0, size]) {
+                self.object.add_symbol(write::Symbol {
+                    name: bound.symbol().to_string().into_bytes(),
+                    value,
+                    size: 0,
+                    kind: SymbolKind::Data,
+                    scope: SymbolScope::Linkage,
+                    weak: false,
+                    section: SymbolSection::Section(section),
+                    flags: SymbolFlags::None,
+                });
+            }
+        }
         Ok(())
     }
 
@@ -199,6 +222,10 @@ impl<'a> Combination<'a> {
                 let symbol = match *targets.get(number)? {
                     Target::Nowhere => return None,
                     Target::Elsewhere(name) => *symbols[number].get_or_insert_with(|| self.external(name)),
+                    // The global offset table has entries only for whole symbols.
+                    Target::Here(place) if r_type == elf::R_X86_64_GOTPCRELX => {
+                        self.add_symbol(Vec::new(), SymbolScope::Compilation, Some((place, 0)))
+                    }
                     Target::Here((home, address)) => {
                         addend = addend.checked_add_unsigned(address)?;
                         if home == section && is_displacement(r_type) {

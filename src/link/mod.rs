@@ -6,6 +6,8 @@ mod header;
 mod select;
 pub mod start_order;
 mod system;
+#[cfg(test)]
+mod tests;
 
 pub use combine::Combination;
 pub use header::header;

@@ -18,15 +18,13 @@ use crate::artifact::archive::{self, Index, Member};
 use crate::artifact::{Digest, STAMP, encode};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
-const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libemlrt.a"));
+pub(super) const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libemlrt.a"));
 const PROGRAM: &str = "ml-program.o";
 const C_FLAGS: &[&str] = &["-O2", "-fPIE"];
 const LINK_FLAGS: &[&str] = &["-pie", "-Wl,--gc-sections", "-Wl,-z,noexecstack"];
 
 /// The faster linkers, best first: the program that must be on the path, and the flags that choose it.
-/// Only `__start_` symbols refer to the frame tables and the globals, and lld must be told that this counts.
-const FAST_LINKERS: &[(&str, &[&str])] =
-    &[("ld.mold", &["-fuse-ld=mold"]), ("ld.lld", &["-fuse-ld=lld", "-Wl,-z,nostart-stop-gc"])];
+const FAST_LINKERS: &[(&str, &[&str])] = &[("ld.mold", &["-fuse-ld=mold"]), ("ld.lld", &["-fuse-ld=lld"])];
 
 /// The inputs that are not ML.
 #[derive(Default)]

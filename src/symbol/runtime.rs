@@ -67,6 +67,9 @@ runtime_symbols! {
 }
 
 impl RuntimeSymbol {
+    /// How the name of each of the runtime's functions starts, including those that only the Basis imports.
+    pub const PREFIX: &str = "eml_";
+
     pub fn symbol(self) -> Symbol {
         Symbol::foreign(&self.name())
     }
@@ -100,11 +103,16 @@ impl RuntimeException {
     }
 }
 
-/// The code that the link step defines once for a whole program.
+/// What the link step defines once for a whole program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ProgramSymbol {
     /// Runs every module. The runtime calls it.
     Start,
+    /// The bounds of the module-level slots, and of the frame tables.
+    GlobalsStart,
+    GlobalsEnd,
+    FramesStart,
+    FramesEnd,
     /// Applies a closure to a tuple of this many fields.
     Pack(usize),
     /// Applies a closure to this many curried arguments.
@@ -115,6 +123,10 @@ impl ProgramSymbol {
     pub fn symbol(self) -> Symbol {
         match self {
             Self::Start => Symbol::foreign("eml_program"),
+            Self::GlobalsStart => Symbol::foreign("eml_globals_start"),
+            Self::GlobalsEnd => Symbol::foreign("eml_globals_end"),
+            Self::FramesStart => Symbol::foreign("eml_frames_start"),
+            Self::FramesEnd => Symbol::foreign("eml_frames_end"),
             Self::Pack(fields) => Symbol::foreign(&format!("eml_pack{fields}")),
             Self::Apply(arguments) => Symbol::foreign(&format!("eml_apply{arguments}")),
         }

@@ -1,5 +1,7 @@
 //! The runtime as seen from outside a program: its memory, its limits and its settings.
 
+use object::{Object, ObjectSection};
+
 use crate::support::Sandbox;
 
 /// Defines `memory field`: a size in KiB from the kernel's account of the process.
@@ -145,4 +147,61 @@ fn a_fault_in_c_is_not_taken_for_an_overflow() {
     sandbox
         .execute("main")
         .require(|outcome| outcome.status.is_none() && outcome.stderr.is_empty(), "a signal");
+}
+
+const DEEP: &str = r#"
+val kept : int list ref = ref []
+fun deep 0 = 0 | deep n = 1 + deep (n - 1) + length (!kept)
+fun until (tries, action) =
+  if tries = 0 orelse memory "VmRSS" < 50 * 1024 then below ("VmRSS", 50) else (action (); until (tries - 1, action))
+"#;
+
+#[test]
+fn the_stack_shrinks_after_a_deep_recursion() {
+    let program = r#"
+        fun garbage length () = app (fn _ => kept := List.tabulate (length, fn i => i)) (List.tabulate (2000000 div length, ignore))
+        val _ = deep 30000000
+        val () = print (if memory "VmRSS" > 100000 then "large\n" else "not large\n")
+        val () =
+          case CommandLine.arguments () of
+            ["major"] => until (2000, garbage 200000)
+          | ["minor"] => until (2000, garbage 1000)
+          | ["sleep"] => until (1, fn () => OS.Process.sleep (Time.fromSeconds 1))
+          | _ => until (1, fn () => ignore (TextIO.inputLine TextIO.stdIn))"#;
+    let sandbox = built(&[MEMORY, DEEP, program].concat());
+    for activity in ["major", "minor", "sleep"] {
+        sandbox.shell(&format!("./main {activity}")).prints("large\nsmall\n");
+    }
+    let once_it_waits = "until [ -s out ]; do sleep 0.1; done; sleep 1; echo";
+    sandbox.shell(&format!("({once_it_waits}) | ./main read > out; cat out")).prints("large\nsmall\n");
+}
+
+#[test]
+fn a_stack_that_is_used_again_and_again_is_kept() {
+    let program = r#"
+        fun round (n, releases) =
+          if n = 0 then releases
+          else
+            (ignore (deep 30000000);
+             OS.Process.sleep (Time.fromMilliseconds 40);
+             round (n - 1, if memory "VmRSS" < 50 * 1024 then releases + 1 else releases))
+        val () = print (if round (12, 0) <= 6 then "kept\n" else "released too often\n")"#;
+    built(&[MEMORY, DEEP, program].concat()).execute("main").prints("kept\n");
+}
+
+#[test]
+fn a_frame_that_the_tables_do_not_describe_stops_the_program() {
+    let sandbox = built("val () = print (Int.toString (length (List.tabulate (1000000, ref))))");
+    let mut bytes = sandbox.read("main");
+    let file = object::File::parse(bytes.as_slice()).unwrap();
+    let (start, size) = file.section_by_name("eml_frames").unwrap().file_range().unwrap();
+    // The words of a table's header are its code, the code's size, its own size and its count of calls.
+    let mut table = start as usize;
+    while table < (start + size) as usize {
+        bytes[table + 12..][..4].fill(0);
+        table += u32::from_le_bytes(*bytes[table + 8..].first_chunk().unwrap()) as usize;
+    }
+    sandbox.execute("main").prints("1000000");
+    sandbox.write("damaged", bytes);
+    sandbox.shell("chmod +x damaged && ./damaged").exits(1).stderr_has("no record of its roots");
 }

@@ -26,7 +26,7 @@ impl Translator<'_> {
         let params = call.args.iter().map(|atom| atom.rep());
         let (address, closure) = match call.callee {
             Callee::Direct(symbol) => {
-                let callee = self.callee(symbol, signature(CallConv::Tail, params, results));
+                let callee = self.callee(Target::Code(symbol), signature(CallConv::Tail, params, results));
                 return (Destination::Direct(callee), arguments);
             }
             Callee::Table(table, first, second) => {
@@ -97,20 +97,19 @@ impl Translator<'_> {
         }
         let (destination, arguments) = self.destination(call, results.iter().map(|var| var.rep));
         let roots = self.spill(self.liveness.at(stmt), true);
-        self.mark(roots);
+        let role = Role::Safepoint(roots);
         let values = match self.handler {
-            Some(handler) => self.call_with_handler(destination, &arguments, results, handler),
+            Some(handler) => self.call_with_handler((destination, &arguments), role, results, handler),
             None => {
-                let instruction = match destination {
-                    Destination::Direct(callee) => self.at.ins().call(callee, &arguments),
+                let instruction = self.in_role(role, |Self { at, .. }| match destination {
+                    Destination::Direct(callee) => at.ins().call(callee, &arguments),
                     Destination::Indirect(signature, address) => {
-                        self.at.ins().call_indirect(signature, address, &arguments)
+                        at.ins().call_indirect(signature, address, &arguments)
                     }
-                };
+                });
                 self.at.func.dfg.inst_results(instruction).into()
             }
         };
-        self.mark(Vec::new());
         for (&var, value) in results.iter().zip(values) {
             self.define(var, value);
         }
@@ -119,8 +118,8 @@ impl Translator<'_> {
     /// The handler is linked for the length of this one call, since its address differs for each.
     fn call_with_handler(
         &mut self,
-        destination: Destination,
-        arguments: &[Value],
+        (destination, arguments): (Destination, &[Value]),
+        role: Role,
         results: &[Var],
         handler: Label,
     ) -> Values {
@@ -143,10 +142,10 @@ impl Translator<'_> {
         self.at.goto_bottom(caller);
         let landing = self.at.ins().get_exception_handler_address(WORD, caller, 0);
         self.at.ins().stack_store(WORD, landing, record, 3 * header::WORD);
-        match destination {
-            Destination::Direct(callee) => self.at.ins().try_call(callee, arguments, table),
-            Destination::Indirect(_, address) => self.at.ins().try_call_indirect(address, arguments, table),
-        };
+        self.in_role(role, |Self { at, .. }| match destination {
+            Destination::Direct(callee) => at.ins().try_call(callee, arguments, table),
+            Destination::Indirect(_, address) => at.ins().try_call_indirect(address, arguments, table),
+        });
 
         let state = self.state.clone();
         self.at.goto_bottom(raised);
@@ -191,8 +190,10 @@ impl Translator<'_> {
             return self.jump(handler, Values::from_slice(&[exception]));
         }
         match site {
-            Some(site) => self.call_runtime(RuntimeSymbol::Raise, CallConv::Tail, &[exception, site]),
-            None => self.call_runtime(RuntimeSymbol::Reraise, CallConv::Tail, &[exception]),
+            Some(site) => {
+                self.call_runtime(RuntimeSymbol::Raise, Role::Call, CallConv::Tail, &[exception, site])
+            }
+            None => self.call_runtime(RuntimeSymbol::Reraise, Role::Call, CallConv::Tail, &[exception]),
         }
         self.unreachable();
     }

@@ -219,7 +219,8 @@ impl Translator<'_> {
         let targets: Vec<_> = targets.into_iter().map(|block| dfg.block_call(block, &[])).collect();
         let table = JumpTableData::new(dfg.block_call(otherwise, &[]), &targets);
         let table = self.at.func.create_jump_table(table);
-        self.at.ins().br_table(index, table);
+        let role = Role::JumpTable { entries: targets.len() as u32 + 1 };
+        self.in_role(role, |this| this.at.ins().br_table(index, table));
     }
 }
 

@@ -4,13 +4,22 @@ use cranelift_codegen::ir::{InstBuilder, Signature, Value, types};
 use cranelift_codegen::isa::CallConv;
 
 use super::liveness::Liveness;
-use super::{Clif, MEMORY, Target, Translator, WORD, build, signature, type_of};
+use super::{Clif, MEMORY, Role, Target, Translator, WORD, build, signature, type_of};
 use crate::ir::{Atom, CExport, CSignature, CType, RuntimeSymbol, Stmt, Symbol};
 use crate::layout::header;
 
 /// Narrow integers travel as whole registers: they are sent extended, and extended again when received.
 fn c_signature(of: &CSignature) -> Signature {
     signature(CallConv::SystemV, of.params.iter().map(|param| param.rep()), of.result.map(CType::rep))
+}
+
+/// Any function may take a variable number of arguments, except the runtime's own.
+fn c_target(function: &CSignature) -> Target {
+    let reals = function.params.iter().filter(|param| type_of(param.rep()).is_float()).count();
+    if reals == 0 && function.name.starts_with(RuntimeSymbol::PREFIX) {
+        return Target::Code(Symbol::foreign(&function.name));
+    }
+    Target::CStub(function.name, reals.try_into().unwrap_or(u8::MAX))
 }
 
 /// The type in memory of a C scalar.
@@ -34,7 +43,7 @@ pub fn export(export: &CExport) -> Clif {
         }
         let arguments =
             [translator.address(Target::Code(export.entry)), translator.at.ins().stack_addr(WORD, cells, 0)];
-        translator.call_runtime(RuntimeSymbol::Enter, CallConv::SystemV, &arguments);
+        translator.call_runtime(RuntimeSymbol::Enter, Role::Call, CallConv::SystemV, &arguments);
         let result = result.map(|scalar| {
             let value = translator.at.ins().stack_load(WORD, stored_type(scalar), cells, 0);
             translator.widen(value, scalar)
@@ -60,8 +69,8 @@ impl Translator<'_> {
 
     pub(super) fn invoke_c(&mut self, function: &CSignature, arguments: &[Value]) -> Value {
         self.needs_frame = true;
-        let callee = self.callee(Symbol::foreign(&function.name), c_signature(function));
-        let call = self.at.ins().call(callee, arguments);
+        let callee = self.callee(c_target(function), c_signature(function));
+        let call = self.in_role(Role::Call, |this| this.at.ins().call(callee, arguments));
         let Some(scalar) = function.result else { return self.value(Atom::UNIT) };
         let result = self.narrow(self.at.func.dfg.first_result(call), scalar);
         self.widen(result, scalar)
@@ -88,11 +97,9 @@ impl Translator<'_> {
     pub(super) fn call_reentrant(&mut self, stmt: &Stmt, function: &CSignature, args: &[Atom]) -> Value {
         let arguments = self.values(args);
         let roots = self.spill(self.liveness.at(stmt), true);
-        self.mark(roots);
-        self.call_runtime(RuntimeSymbol::Leave, CallConv::Tail, &[]);
-        self.mark(Vec::new());
+        self.call_runtime(RuntimeSymbol::Leave, Role::Safepoint(roots), CallConv::Tail, &[]);
         let result = self.invoke_c(function, &arguments);
-        self.call_runtime(RuntimeSymbol::Resume, CallConv::Tail, &[]);
+        self.call_runtime(RuntimeSymbol::Resume, Role::Call, CallConv::Tail, &[]);
         result
     }
 }

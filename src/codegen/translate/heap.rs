@@ -8,7 +8,7 @@ use cranelift_codegen::isa::CallConv;
 use super::foreign::stored_type;
 use super::liveness::may_collect;
 use super::variables::Values;
-use super::{MEMORY, Target, Translator, WORD, type_of};
+use super::{MEMORY, Role, Target, Translator, WORD, type_of};
 use crate::ir::{Atom, Element, Layout, Op, Rep, RuntimeSymbol, Stmt, Var};
 use crate::layout::{ObjectHeader, header};
 
@@ -116,9 +116,7 @@ impl Translator<'_> {
         let state = self.state.clone();
         self.at.goto_bottom(full);
         let roots = self.spill(live, false);
-        self.mark(roots);
-        self.call_runtime(RuntimeSymbol::Collect, CallConv::PreserveAll, &[]);
-        self.mark(Vec::new());
+        self.call_runtime(RuntimeSymbol::Collect, Role::Safepoint(roots), CallConv::PreserveAll, &[]);
         let collected = self.edge(Values::new());
         self.resume(roomy, state);
         let edges = vec![self.edge(Values::new()), collected];
@@ -200,7 +198,7 @@ impl Translator<'_> {
             self.at.ins().brif(is_old, remember, &[], done, &[]);
             self.at.goto_bottom(remember);
             let slot = self.at.ins().iadd_imm_s(base, i64::from(offset));
-            self.call_runtime(RuntimeSymbol::Remember, CallConv::PreserveAll, &[slot]);
+            self.call_runtime(RuntimeSymbol::Remember, Role::Call, CallConv::PreserveAll, &[slot]);
             self.jump_to(done, &[]);
             self.at.goto_bottom(done);
         }

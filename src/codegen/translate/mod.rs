@@ -24,6 +24,7 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::CallConv;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use ustr::Ustr;
 
 pub use foreign::export;
 
@@ -45,6 +46,10 @@ pub enum Target {
     Static(Symbol),
     Slot(Symbol),
     Site(Loc),
+    /// The way to a C function for a call that passes this many reals.
+    CStub(Ustr, u8),
+    /// Where the global offset table holds a C function's address.
+    TableEntry(Ustr),
 }
 
 /// The name in the object file. A function, its closure and a slot may share an IR symbol.
@@ -58,6 +63,7 @@ impl fmt::Display for Target {
             Target::Entry(symbol) => write!(f, "{symbol}$entry"),
             Target::Static(symbol) => write!(f, "{symbol}$data"),
             Target::Slot(symbol) => write!(f, "{symbol}$slot"),
+            Target::CStub(name, _) | Target::TableEntry(name) => f.write_str(&name),
             Target::Site(loc) => write!(f, "line {}", loc.line),
         }
     }
@@ -66,18 +72,23 @@ impl fmt::Display for Target {
 /// What a Cranelift source location stands for.
 pub struct Place {
     pub loc: Loc,
-    /// For a call, the slots of the spill area that hold roots.
-    pub roots: Vec<u32>,
-    /// Set if it is that of one piece of code alone, which is tightened after Cranelift has run.
+    /// Set if it is that of one piece of code alone, which must be found again after Cranelift has run.
     pub role: Option<Role>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(PartialEq)]
 pub enum Role {
+    /// A call during which the collector may run, with the slots of the spill area that hold roots.
+    Safepoint(Vec<u32>),
+    /// A call during which it cannot.
+    Call,
     /// A return or a tail call.
     Exit,
     /// Arithmetic and the branch on its overflow.
     OverflowCheck,
+    JumpTable {
+        entries: u32,
+    },
 }
 
 pub struct Clif {
@@ -177,7 +188,7 @@ struct Translator<'a> {
     targets: IndexSet<Target, FxBuildHasher>,
     places: Vec<Place>,
     loc: Loc,
-    callees: FxHashMap<(Symbol, Signature), clif::FuncRef>,
+    callees: FxHashMap<(Target, Signature), clif::FuncRef>,
     /// Booleans and tags as they were before tagging, which is how a branch wants them.
     untagged: FxHashMap<Var, Value>,
     /// The jumps so far to each join point whose body is still to come.
@@ -224,22 +235,20 @@ impl Translator<'_> {
     fn locate(&mut self, loc: Loc) {
         if loc != self.loc {
             self.loc = loc;
-            self.mark(Vec::new());
+            self.mark(None);
         }
     }
 
-    /// Starts a new source location. Making one for each call is what ties its roots to its return address.
-    fn mark(&mut self, roots: Vec<u32>) {
+    fn mark(&mut self, role: Option<Role>) {
         self.at.set_srcloc(SourceLoc::new(self.places.len() as u32));
-        self.places.push(Place { loc: self.loc, roots, role: None });
+        self.places.push(Place { loc: self.loc, role });
     }
 
-    /// Gives what `emit` emits a source location of its own.
+    /// Gives what `emit` emits a source location of its own. That is what ties a call's roots to its return address.
     fn in_role<T>(&mut self, role: Role, emit: impl FnOnce(&mut Self) -> T) -> T {
-        self.at.set_srcloc(SourceLoc::new(self.places.len() as u32));
-        self.places.push(Place { loc: self.loc, roots: Vec::new(), role: Some(role) });
+        self.mark(Some(role));
         let result = emit(self);
-        self.mark(Vec::new());
+        self.mark(None);
         result
     }
 
@@ -260,12 +269,12 @@ impl Translator<'_> {
         self.address(Target::Slot(name.symbol()))
     }
 
-    fn callee(&mut self, symbol: Symbol, signature: Signature) -> clif::FuncRef {
-        let key = (symbol, signature);
+    fn callee(&mut self, target: Target, signature: Signature) -> clif::FuncRef {
+        let key = (target, signature);
         if let Some(&callee) = self.callees.get(&key) {
             return callee;
         }
-        let name = self.name(Target::Code(symbol));
+        let name = self.name(target);
         let signature = self.at.func.import_signature(key.1.clone());
         let callee = self.at.func.import_function(clif::ExtFuncData {
             name,
@@ -278,10 +287,10 @@ impl Translator<'_> {
     }
 
     /// Calls a routine of the runtime that takes words and returns nothing.
-    fn call_runtime(&mut self, name: RuntimeSymbol, convention: CallConv, arguments: &[Value]) {
+    fn call_runtime(&mut self, name: RuntimeSymbol, role: Role, convention: CallConv, arguments: &[Value]) {
         let signature = signature(convention, arguments.iter().map(|_| Rep::Bits), []);
-        let callee = self.callee(name.symbol(), signature);
-        self.at.ins().call(callee, arguments);
+        let callee = self.callee(Target::Code(name.symbol()), signature);
+        self.in_role(role, |this| this.at.ins().call(callee, arguments));
     }
 
     fn word(&mut self, value: i64) -> Value {

@@ -1,10 +1,18 @@
 //! Everything in code generation that is specific to x86-64.
 
+mod decode;
+mod patches;
+
+use std::ops::Range;
+
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::Type;
 use gimli::X86_64;
 use gimli::write::{CallFrameInstruction, CommonInformationEntry};
 use object::elf;
+
+pub use decode::instructions;
+pub use patches::{branch_on_overflow_flag, strip_frame};
 
 pub const TRIPLE: &str = "x86_64-unknown-linux-gnu";
 pub const ARCHITECTURE: object::Architecture = object::Architecture::X86_64;
@@ -16,6 +24,7 @@ pub const ABSOLUTE_64: elf::RelocationType = elf::R_X86_64_64;
 pub const ABSOLUTE_32: elf::RelocationType = elf::R_X86_64_32;
 pub const RELATIVE_DATA: elf::RelocationType = elf::R_X86_64_PC32;
 pub const RELATIVE_CALL: elf::RelocationType = elf::R_X86_64_PLT32;
+pub const RELATIVE_TABLE_ENTRY: elf::RelocationType = elf::R_X86_64_GOTPCRELX;
 pub const UNWIND_SECTION: elf::SectionType = elf::SHT_X86_64_UNWIND;
 
 /// Whether a relocation stands for the 32-bit distance from itself to its target.
@@ -63,47 +72,27 @@ pub fn prologue_unwind_rules() -> [(u32, CallFrameInstruction); 3] {
     ]
 }
 
+const WORD_REGISTERS: usize = 6;
+const REAL_REGISTERS: usize = 8;
+
 /// Whether arguments of these types are too many for the registers.
 pub fn needs_stack(arguments: impl ExactSizeIterator<Item = Type>) -> bool {
     let count = arguments.len();
     let reals = arguments.filter(|argument| argument.is_float()).count();
-    reals > 8 || count - reals > 6
+    reals > REAL_REGISTERS || count - reals > WORD_REGISTERS
 }
 
-/// `push rbp; mov rbp, rsp`
-pub const PROLOGUE: [u8; 4] = [0x55, 0x48, 0x89, 0xe5];
-/// `mov rsp, rbp; pop rbp`
-pub const EPILOGUE: [u8; 4] = [0x48, 0x89, 0xec, 0x5d];
-
-/// The length of the `ret` or `jmp` that ends `code`, if the plain epilogue comes just before it.
-pub fn leaving_instruction(code: &[u8]) -> Option<usize> {
-    let start = code.windows(EPILOGUE.len()).rposition(|bytes| bytes == EPILOGUE)? + EPILOGUE.len();
-    let is_exit = matches!(
-        code[start..],
-        [0xc3] | [0xe9, _, _, _, _] | [0xff, 0xe0..=0xe7] | [0x41, 0xff, 0xe0..=0xe7]
-    );
-    is_exit.then_some(code.len() - start)
+/// Where the table is in the code of a jump through one.
+pub fn jump_table(code: Range<u32>, entries: u32) -> Option<Range<u32>> {
+    Some(code.end.checked_sub(4 * entries).filter(|&start| start > code.start)?..code.end)
 }
 
-/// Rewrites `seto r; test r, r; jnz` as `nop; jo`, and the same with `jz`, which Cranelift does not fuse. Nothing
-/// else may read the register.
-pub fn branch_on_overflow_flag(code: &mut [u8]) {
-    const NOP_5: [u8; 5] = [0x0f, 0x1f, 0x44, 0, 0];
-    const NOP_7: [u8; 7] = [0x0f, 0x1f, 0x80, 0, 0, 0, 0];
-    for start in 0..code.len() {
-        let (nop, set, test, jump) = match code[start..] {
-            [0x0f, 0x90, set, 0x84, test, 0x0f, jump, _, _, _, _, ..] => (&NOP_5[..], set, test, jump),
-            [0x40, 0x0f, 0x90, set, 0x40, 0x84, test, 0x0f, jump, _, _, _, _, ..]
-            | [0x41, 0x0f, 0x90, set, 0x45, 0x84, test, 0x0f, jump, _, _, _, _, ..] => {
-                (&NOP_7[..], set, test, jump)
-            }
-            _ => continue,
-        };
-        let register = set & 7;
-        if set == 0xc0 | register && test == set | register << 3 && matches!(jump, 0x84 | 0x85) {
-            code[start..start + nop.len()].copy_from_slice(nop);
-            code[start + nop.len() + 1] = if jump == 0x85 { 0x80 } else { 0x81 };
-            return;
-        }
-    }
+/// A C function with a variable number of arguments wants the count of those in vector registers in `al`, and an
+/// import does not say whether it is one. Cranelift cannot set that register, so a call goes through this code:
+/// `mov eax, COUNT; jmp [rip + ..]`. It reads the global offset table, and so takes the place of the linker's own jump.
+pub fn c_stub(reals: u8) -> [u8; C_STUB_OPERAND + 4] {
+    [0xb8, reals.min(REAL_REGISTERS as u8), 0, 0, 0, 0xff, 0x25, 0, 0, 0, 0]
 }
+
+/// Its displacement takes `JUMP_ADDEND` too.
+pub const C_STUB_OPERAND: usize = 7;

@@ -1,0 +1,18 @@
+(* A signal does not end a wait, nor start its limit afresh: with these signals, such a wait would never end. *)
+val () = (_import "start_ticking" : unit -> unit;) ()
+val {infd, outfd} = Posix.IO.pipe ()
+val request = OS.IO.pollIn (valOf (OS.IO.pollDesc (Posix.FileSys.fdToIOD infd)))
+val limit = Time.fromMilliseconds 200
+fun try (name, wait) =
+  let val watch = Timer.startRealTimer ()
+  in wait (); print (name ^ (if Time.< (Timer.checkRealTimer watch, limit) then " was cut short\n" else " ended\n"))
+  end
+fun count limit = print (Int.toString (length (OS.IO.poll ([request], limit))) ^ " ready\n")
+val () = app try
+  [("poll", fn () => count (SOME limit)),
+   ("empty poll", fn () => ignore (OS.IO.poll ([], SOME limit))),
+   ("sleep", fn () => OS.Process.sleep limit),
+   ("Posix sleep", fn () => ignore (Posix.Process.sleep limit))]
+val () = count (SOME Time.zeroTime)
+val _ = Posix.IO.writeVec (outfd, Word8VectorSlice.full (Byte.stringToBytes "x"))
+val () = app count [SOME Time.zeroTime, SOME (Time.fromSeconds 100000000), NONE]
