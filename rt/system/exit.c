@@ -42,6 +42,13 @@ void eml_fail(void (*report)(void)) {
   _exit(EXIT_FAILURE);
 }
 
+/* The last flush failed, and there is no caller left to tell. The program must not seem to have succeeded. */
+void eml_os_report_lost_output(const char *reason) {
+  fflush(NULL);
+  fprintf(stderr, "output was lost at exit: %s\n", reason);
+  eml_fail(NULL);
+}
+
 void eml_fatal(const char *format, ...) {
   fflush(NULL);
   va_list arguments;

@@ -11,8 +11,8 @@ void eml_run_exit_hook(void);
 /* For atexit. */
 void eml_at_exit(void);
 
-/* Gives up the ML stack, runs the exit hook, calls `report` and exits with status 1. If the hook fails in
- * turn, it is still the first failure that is reported. */
+/* Gives up the ML stack, runs the exit hook, calls `report` if there is one and exits with status 1. If the
+ * hook fails in turn, it is still the first failure that is reported. */
 _Noreturn void eml_fail(void (*report)(void));
 
 /* Prints a line and exits with status 1, running no ML code. */

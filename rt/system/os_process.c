@@ -1,8 +1,6 @@
 /* The running process: its arguments, its environment, its commands and the names of its errors. */
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "os.h"
 
@@ -18,10 +16,3 @@ eml_value eml_os_getenv(const char *name) {
 int64_t eml_os_system(const char *command) { return os_status(system(command)); }
 
 eml_value eml_os_error_message(int64_t error) { return eml_make_c_string(strerror(error)); }
-
-/* The last flush failed, and there is no caller left to tell. The program must not seem to have succeeded. */
-void eml_os_report_lost_output(const char *reason) {
-  fflush(NULL);
-  fprintf(stderr, "output was lost at exit: %s\n", reason);
-  _exit(EXIT_FAILURE);
-}

@@ -132,16 +132,16 @@ fn calls(compiled: &CompiledCode, clif: &Clif) -> Result<Vec<CallSite>, String> 
 }
 
 fn patch(code: &mut MachineCode, compiled: &CompiledCode, clif: &Clif) {
-    // Instructions from elsewhere may be scheduled in between, but the one that matters ends its block.
-    let last_of_each = |wanted: Role| -> BTreeMap<u32, Range<usize>> {
-        let chosen = stretches(compiled, clif).filter(|(_, role, _)| **role == wanted);
-        chosen.map(|(place, _, range)| (place, range.start as usize..range.end as usize)).collect()
+    let all = |wanted: Role| {
+        let chosen = stretches(compiled, clif).filter(move |(_, role, _)| **role == wanted);
+        chosen.map(|(place, _, range)| (place, range.start as usize..range.end as usize))
     };
-    for range in last_of_each(Role::OverflowCheck).into_values() {
+    for (_, range) in all(Role::OverflowCheck) {
         x86_64::branch_on_overflow_flag(&mut code.bytes[range]);
     }
     if can_go_without_frame(compiled, clif) {
-        x86_64::strip_frame(code, last_of_each(Role::Exit).values());
+        let last_of_each: BTreeMap<u32, Range<usize>> = all(Role::Exit).collect();
+        x86_64::strip_frame(code, last_of_each.values());
     }
 }
 

@@ -179,6 +179,10 @@ fn a_patch_changes_only_what_it_says() {
             assert!(
                 !decode(plain).iter().any(|(one, _)| matches!(one.mnemonic(), Mnemonic::Jo | Mnemonic::Jno))
             );
+            let mnemonics: Vec<_> = decode(patched).iter().map(|(one, _)| one.mnemonic()).collect();
+            let is_missed =
+                |run: &[_]| matches!(run, [Mnemonic::Seto, Mnemonic::Test, Mnemonic::Jne | Mnemonic::Je]);
+            assert!(!mnemonics.windows(3).any(is_missed), "{name} in {inputs} keeps an overflow flag");
             *counts.entry("frames").or_default() += usize::from(!keeps_frame);
             *counts.entry("checks").or_default() += (0..found.len()).filter(|&index| is_fused(index)).count();
         }

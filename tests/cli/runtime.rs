@@ -205,3 +205,9 @@ fn a_frame_that_the_tables_do_not_describe_stops_the_program() {
     sandbox.write("damaged", bytes);
     sandbox.shell("chmod +x damaged && ./damaged").exits(1).stderr_has("no record of its roots");
 }
+
+#[test]
+fn lost_output_does_not_hide_the_first_failure() {
+    let sandbox = built(r#"val () = (TextIO.output (TextIO.stdOut, "lost"); raise Fail "first")"#);
+    sandbox.shell("./main > /dev/full").exits(1).stderr_has("output was lost").stderr_has("Fail: first");
+}

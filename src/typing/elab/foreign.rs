@@ -8,7 +8,7 @@ use crate::typing::types::Ty;
 
 const SCALARS: &str = "integers and words of a fixed size, reals, `bool`, `char` and pointers";
 
-/// A call to such a function must say how many reals it passes, and an import's does not.
+/// A call to such a function must widen a `float`, and an import does not.
 const VARIADIC: &[&str] = &["printf", "fprintf", "dprintf", "sprintf", "snprintf", "asprintf"];
 /// The words of C and C++, which no header can declare as functions, and the program's entry.
 const RESERVED: &str = "alignas alignof and asm auto bool break case catch char class concept const constexpr \
@@ -46,17 +46,13 @@ impl Elaborator<'_> {
                         format!("it can take {SCALARS}; arrays, vectors and refs of those; and strings"),
                     );
                 } else if VARIADIC.contains(&foreign.symbol.text.as_str())
-                    && self.c_arguments(argument).into_iter().any(|part| self.crosses(part, Self::is_real))
+                    && self.c_arguments(argument).into_iter().any(|part| self.crosses(part, Self::is_float))
                 {
                     let message = format!(
-                        "`{}` has a variable number of arguments, so it would not see a real",
+                        "`{}` has a variable number of arguments, so it would misread a `Real32.real`",
                         foreign.symbol
                     );
-                    self.unsupported(
-                        foreign,
-                        message,
-                        "import a C function of your own that calls it".into(),
-                    );
+                    self.unsupported(foreign, message, "pass a `real`".into());
                 } else if !self.crosses(result, Self::is_c_result) {
                     let message = format!("a C function cannot return `{}`", self.printer().show(result));
                     self.unsupported(
@@ -134,8 +130,8 @@ impl Elaborator<'_> {
         }
     }
 
-    fn is_real(&self, shape: ShapeId) -> bool {
-        matches!(self.shapes.get(shape), Shape::Number(Number::Real32 | Number::Real64))
+    fn is_float(&self, shape: ShapeId) -> bool {
+        matches!(self.shapes.get(shape), Shape::Number(Number::Real32))
     }
 
     fn is_c_argument(&self, shape: ShapeId) -> bool {

@@ -8,4 +8,4 @@ val first = _export "h" : (int -> int) -> unit;
 val second = _export "h" : (int -> int) -> unit; (*! error duplicate-name *)
 val entry = _export "main" : (unit -> unit) -> unit; (*! error duplicate-name *)
 val keyword = _export "delete" : (int -> unit) -> unit; (*! error duplicate-name *)
-val show = _import "printf" : string * real -> Int32.int; (*! error unsupported-foreign-type *)
+val show = _import "printf" : string * Real32.real -> Int32.int; (*! error unsupported-foreign-type *)
