@@ -90,6 +90,18 @@ fn a_name_that_an_open_supplies_is_not_borrowed() {
 }
 
 #[test]
+fn unsafe_leaves_the_users_list_in_scope() {
+    let files = [
+        ("lib.sml", "structure List = struct fun length _ = 42 end"),
+        ("main.sml", "val () = print (Int.toString (List.length [()]))"),
+    ];
+    assert_eq!(
+        project("basis.mlb lib.sml unsafe.mlb main.sml", &files).emlc("run p.mlb").prints("42").stderr,
+        ""
+    );
+}
+
+#[test]
 fn a_loan_ends_with_its_scope() {
     let sandbox = project("local unsafe.mlb in end a.sml", &[("a.sml", "val _ = List.rev")]);
     sandbox.emlc("check p.mlb").fails_with("unbound-name");

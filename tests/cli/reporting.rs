@@ -30,7 +30,7 @@ fn built() -> Sandbox {
 fn every_command_reports_a_failed_write_to_stdout() {
     let sandbox = built();
     for command in PRINTING {
-        for redirection in ["> /dev/full", "1< a.sml"] {
+        for redirection in ["> /dev/full", "1< a.sml", ">&-", "<&- >&-"] {
             sandbox
                 .shell(&format!("$EMLC {command} {redirection}"))
                 .fails_with("file-error")

@@ -49,6 +49,27 @@ fn every_ending_but_terminate_closes_them_once_newest_first() {
 }
 
 #[test]
+fn a_stack_overflow_closes_them() {
+    let sandbox = program(
+        r#"val () = into (layer ("layer", show, IO.BLOCK_BUF)) "text"
+           fun deep n = if n < 0 then 0 else deep (n + 1) div 2
+           val _ = deep 0"#,
+    );
+    let ended = sandbox.shell("EML_MAX_STACK=1M $EMLC run p.sml");
+    ended.exits(1).stderr_has("stack overflow").stdout_has("text/layer");
+}
+
+#[test]
+fn a_writer_may_open_streams_and_exit_as_it_closes() {
+    let sandbox = program(
+        r#"val older = layer ("older", show, IO.BLOCK_BUF)
+           fun last text = (into (layer ("late", show, IO.BLOCK_BUF)) text; Unix.exit 0w4)
+           val newer = layer ("newer", last, IO.BLOCK_BUF)"#,
+    );
+    sandbox.emlc("run p.sml").exits(4).stdout_has("/newer/late/older");
+}
+
+#[test]
 fn a_layer_is_closed_before_a_newer_file() {
     let sandbox = program(
         r#"val target = ref TextIO.stdOut
