@@ -2,6 +2,7 @@
 
 use bytes::Bytes;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::cache::Key;
 use super::project::{Project, SourceFile};
@@ -13,13 +14,13 @@ use crate::syntax::{Fixities, Parsed};
 /// the last build comes without its trees.
 pub fn outlines(session: &Session, project: &Project) -> Vec<Parsed> {
     // One entry serves the whole project, since reading a thousand would cost as much as parsing.
-    let paths: Vec<_> = project.files.iter().map(|file| file.source.path).collect();
     let folder = std::env::current_dir().unwrap_or_default();
-    let key = Key::new(&("outlines", folder.as_os_str().as_encoded_bytes(), paths), &[]);
-    let (old_digests, old): (Vec<Digest>, _) = session.cache.get(key).unwrap_or_default();
-    let outline = |(index, file): (usize, &SourceFile)| {
+    let key = Key::new(&("outlines", folder.as_os_str().as_encoded_bytes(), project.identity), &[]);
+    let (old_digests, old): (Vec<Digest>, Vec<_>) = session.cache.get(key).unwrap_or_default();
+    let old: FxHashMap<_, _> = old_digests.iter().zip(old).collect();
+    let outline = |file: &SourceFile| {
         let digest = Digest::of([file.source.text(), &encode(&(file.source.id, file.dialect))]);
-        let stored = old.get(index).filter(|_| old_digests.get(index) == Some(&digest));
+        let stored = old.get(&digest);
         let (parsed, encoded) = stored
             .and_then(|stored| Some((postcard::from_bytes(stored).ok()?, stored.clone())))
             .unwrap_or_else(|| {
@@ -31,7 +32,7 @@ pub fn outlines(session: &Session, project: &Project) -> Vec<Parsed> {
         (parsed, (digest, encoded))
     };
     let (parsed, (digests, encoded)): (Vec<_>, (Vec<_>, Vec<_>)) =
-        project.files.par_iter().enumerate().map(outline).unzip();
+        project.files.par_iter().map(outline).unzip();
     if digests != old_digests {
         session.cache.put(key, &digests, &encoded.iter().map(|bytes| &**bytes).collect::<Vec<_>>());
     }

@@ -29,6 +29,8 @@ pub struct Project {
     pub descriptions: Vec<Description>,
     /// Changes if anything that was read does.
     pub digest: Digest,
+    /// Of the paths that were given, so it stays as files are edited, added and removed.
+    pub identity: Digest,
 }
 
 pub struct SourceFile {
@@ -96,7 +98,8 @@ impl Project {
         };
         let roots: Vec<_> = paths.iter().filter_map(|path| loader.load(path, Span::default(), &[])).collect();
         session.report(loader.diagnostics)?;
-        Ok(Self { roots, ..loader.project })
+        let identity = Digest::of(paths.iter().map(|path| path.as_os_str().as_encoded_bytes()));
+        Ok(Self { roots, identity, ..loader.project })
     }
 
     /// Gives another id to each file that has one of these, and says whether there was any.

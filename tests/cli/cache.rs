@@ -82,3 +82,12 @@ fn objects_are_the_same_bytes_wherever_they_are_built() {
     assert_eq!(here.len(), 5);
     assert!(here == objects(Sandbox::copy_of("examples/shapes").with_own_cache(), "some/where/else"));
 }
+
+#[test]
+fn removing_a_file_parses_no_other() {
+    let sandbox = Sandbox::with_files(&[("src/a.sml", "val a = 1"), ("src/b.sml", "val b = 2")]);
+    sandbox.emlc("check src").succeeds();
+    fs::remove_file(sandbox.path("src/a.sml")).unwrap();
+    let stages = sandbox.emlc("check src --timings").succeeds();
+    stages.stderr_has("read inputs").require(|outcome| !outcome.stderr.contains("parse"), "no parsing");
+}
