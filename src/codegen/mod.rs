@@ -18,7 +18,7 @@ pub use debug::{FOLDER_SECTION, readable_name};
 pub use elf::ROOT_SECTIONS;
 pub use entries::shared_entries;
 pub use machine::Listing;
-pub use x86_64::is_displacement;
+pub use x86_64::{MACHINE, is_displacement, is_through_table};
 
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::ir;

@@ -3,25 +3,22 @@
 //! GNU ld's time grows with the number of sections, global symbols and relocations that it is given, and would
 //! dominate a rebuild. Here calls between modules are resolved, and only what C can name stays global.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use bytes::Bytes;
 use object::read::elf::{FileHeader, SectionHeader, SectionTable, Sym};
-use object::write::{self, Relocation, SectionId, SymbolId, SymbolSection};
-use object::{
-    Architecture, BinaryFormat, Endianness, LittleEndian as LE, RelocationFlags, SectionFlags, SectionKind,
-    SymbolFlags, SymbolKind, SymbolScope, elf,
-};
+use object::{LittleEndian as LE, elf};
 use rustc_hash::FxHashMap;
 
+use super::relocatable::{OpenRelocation, OutputSymbol, Relocatable, SymbolNumber};
 use crate::artifact::Object;
-use crate::codegen::{FOLDER_SECTION, ROOT_SECTIONS, is_displacement, readable_name};
+use crate::codegen::{FOLDER_SECTION, ROOT_SECTIONS, is_displacement, is_through_table, readable_name};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 type Header = elf::FileHeader64<LE>;
 
 /// An offset in a section of the whole.
-type Place = (SectionId, u64);
+type Place = (usize, u64);
 
 #[derive(Clone, Copy)]
 enum Target<'a> {
@@ -34,19 +31,19 @@ enum Target<'a> {
 struct Placed<'a> {
     bytes: &'a [u8],
     headers: SectionTable<'a, Header>,
-    /// Both by the part's own indices.
-    sections: Vec<Option<Place>>,
+    /// Both by the part's own indices. A section becomes the piece of a section that has this number.
+    sections: Vec<Option<(usize, usize)>>,
     symbols: Vec<Target<'a>>,
 }
 
 pub struct Combination<'a> {
     modules: &'a [Arc<Object>],
     parts: Vec<Placed<'a>>,
-    object: write::Object<'static>,
-    sections: FxHashMap<&'a [u8], SectionId>,
+    object: Relocatable<'a>,
+    sections: FxHashMap<&'a [u8], usize>,
     /// Each global symbol, and the part that defines it.
     defined: FxHashMap<&'a [u8], (Place, usize)>,
-    undefined: FxHashMap<&'a [u8], SymbolId>,
+    undefined: FxHashMap<&'a [u8], SymbolNumber>,
     clash: Option<Diagnostic>,
 }
 
@@ -56,15 +53,14 @@ impl<'a> Combination<'a> {
         modules: &'a [Arc<Object>],
         folder: impl Fn(&Object) -> Option<&'static str>,
     ) -> Result<Self, Diagnostic> {
-        let object = write::Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little);
-        let (parts, sections, defined, undefined, clash) = Default::default();
+        let (object, parts, sections, defined, undefined, clash) = Default::default();
         let mut whole = Self { modules, parts, object, sections, defined, undefined, clash };
         modules.iter().try_for_each(|module| whole.add(&module.bytes, folder(module)))?;
         Ok(whole)
     }
 
     /// `own` is the link step's object.
-    pub fn finish(mut self, own: &'a [u8]) -> Result<Bytes, Diagnostic> {
+    pub fn finish(mut self, own: &'a [u8]) -> Result<Relocatable<'a>, Diagnostic> {
         self.add(own, None)?;
         if let Some(clash) = self.clash {
             return Err(clash);
@@ -73,10 +69,7 @@ impl<'a> Combination<'a> {
         for (index, part) in std::mem::take(&mut self.parts).iter().enumerate() {
             self.relocate(part).ok_or_else(|| self.damaged(index))?;
         }
-        let failure = |why| {
-            Diagnostic::error(Code::LinkFailed, Span::default(), format!("cannot write an object: {why}"))
-        };
-        self.object.write().map(Bytes::from).map_err(failure)
+        Ok(self.object)
     }
 
     fn add(&mut self, bytes: &'a [u8], folder: Option<&str>) -> Result<(), Diagnostic> {
@@ -90,17 +83,14 @@ impl<'a> Combination<'a> {
         for (name, bounds) in ROOT_SECTIONS {
             let section =
                 *self.sections.get(name.as_bytes()).ok_or_else(|| self.damaged(self.modules.len()))?;
-            let size = self.object.section(section).data().len() as u64;
+            let size = self.object.size(section);
             for (bound, value) in bounds.into_iter().zip([0, size]) {
-                self.object.add_symbol(write::Symbol {
-                    name: bound.symbol().to_string().into_bytes(),
-                    value,
+                self.object.add_symbol(OutputSymbol {
+                    name: bound.symbol().name.as_str().as_bytes().into(),
+                    kind: elf::STT_OBJECT,
+                    visibility: Some(elf::STV_HIDDEN),
+                    place: Some((section, value)),
                     size: 0,
-                    kind: SymbolKind::Data,
-                    scope: SymbolScope::Linkage,
-                    weak: false,
-                    section: SymbolSection::Section(section),
-                    flags: SymbolFlags::None,
                 });
             }
         }
@@ -127,8 +117,8 @@ impl<'a> Combination<'a> {
             }
             let name = headers.section_name(LE, header).ok()?;
             sections.push(Some(match folder.filter(|_| name == FOLDER_SECTION.as_bytes()) {
-                Some(folder) => self.append(name, header, format!("{folder}\0").as_bytes())?,
-                None => self.append(name, header, header.data(LE, bytes).ok()?)?,
+                Some(folder) => self.append(name, header, format!("{folder}\0").into_bytes().into())?,
+                None => self.append(name, header, header.data(LE, bytes).ok()?.into())?,
             }));
         }
         let table = headers.symbols(LE, bytes, elf::SHT_SYMTAB).ok()?;
@@ -139,7 +129,8 @@ impl<'a> Combination<'a> {
                 None => Target::Elsewhere(name),
                 Some(section) => match *sections.get(section.0)? {
                     None => Target::Nowhere,
-                    Some((section, start)) => {
+                    Some((section, piece)) => {
+                        let start = self.object.piece(section, piece).start;
                         let place = (section, start.checked_add(symbol.st_value(LE))?);
                         self.define(name, symbol, place);
                         Target::Here(place)
@@ -154,17 +145,13 @@ impl<'a> Combination<'a> {
         &mut self,
         name: &'a [u8],
         header: &elf::SectionHeader64<LE>,
-        contents: &[u8],
-    ) -> Option<Place> {
+        contents: Cow<'a, [u8]>,
+    ) -> Option<(usize, usize)> {
         const PAGE: u64 = 4096;
-        let section = *self.sections.entry(name).or_insert_with(|| {
-            let section = self.object.add_section(Vec::new(), name.to_vec(), SectionKind::Other);
-            *self.object.section_flags_mut(section) =
-                SectionFlags::Elf { sh_type: header.sh_type(LE), sh_flags: header.sh_flags(LE) };
-            section
-        });
+        let kind = (header.sh_type(LE), header.sh_flags(LE));
+        let section = *self.sections.entry(name).or_insert_with(|| self.object.add_section(name, kind));
         let alignment = Some(header.sh_addralign(LE).max(1)).filter(|n| n.is_power_of_two() && *n <= PAGE)?;
-        Some((section, self.object.append_section_data(section, contents, alignment)))
+        Some((section, self.object.append(section, contents, alignment)))
     }
 
     /// A function keeps a name for debuggers and profilers. Data needs none.
@@ -183,25 +170,13 @@ impl<'a> Combination<'a> {
             return;
         }
         let is_for_c = name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_');
-        let scope = match symbol.st_visibility() {
-            _ if !is_for_c => SymbolScope::Compilation,
-            elf::STV_HIDDEN => SymbolScope::Linkage,
-            _ => SymbolScope::Dynamic,
-        };
-        let name = readable_name(&String::from_utf8_lossy(name)).into_bytes();
-        self.add_symbol(name, scope, Some((place, symbol.st_size(LE))));
-    }
-
-    /// A function, with its place and size, or else a name that the system linker is to find.
-    fn add_symbol(&mut self, name: Vec<u8>, scope: SymbolScope, function: Option<(Place, u64)>) -> SymbolId {
-        let (kind, section, value, size) = match function {
-            Some(((section, offset), size)) => {
-                (SymbolKind::Text, SymbolSection::Section(section), offset, size)
-            }
-            None => (SymbolKind::Unknown, SymbolSection::Undefined, 0, 0),
-        };
-        let flags = SymbolFlags::None;
-        self.object.add_symbol(write::Symbol { name, value, size, kind, scope, weak: false, section, flags })
+        self.object.add_symbol(OutputSymbol {
+            name: readable_name(&String::from_utf8_lossy(name)).into_bytes().into(),
+            kind: elf::STT_FUNC,
+            visibility: is_for_c.then(|| symbol.st_visibility()),
+            place: Some(place),
+            size: symbol.st_size(LE),
+        });
     }
 
     fn relocate(&mut self, part: &Placed<'a>) -> Option<()> {
@@ -214,43 +189,55 @@ impl<'a> Combination<'a> {
         let mut symbols = vec![None; targets.len()];
         for header in part.headers.iter() {
             let Some((relocations, _)) = header.rela(LE, part.bytes).ok()? else { continue };
-            let (section, start) = (*part.sections.get(header.sh_info(LE) as usize)?)?;
+            let (section, piece) = (*part.sections.get(header.sh_info(LE) as usize)?)?;
+            let (start, size) =
+                (self.object.piece(section, piece).start, self.object.piece(section, piece).bytes.len());
+            let (mut displacements, mut open) = (Vec::new(), Vec::with_capacity(relocations.len()));
             for relocation in relocations {
-                let (number, r_type) = (relocation.r_sym(LE, false) as usize, relocation.r_type(LE, false));
-                let offset = start.checked_add(relocation.r_offset.get(LE))?;
+                let (number, kind) = (relocation.r_sym(LE, false) as usize, relocation.r_type(LE, false));
+                let offset =
+                    u32::try_from(relocation.r_offset.get(LE)).ok().filter(|&at| at as usize + 4 <= size)?;
                 let mut addend = relocation.r_addend.get(LE);
                 let symbol = match *targets.get(number)? {
                     Target::Nowhere => return None,
                     Target::Elsewhere(name) => *symbols[number].get_or_insert_with(|| self.external(name)),
                     // The global offset table has entries only for whole symbols.
-                    Target::Here(place) if r_type == elf::R_X86_64_GOTPCRELX => {
-                        self.add_symbol(Vec::new(), SymbolScope::Compilation, Some((place, 0)))
-                    }
+                    Target::Here(place) if is_through_table(kind) => self.object.add_symbol(OutputSymbol {
+                        name: Cow::default(),
+                        kind: elf::STT_NOTYPE,
+                        visibility: None,
+                        place: Some(place),
+                        size: 0,
+                    }),
                     Target::Here((home, address)) => {
                         addend = addend.checked_add_unsigned(address)?;
-                        if home == section && is_displacement(r_type) {
-                            let displacement = i32::try_from(addend.checked_sub_unsigned(offset)?).ok()?;
-                            let field =
-                                self.object.section_mut(section).data_mut().get_mut(offset as usize..)?;
-                            *field.first_chunk_mut()? = displacement.to_le_bytes();
+                        if home == section && is_displacement(kind) {
+                            let displacement = addend.checked_sub_unsigned(start + u64::from(offset))?;
+                            displacements.push((offset, displacement.try_into().ok()?));
                             continue;
                         }
                         self.object.section_symbol(home)
                     }
                 };
-                let flags = RelocationFlags::Elf { r_type };
-                self.object.add_relocation(section, Relocation { offset, symbol, addend, flags }).ok()?;
+                open.push(OpenRelocation { offset, kind, symbol, addend });
             }
+            let piece = self.object.piece(section, piece);
+            (piece.displacements, piece.relocations) = (displacements, open);
         }
         Some(())
     }
 
-    fn external(&mut self, name: &'a [u8]) -> SymbolId {
-        if let Some(&symbol) = self.undefined.get(name) {
-            return symbol;
-        }
-        let symbol = self.add_symbol(name.to_vec(), SymbolScope::Dynamic, None);
-        self.undefined.insert(name, symbol);
-        symbol
+    /// A name that the system linker is to find.
+    fn external(&mut self, name: &'a [u8]) -> SymbolNumber {
+        *self.undefined.entry(name).or_insert_with(|| {
+            let (name, visibility) = (name.into(), Some(elf::STV_DEFAULT));
+            self.object.add_symbol(OutputSymbol {
+                name,
+                kind: elf::STT_NOTYPE,
+                visibility,
+                place: None,
+                size: 0,
+            })
+        })
     }
 }

@@ -3,6 +3,7 @@
 mod combine;
 pub mod dispatch;
 mod header;
+mod relocatable;
 mod select;
 pub mod start_order;
 mod system;

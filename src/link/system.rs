@@ -9,17 +9,20 @@ use std::process::{Command, Stdio};
 use std::{env, iter};
 
 use bytes::Bytes;
+use memmap2::Mmap;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 use tempfile::TempDir;
 
 use super::header::RUNTIME_HEADER;
+use super::relocatable::Relocatable;
 use crate::artifact::archive::{self, Index, Member};
 use crate::artifact::{Digest, STAMP, encode};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 pub(super) const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libemlrt.a"));
 const PROGRAM: &str = "ml-program.o";
+const BUFFER_SIZE: usize = 1 << 18;
 const C_FLAGS: &[&str] = &["-O2", "-fPIE"];
 const LINK_FLAGS: &[&str] = &["-pie", "-Wl,--gc-sections", "-Wl,-z,noexecstack"];
 
@@ -74,18 +77,18 @@ impl Toolchain {
     }
 
     /// `program` is the object that holds all the ML code.
-    pub fn executable(&self, program: Bytes, native: &NativeInputs) -> Result<Bytes, Diagnostic> {
-        let program = Member { name: PROGRAM.to_owned(), bytes: program };
+    pub fn executable(&self, program: Relocatable, native: &NativeInputs) -> Result<Bytes, Diagnostic> {
         runtime_for(&program)?;
         let scratch = Scratch::new()?;
         let objects = [&native.objects[..], &self.compile(&native.sources, &scratch)?].concat();
         let mut arguments: Vec<OsString> = LINK_FLAGS.iter().map(OsString::from).collect();
+        let digest = scratch.program(&program)?;
         // The linker's own hash of a large program takes a fifth of its time.
         if objects.is_empty() && native.members.is_empty() && !native.reads_other_files() {
-            let identity = Digest::of([&program.bytes, STAMP.as_bytes(), &encode(&self.identity())]);
+            let identity = Digest::of([digest.as_slice(), STAMP.as_bytes(), &encode(&self.identity())]);
             arguments.push(format!("-Wl,--build-id=0x{identity}").into());
         }
-        arguments.push(scratch.file(PROGRAM, &program.bytes)?.into());
+        arguments.push(scratch.path(PROGRAM).into());
         if !objects.is_empty() {
             // One archive, taken whole, keeps the command short and the user's names out of it.
             let objects = scratch.archive("objects.a", &objects, Index::None)?;
@@ -106,13 +109,14 @@ impl Toolchain {
         // A C compiler may be too old to know a linker that is installed.
         link(self.linker_flags)
             .or_else(|error| if self.linker_flags.is_empty() { Err(error) } else { link(&[]) })?;
-        fs::read(output).map(Bytes::from).map_err(|_| self.failure("succeeded but wrote no program"))
+        mapped(&output).map_err(|_| self.failure("succeeded but wrote no program"))
     }
 
     /// The program and the runtime, without its `main`.
-    pub fn library(&self, program: Bytes, native: &NativeInputs) -> Result<Bytes, Diagnostic> {
-        let program = [Member { name: PROGRAM.to_owned(), bytes: program }];
-        let mut runtime = runtime_for(&program[0])?;
+    pub fn library(&self, program: Relocatable, native: &NativeInputs) -> Result<Bytes, Diagnostic> {
+        let (mut runtime, mut bytes) = (runtime_for(&program)?, Vec::new());
+        program.write(&mut bytes).map_err(scratch_failure)?;
+        let program = [Member { name: PROGRAM.to_owned(), bytes: bytes.into() }];
         runtime.retain(|member| !member.definitions().contains(&b"main".as_slice()));
         let compiled = self.compile(&native.sources, &Scratch::new()?)?;
         let members = [&program[..], &native.objects, &compiled, &native.members, &runtime].concat();
@@ -168,15 +172,22 @@ impl Toolchain {
 }
 
 /// The runtime's objects. The linker would silently prefer an export to one of them, so none may share a name.
-fn runtime_for(program: &Member) -> Result<Vec<Member>, Diagnostic> {
+fn runtime_for(program: &Relocatable) -> Result<Vec<Member>, Diagnostic> {
     let runtime = archive::read(&Bytes::from_static(RUNTIME), "the runtime")?;
-    let exports: FxHashSet<_> = program.definitions().into_iter().collect();
+    let exports: FxHashSet<_> = program.definitions().collect();
     if let Some(name) = runtime.iter().flat_map(Member::definitions).find(|name| exports.contains(name)) {
         let message = format!("the program and the runtime both define `{}`", name.escape_ascii());
         return Err(Diagnostic::error(Code::DuplicateObject, Span::default(), message)
             .help("export it under another name"));
     }
     Ok(runtime)
+}
+
+/// The contents of a file in the scratch folder, without a copy if that can be.
+fn mapped(path: &Path) -> io::Result<Bytes> {
+    // SAFETY: the folder is private and the linker has ended, so nothing will change the file.
+    let map = unsafe { Mmap::map(&File::open(path)?) };
+    map.map(Bytes::from_owner).or_else(|_| fs::read(path).map(Bytes::from))
 }
 
 fn find_program(name: &str) -> Option<PathBuf> {
@@ -210,13 +221,35 @@ impl Scratch {
         fs::write(self.path(name), contents).map(|()| self.path(name)).map_err(scratch_failure)
     }
 
+    /// Writes `PROGRAM` and returns its hash.
+    fn program(&self, program: &Relocatable) -> Result<[u8; 32], Diagnostic> {
+        let write = || {
+            let mut out = HashedFile(File::create(self.path(PROGRAM))?, blake3::Hasher::new());
+            program.write(BufWriter::with_capacity(BUFFER_SIZE, &mut out))?;
+            Ok(out.1.finalize().into())
+        };
+        write().map_err(scratch_failure)
+    }
+
     fn archive(&self, name: &str, members: &[Member], index: Index) -> Result<PathBuf, Diagnostic> {
         let write = || {
-            let mut out = BufWriter::with_capacity(1 << 18, File::create(self.path(name))?);
+            let mut out = BufWriter::with_capacity(BUFFER_SIZE, File::create(self.path(name))?);
             archive::write(&mut out, members, index)?;
             out.flush()
         };
         write().map(|()| self.path(name)).map_err(scratch_failure)
+    }
+}
+
+struct HashedFile(File, blake3::Hasher);
+
+impl Write for HashedFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect(|&count| _ = self.1.update(&bytes[..count]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 

@@ -16,6 +16,7 @@ pub use patches::{branch_on_overflow_flag, strip_frame};
 
 pub const TRIPLE: &str = "x86_64-unknown-linux-gnu";
 pub const ARCHITECTURE: object::Architecture = object::Architecture::X86_64;
+pub const MACHINE: elf::Machine = elf::EM_X86_64;
 pub const FUNCTION_ALIGNMENT: usize = 16;
 /// `int3`, for bytes that never run.
 pub const PADDING: u8 = 0xcc;
@@ -30,6 +31,11 @@ pub const UNWIND_SECTION: elf::SectionType = elf::SHT_X86_64_UNWIND;
 /// Whether a relocation stands for the 32-bit distance from itself to its target.
 pub fn is_displacement(kind: elf::RelocationType) -> bool {
     matches!(kind, RELATIVE_DATA | RELATIVE_CALL)
+}
+
+/// Whether a relocation refers to its target's entry in the global offset table.
+pub fn is_through_table(kind: elf::RelocationType) -> bool {
+    kind == RELATIVE_TABLE_ENTRY
 }
 
 /// The distance between a closure's entries.
