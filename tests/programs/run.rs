@@ -43,20 +43,10 @@ pub fn expect_output(source: &Path, level: &str, expected: &str) {
         let condition = if stress.is_some() { " under collector stress" } else { "" };
         let mut outcome = run(&mut command)
             .require(|outcome| outcome.status == Some(status), &format!("exit status {status}{condition}"));
-        let difference = first_difference(expected, &outcome.stdout);
+        let difference = outcome.difference_from(expected);
         outcome = outcome.require(|outcome| outcome.stdout == expected, &format!("{difference}{condition}"));
         for text in arguments(&marks, "stderr") {
             outcome = outcome.stderr_has(text);
         }
     }
-}
-
-fn first_difference(expected: &str, found: &str) -> String {
-    let same = expected.lines().zip(found.lines()).take_while(|(expected, found)| expected == found).count();
-    format!(
-        "{:?}, not {:?}, as line {} of the output",
-        expected.lines().nth(same),
-        found.lines().nth(same),
-        same + 1
-    )
 }

@@ -163,7 +163,8 @@ fn text_of(mut file: File) -> String {
 
 /// How a command ended. The assertions show all of it when they fail.
 pub struct Outcome {
-    summary: String,
+    /// The command and its end.
+    pub summary: String,
     /// `None` after a signal.
     pub status: Option<i32>,
     pub stdout: String,
@@ -171,6 +172,17 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Where the standard output first departs from what is expected.
+    pub fn difference_from(&self, expected: &str) -> String {
+        let same = expected
+            .lines()
+            .zip(self.stdout.lines())
+            .take_while(|(expected, found)| expected == found)
+            .count();
+        let [expected, found] = [expected, &self.stdout].map(|text| text.lines().nth(same));
+        format!("{expected:?}, not {found:?}, as line {} of the output", same + 1)
+    }
+
     #[track_caller]
     pub fn require(self, holds: impl FnOnce(&Self) -> bool, expected: &str) -> Self {
         let Self { summary, stdout, stderr, .. } = &self;
