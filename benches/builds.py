@@ -3,6 +3,7 @@
 import shutil
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from tools import Workshop, execute
@@ -135,7 +136,7 @@ class Builds:
 
     def growth(self) -> Iterator[Row]:
         for generate, count in [(structures, 100), (classes, 500), (cases, 500)]:
-            small, large = (self.fastest(lambda: self.clean(generate(n))) for n in (count, 10 * count))
+            small, large = (self.fastest(partial(self.clean, generate(n))) for n in (count, 10 * count))
             yield f"{10 * count:,} {generate.__name__}", large, f"{large / small:.1f} times {count}"
 
 
