@@ -131,7 +131,7 @@ const KEYWORDS: &str = "abstract and andalso as case class datatype else end exc
 /// `input` is kept if the compiler fails on it.
 fn expect_verdict(sandbox: &Sandbox, file: &str, input: &[u8], arguments: &str) {
     sandbox.write(file, input);
-    let outcome = sandbox.shell(&format!("ulimit -t 100; exec \"$EMLC\" {arguments}"));
+    let outcome = sandbox.shell(&format!("exec \"$EMLC\" {arguments}"));
     let crashed = ["panicked", "internal error"].iter().any(|sign| outcome.stderr.contains(sign));
     let is_verdict = !crashed
         && (outcome.status == Some(0) || outcome.status == Some(1) && outcome.stderr.contains("error["));

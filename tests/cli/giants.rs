@@ -14,10 +14,10 @@ fn steps(count: usize, step: impl Fn(usize, usize) -> String) -> String {
     joined(count, "\n", |before| step(before + 1, before))
 }
 
-/// Runs the declarations and prints an integer, under a cap on processor time.
+/// Runs the declarations and prints an integer.
 fn evaluate(decs: &str, result: &str) -> Outcome {
     let text = format!("{ZERO}\n{decs}\nval () = print (Int.toString ({result}))");
-    Sandbox::with_files(&[("main.eml", &text)]).shell("ulimit -t 200; \"$EMLC\" run main.eml")
+    Sandbox::with_files(&[("main.eml", &text)]).emlc("run main.eml")
 }
 
 #[track_caller]

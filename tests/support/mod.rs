@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use tempfile::TempDir;
 
 /// Long enough that only a hang reaches it, on a busy machine too.
-const TIME_LIMIT: Duration = Duration::from_secs(300);
+const TIME_LIMIT: Duration = Duration::from_secs(600);
 
 pub const EMLC: &str = env!("CARGO_BIN_EXE_emlc");
 

@@ -1,4 +1,4 @@
-(* Times, and dates in a zone with summer time. *)
+(* Times, and dates in a zone with summer time. The clock is simulated, by time_date.c. *)
 (*! env TZ=EST5EDT,M3.2.0,M11.1.0 *)
 fun show (label, values) = print (String.concatWith " " (label ^ ":" :: values) ^ "\n")
 fun try f = f () handle e => exnName e

@@ -1,0 +1,1 @@
+#include "../c/simulated_clock.c"
