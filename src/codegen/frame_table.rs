@@ -17,17 +17,22 @@ struct Pool {
 }
 
 impl Pool {
-    fn add(&mut self, entry: Vec<u8>) -> u32 {
-        *self.offsets.entry(entry).or_insert_with_key(|entry| {
-            let offset = self.start + self.bytes.len();
-            self.bytes.extend(entry);
-            self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
-            offset as u32
-        })
+    /// Most entries are repeats, so each is written at the end and taken back if it is one.
+    fn add(&mut self, entry: impl Iterator<Item = u8>) -> u32 {
+        let end = self.bytes.len();
+        self.bytes.extend(entry);
+        if let Some(&offset) = self.offsets.get(&self.bytes[end..]) {
+            self.bytes.truncate(end);
+            return offset;
+        }
+        let offset = (self.start + end) as u32;
+        self.offsets.insert(self.bytes[end..].to_vec(), offset);
+        self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
+        offset
     }
 
     fn name(&mut self, name: &str) -> u32 {
-        self.add(name.bytes().chain([0]).collect())
+        self.add(name.bytes().chain([0]))
     }
 }
 
@@ -47,7 +52,7 @@ pub fn build(files: &[FileId], functions: &[Placed], text_size: usize) -> Vec<u8
         for call in &function.calls {
             let roots = call.roots.as_ref().map_or(0, |roots| {
                 let count = roots.len() as u32;
-                pool.add([count].iter().chain(roots).flat_map(|word| word.to_le_bytes()).collect())
+                pool.add([count].iter().chain(roots).flat_map(|word| word.to_le_bytes()))
             });
             let file = if call.loc.line == 0 { no_file } else { files[call.loc.file as usize] };
             calls.extend([function.offset as u32 + call.return_offset, roots, call.loc.line, file, name]);

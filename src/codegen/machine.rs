@@ -11,8 +11,9 @@ use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 
-use super::translate::{Clif, Role, Target};
-use super::{Options, x86_64};
+use super::translate::{Clif, Role, Target, recycle};
+use super::treatment::Treatment;
+use super::{Options, placement, x86_64};
 use crate::ir::{Loc, Symbol};
 use crate::layout::header;
 
@@ -61,6 +62,9 @@ thread_local! {
 }
 
 pub fn compile(mut clif: Clif, symbol: Symbol, options: &Options) -> Result<MachineCode, String> {
+    if clif.treatment == Treatment::Direct {
+        placement::sink_pure_instructions(&mut clif.function);
+    }
     CONTEXT.with_borrow_mut(|context| {
         context.clear();
         std::mem::swap(&mut context.func, &mut clif.function);
@@ -72,7 +76,9 @@ pub fn compile(mut clif: Clif, symbol: Symbol, options: &Options) -> Result<Mach
                 .collect();
             listing = format!("; {symbol}\n{legend}{}\n", context.func.display());
         }
-        if let Err(error) = context.compile(&**target(options), &mut ControlPlane::default()) {
+        if let Err(error) =
+            context.compile(&**target(clif.treatment, options.verify), &mut ControlPlane::default())
+        {
             return Err(format!("in `{symbol}`: {:?}", error.inner));
         }
         let compiled = context.compiled_code().expect("compilation succeeded");
@@ -99,6 +105,8 @@ pub fn compile(mut clif: Clif, symbol: Symbol, options: &Options) -> Result<Mach
         if options.patch {
             patch(&mut code, compiled, &clif);
         }
+        std::mem::swap(&mut context.func, &mut clif.function);
+        recycle(clif.function);
         Ok(code)
     })
 }
@@ -181,14 +189,17 @@ fn lines(compiled: &CompiledCode, clif: &Clif) -> Vec<(u32, Loc)> {
 }
 
 /// The baseline processor, never the host's, so that an object is the same wherever it is built.
-fn target(options: &Options) -> &'static OwnedTargetIsa {
-    static TARGETS: [[OnceLock<OwnedTargetIsa>; 2]; 2] = [const { [const { OnceLock::new() }; 2] }; 2];
-    TARGETS[usize::from(options.optimise)][usize::from(options.verify)].get_or_init(|| {
+fn target(treatment: Treatment, verify: bool) -> &'static OwnedTargetIsa {
+    static TARGETS: [[OnceLock<OwnedTargetIsa>; 2]; 3] = [const { [const { OnceLock::new() }; 2] }; 3];
+    TARGETS[treatment as usize][usize::from(verify)].get_or_init(|| {
         let mut flags = settings::builder();
         for (name, value) in [
-            ("opt_level", if options.optimise { "speed" } else { "none" }),
-            ("regalloc_algorithm", if options.optimise { "backtracking" } else { "single_pass" }),
-            ("enable_verifier", if options.verify { "true" } else { "false" }),
+            ("opt_level", if treatment == Treatment::Simplified { "speed" } else { "none" }),
+            (
+                "regalloc_algorithm",
+                if treatment == Treatment::Hasty { "single_pass" } else { "backtracking" },
+            ),
+            ("enable_verifier", if verify { "true" } else { "false" }),
             ("enable_pinned_reg", "true"),
             ("preserve_frame_pointers", "true"),
             ("unwind_info", "false"),

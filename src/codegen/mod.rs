@@ -8,7 +8,9 @@ mod entries;
 mod frame_table;
 mod listing;
 mod machine;
+mod placement;
 mod translate;
+mod treatment;
 mod x86_64;
 
 use rayon::prelude::*;
@@ -20,6 +22,7 @@ pub use entries::shared_entries;
 pub use machine::Listing;
 pub use x86_64::{MACHINE, is_displacement, is_through_table};
 
+use self::treatment::Treatment;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::ir;
 
@@ -51,10 +54,11 @@ pub fn compile(module: &ir::Module, options: &Options) -> Result<Compiled, Diagn
     let functions = definitions
         .par_iter()
         .map(|definition| {
-            let clif = translate::function(&definition.function);
             // Code that runs once gains nothing from a slow compilation.
             let optimise = options.optimise && may_reorder && !translate::runs_once(module.name, definition);
-            machine::compile(clif, definition.symbol, &Options { optimise, ..*options })
+            let treatment =
+                if optimise { Treatment::for_speed(&definition.function) } else { Treatment::Hasty };
+            machine::compile(translate::function(&definition.function, treatment), definition.symbol, options)
         })
         .collect::<Result<Vec<_>, String>>()
         .map_err(refuse)?;

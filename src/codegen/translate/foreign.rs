@@ -5,6 +5,7 @@ use cranelift_codegen::isa::CallConv;
 
 use super::liveness::Liveness;
 use super::{Clif, MEMORY, Role, Target, Translator, WORD, build, signature, type_of};
+use crate::codegen::treatment::Treatment;
 use crate::ir::{Atom, CExport, CSignature, CType, RuntimeSymbol, Stmt, Symbol};
 use crate::layout::header;
 
@@ -34,7 +35,7 @@ pub fn stored_type(scalar: CType) -> types::Type {
 
 pub fn export(export: &CExport) -> Clif {
     let CSignature { params, result, .. } = &export.signature;
-    build(c_signature(&export.signature), &Liveness::default(), |translator, arguments| {
+    build(c_signature(&export.signature), Treatment::Direct, &Liveness::default(), |translator, arguments| {
         let cells = translator.stack_area(params.len().max(1) as u32 * header::WORD as u32);
         for (index, (&argument, &scalar)) in (0..).zip(arguments.iter().zip(params)) {
             let argument = translator.narrow(argument, scalar);

@@ -19,9 +19,11 @@ const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 /// Space that one bump of the allocation pointer has claimed for several objects.
 #[derive(Clone, Copy)]
 pub struct Reservation {
-    base: Value,
-    /// The bytes above `base` that are still free.
-    free: i64,
+    /// The allocation pointer before the bump.
+    top: Value,
+    size: i64,
+    /// The bytes below `top` that objects have taken.
+    used: i64,
 }
 
 /// The size of the object that `stmt` always allocates.
@@ -130,7 +132,7 @@ impl Translator<'_> {
         let pointer = self.at.ins().get_pinned_reg(WORD);
         let base = self.at.ins().iadd_imm_s(pointer, -bytes);
         self.at.ins().set_pinned_reg(base);
-        Reservation { base, free: bytes }
+        Reservation { top: pointer, size: bytes, used: 0 }
     }
 
     fn allocate(&mut self, rest: &[Stmt], op: &Op, args: &[Atom]) -> Value {
@@ -171,7 +173,7 @@ impl Translator<'_> {
 
     /// Makes an object at the top of `space`, and keeps what is left for the next.
     pub(super) fn initialise(&mut self, space: Reservation, header_word: Value, fields: &[Value]) -> Value {
-        let start = space.free as i32 - (fields.len() as i32 + 1) * header::WORD;
+        let start = -(space.used as i32) - (fields.len() as i32 + 1) * header::WORD;
         for (index, &field) in (0..).zip([header_word].iter().chain(fields)) {
             let mut field = field;
             if self.at.func.dfg.value_type(field) == types::F32 {
@@ -179,10 +181,11 @@ impl Translator<'_> {
                 let bits = self.at.ins().bitcast(types::I32, MemFlagsData::new(), field);
                 field = self.at.ins().uextend(WORD, bits);
             }
-            self.at.ins().store(MEMORY, field, space.base, start + index * header::WORD);
+            self.at.ins().store(MEMORY, field, space.top, start + index * header::WORD);
         }
-        self.reserved = (start > 0).then_some(Reservation { free: start.into(), ..space });
-        self.at.ins().iadd_imm_s(space.base, i64::from(start - ObjectHeader::OFFSET))
+        let used = i64::from(-start);
+        self.reserved = (used < space.size).then_some(Reservation { used, ..space });
+        self.at.ins().iadd_imm_s(space.top, i64::from(start - ObjectHeader::OFFSET))
     }
 
     /// Stores `value`, which is `atom`, through the write barrier.
@@ -197,7 +200,7 @@ impl Translator<'_> {
             let is_old = self.distance_from_nursery(base, pointer);
             self.at.ins().brif(is_old, remember, &[], done, &[]);
             self.at.goto_bottom(remember);
-            let slot = self.at.ins().iadd_imm_s(base, i64::from(offset));
+            let slot = if offset == 0 { base } else { self.at.ins().iadd_imm_s(base, i64::from(offset)) };
             self.call_runtime(RuntimeSymbol::Remember, Role::Call, CallConv::PreserveAll, &[slot]);
             self.jump_to(done, &[]);
             self.at.goto_bottom(done);

@@ -14,6 +14,7 @@ mod liveness;
 mod looping;
 mod variables;
 
+use std::cell::Cell;
 use std::fmt;
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
@@ -28,6 +29,7 @@ use ustr::Ustr;
 
 pub use foreign::export;
 
+use super::treatment::Treatment;
 use super::x86_64;
 use crate::ir::{self, Fault, Label, Loc, ModuleName, Rep, RuntimeSymbol, Symbol, Var};
 use liveness::Liveness;
@@ -93,6 +95,7 @@ pub enum Role {
 
 pub struct Clif {
     pub function: clif::Function,
+    pub treatment: Treatment,
     /// Indexed by external name.
     pub targets: IndexSet<Target, FxBuildHasher>,
     /// Indexed by source location.
@@ -102,11 +105,11 @@ pub struct Clif {
     pub needs_frame: bool,
 }
 
-pub fn function(function: &ir::Function) -> Clif {
+pub fn function(function: &ir::Function, treatment: Treatment) -> Clif {
     let closure = function.has_captures().then_some(Rep::Value);
     let params = function.params.iter().map(|param| param.rep).chain(closure);
     let signature = signature(CallConv::Tail, params, function.results.iter().copied());
-    build(signature, &Liveness::of(function), |translator, arguments| {
+    build(signature, treatment, &Liveness::of(function), |translator, arguments| {
         translator.results = function.results.clone();
         translator.looping = Looping::of(&function.body);
         translator.own_closure = arguments.last().copied();
@@ -139,9 +142,27 @@ pub fn runs_once(module: ModuleName, definition: &ir::Definition) -> bool {
         && !function.body.has_loop()
 }
 
-fn build(signature: Signature, liveness: &Liveness, body: impl FnOnce(&mut Translator, &[Value])) -> Clif {
+thread_local! {
+    static SPARE: Cell<Option<clif::Function>> = const { Cell::new(None) };
+}
+
+/// Keeps a finished function's allocations for the next.
+pub fn recycle(mut function: clif::Function) {
+    function.clear();
+    // Cranelift overlooks these.
+    function.dfg.exception_tables.clear();
+    SPARE.set(Some(function));
+}
+
+fn build(
+    signature: Signature,
+    treatment: Treatment,
+    liveness: &Liveness,
+    body: impl FnOnce(&mut Translator, &[Value]),
+) -> Clif {
     let needs_frame = x86_64::needs_stack(signature.params.iter().map(|param| param.value_type));
-    let mut function = clif::Function::with_name_signature(Default::default(), signature);
+    let mut function = SPARE.take().unwrap_or_else(clif::Function::new);
+    function.signature = signature;
     let entry = function.dfg.make_block();
     function.layout.append_block(entry);
     let arguments: Vec<Value> = function
@@ -153,6 +174,7 @@ fn build(signature: Signature, liveness: &Liveness, body: impl FnOnce(&mut Trans
         .collect();
     let mut translator = Translator {
         at: FuncCursor::new(&mut function).at_bottom(entry),
+        treatment,
         liveness,
         looping: Looping::default(),
         state: State::default(),
@@ -165,6 +187,7 @@ fn build(signature: Signature, liveness: &Liveness, body: impl FnOnce(&mut Trans
         edges: FxHashMap::default(),
         loops: FxHashMap::default(),
         faults: FxHashMap::default(),
+        spill_address: None,
         handler: None,
         handler_record: None,
         reserved: None,
@@ -175,11 +198,12 @@ fn build(signature: Signature, liveness: &Liveness, body: impl FnOnce(&mut Trans
     body(&mut translator, &arguments);
     let Translator { targets, places, slots, needs_frame, .. } = translator;
     let spill_area = slots.finish(&mut function);
-    Clif { function, targets, places, spill_area, needs_frame }
+    Clif { function, treatment, targets, places, spill_area, needs_frame }
 }
 
 struct Translator<'a> {
     at: FuncCursor<'a>,
+    treatment: Treatment,
     liveness: &'a Liveness,
     looping: Looping,
     /// Where each variable is, on the path being translated.
@@ -197,6 +221,7 @@ struct Translator<'a> {
     loops: FxHashMap<Label, Block>,
     /// The blocks that raise a fault out of the function.
     faults: FxHashMap<(Fault, Loc), Block>,
+    spill_address: Option<Value>,
     handler: Option<Label>,
     handler_record: Option<StackSlot>,
     reserved: Option<heap::Reservation>,
@@ -291,6 +316,29 @@ impl Translator<'_> {
         let signature = signature(convention, arguments.iter().map(|_| Rep::Bits), []);
         let callee = self.callee(Target::Code(name.symbol()), signature);
         self.in_role(role, |this| this.at.ins().call(callee, arguments));
+    }
+
+    /// One value serves the whole function. It takes no register, since every use is folded into an address.
+    fn spill_address(&mut self, area: StackSlot) -> Value {
+        *self.spill_address.get_or_insert_with(|| {
+            let entry = self.at.func.layout.entry_block().expect("it is made first");
+            FuncCursor::new(self.at.func).at_first_insertion_point(entry).ins().stack_addr(WORD, area, 0)
+        })
+    }
+
+    fn store_slot(&mut self, value: Value, area: StackSlot, offset: i32) {
+        let base = self.spill_address(area);
+        self.at.ins().store(MEMORY, value, base, offset);
+    }
+
+    fn load_slot(&mut self, rep: Rep, area: StackSlot, offset: i32) -> Value {
+        // Were this the same expression as an earlier address, Cranelift's optimiser would keep what is there in a
+        // register across calls, so each load takes a different way to its slot.
+        let detour =
+            if self.treatment == Treatment::Simplified { self.at.func.dfg.num_insts() as i32 } else { 0 };
+        let base =
+            if detour == 0 { self.spill_address(area) } else { self.at.ins().stack_addr(WORD, area, detour) };
+        self.at.ins().load(type_of(rep), MEMORY, base, offset - detour)
     }
 
     fn word(&mut self, value: i64) -> Value {

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::liveness::Live;
-use super::{MEMORY, Target, Translator, WORD, type_of};
+use super::{Target, Translator, type_of};
 use crate::ir::{Atom, Rep, Var};
 use crate::layout::header;
 
@@ -95,13 +95,7 @@ impl Translator<'_> {
         match atom {
             Atom::Var(var) => self.state.variables[&var].register.unwrap_or_else(|| {
                 let (area, offset) = self.slot(var);
-                let value = {
-                    // Were this the same expression as an earlier address, Cranelift would keep that in a register
-                    // across calls, so each load takes a different way to its slot.
-                    let detour = self.at.func.dfg.num_insts() as i32;
-                    let base = self.at.ins().stack_addr(WORD, area, detour);
-                    self.at.ins().load(type_of(var.rep), MEMORY, base, offset - detour)
-                };
+                let value = self.load_slot(var.rep, area, offset);
                 self.state.variables.insert(var, Whereabouts { register: Some(value), saved: true });
                 value
             }),
@@ -137,7 +131,7 @@ impl Translator<'_> {
             if everything || var.rep == Rep::Value {
                 let (area, offset) = self.slot(var);
                 if let Whereabouts { register: Some(value), saved: false } = whereabouts {
-                    self.at.ins().stack_store(WORD, value, area, offset);
+                    self.store_slot(value, area, offset);
                 }
                 whereabouts = IN_SLOT;
                 if var.rep == Rep::Value {
