@@ -1,7 +1,8 @@
 /* What C and C++ code needs in order to work with Extensible ML: start-up, handles and the layout of values.
  *
- * The runtime serves one thread. The collector moves objects, and it may run during any call into ML, so an
- * eml_value, or a pointer into one, is good only until the next such call. A handle lasts until it is freed.
+ * The runtime serves one thread at a time. The collector moves objects, and it may run during any call into
+ * ML, so an eml_value, or a pointer into one, is good only until the next such call. A handle lasts until it
+ * is freed.
  */
 #ifndef EML_H
 #define EML_H
