@@ -9,12 +9,12 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::{Digest, encode};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::itc::Fragment;
 use crate::opt::Offers;
 use crate::symbol::ModuleName;
 use crate::syntax::{Definition, Fixities, Namespace};
-use crate::typing::Interface;
+use crate::typing::{Exported, FunctorLines, Interface};
 
 /// The part of an object that is always decoded.
 #[derive(Serialize, Deserialize)]
@@ -27,6 +27,7 @@ pub struct Manifest {
     /// The top-level names, sorted.
     pub exports: Vec<Definition>,
     pub fixities: Fixities,
+    pub functor_lines: FunctorLines,
     pub dependencies: Vec<Dependency>,
 }
 
@@ -44,7 +45,7 @@ pub struct Description<'a> {
     pub name: ModuleName,
     pub span: Span,
     pub fixities: &'a Fixities,
-    pub interface: &'a Interface,
+    pub exported: &'a Exported,
     pub fragment: &'a Fragment,
     pub offers: &'a Offers,
     /// The modules whose interfaces or offers were read.
@@ -63,9 +64,11 @@ pub struct Metadata {
 impl Metadata {
     /// Clients decode even a module that was compiled a moment ago, so they cannot tell it from a cached one.
     pub fn new(module: Description, fingerprint_of: impl Fn(ModuleName) -> Digest) -> Self {
-        let ((interface, facts), in_interface) =
-            ModuleName::mentioned_by(|| (encode(module.interface), encode(&module.fragment.public)));
-        let (fragment, in_fragment) = ModuleName::mentioned_by(|| encode(module.fragment));
+        let Exported { interface, lines, mentioned } = module.exported;
+        let mut exports = interface.exports();
+        let (interface, facts) = (encode(interface), encode(&module.fragment.public));
+        let in_interface = mentioned | &module.fragment.public.modules();
+        let (fragment, in_fragment) = (encode(module.fragment), module.fragment.complete.modules());
         let (offers, in_offers) = ModuleName::mentioned_by(|| encode(module.offers));
         let dependencies: Vec<_> = [&module.consulted, &in_interface, &in_fragment, &in_offers]
             .into_iter()
@@ -82,7 +85,6 @@ impl Metadata {
             .collect();
         let mentioned: Vec<_> = dependencies.iter().filter(|dependency| dependency.is_mentioned).collect();
         let names = encode(&(module.name, mentioned));
-        let mut exports = module.interface.exports();
         exports.sort_by_key(|export| (export.namespace, export.name));
         let manifest = Manifest {
             name: module.name,
@@ -90,6 +92,7 @@ impl Metadata {
             fingerprint: Digest::of([&interface, &facts, &offers, &names].map(Vec::as_slice)),
             exports,
             fixities: module.fixities.clone(),
+            functor_lines: lines.clone(),
             dependencies,
         };
         Self {
@@ -101,12 +104,14 @@ impl Metadata {
         }
     }
 
-    /// With each position changed, none of which the fingerprint covers.
-    pub fn moved(mut self, move_span: impl Fn(&mut Span)) -> Self {
+    /// With each line of each file renumbered. The fingerprint covers none of them.
+    pub fn moved(mut self, new_line: impl Fn(FileId, u32) -> u32) -> Self {
         let mut fragment = Fragment::clone(self.fragment.get());
         let origins = fragment.origins.values_mut();
         let spans = origins.flat_map(|origin| origin.applications.iter_mut().chain([&mut origin.span]));
-        spans.chain([&mut self.manifest.span]).for_each(move_span);
+        spans.chain([&mut self.manifest.span]).for_each(|span| span.renumber(&new_line));
+        let FunctorLines { file, lines } = &mut self.manifest.functor_lines;
+        *lines = lines.iter().map(|&line| new_line(*file, line)).collect();
         Self { fragment: Encoded::new(encode(&fragment).into()), ..self }
     }
 

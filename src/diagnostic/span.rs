@@ -21,6 +21,11 @@ pub struct Span {
 }
 
 impl Span {
+    pub fn renumber(&mut self, new_line: impl Fn(FileId, u32) -> u32) {
+        (self.start.line, self.end.line) =
+            (new_line(self.file, self.start.line), new_line(self.file, self.end.line));
+    }
+
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span { end: last.end, ..self }

@@ -14,7 +14,7 @@ use crate::itc::Fragment;
 use crate::opt::Offers;
 use crate::symbol::ModuleName;
 use crate::syntax::Namespace;
-use crate::typing::{self, Interface};
+use crate::typing::{self, FunctorLines, Interface};
 
 /// The worst that is wrong with a module or with one that it uses, which decides how far its clients get.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -91,7 +91,7 @@ impl<'a> Imports<'a> {
         Some(self.metadata(module)?.fragment.get().clone())
     }
 
-    fn metadata(&self, module: ModuleName) -> Option<Arc<Metadata>> {
+    pub fn metadata(&self, module: ModuleName) -> Option<Arc<Metadata>> {
         Some(lock(self.registry).modules.get(&module)?.metadata.clone())
     }
 
@@ -119,8 +119,13 @@ impl typing::Imports for Imports<'_> {
         self.binding((Namespace::Value, name)).is_some_and(|binding| binding.is_constructor)
     }
 
-    fn interface(&self, module: ModuleName) -> Option<Arc<Interface>> {
-        Some(self.metadata(module)?.interface.get().clone())
+    fn interface(&self, module: ModuleName) -> Option<(Arc<Interface>, FunctorLines)> {
+        let metadata = self.metadata(module)?;
+        Some((metadata.interface.get().clone(), metadata.manifest.functor_lines.clone()))
+    }
+
+    fn are_well_typed(&self) -> bool {
+        self.health() < Health::IllTyped
     }
 
     fn names(&self, namespace: Namespace) -> Vec<Ustr> {

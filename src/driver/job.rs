@@ -49,7 +49,8 @@ impl Job<'_> {
         let imports = Imports::new(registry, &self.resolution, self.earlier_names);
         let key = (imports.health() == Health::Sound && options.emit.is_none())
             .then(|| self.key(options, &imports));
-        if let Some((object, warnings)) = session.time("read cache", || self.cached(session, key?)) {
+        if let Some((object, warnings)) = session.time("read cache", || self.cached(session, key?, &imports))
+        {
             publish(object.metadata.clone(), Health::Sound);
             return self.outcome(Some(object), warnings, String::new());
         }
@@ -74,9 +75,9 @@ impl Job<'_> {
             diagnostics.clear();
         }
         diagnostics.iter_mut().for_each(|diagnostic| self.explain_order(diagnostic, registry));
-        if let (Some(key), Some(Finished { object, assembly })) = (key, &finished) {
+        if let (Some(key), Some(Finished { object, assembly, applied })) = (key, &finished) {
             let contents: Vec<_> = [&*object.bytes].into_iter().chain(assembly.as_deref()).collect();
-            session.time("write cache", || session.cache.put(key, &diagnostics, &contents));
+            session.time("write cache", || session.cache.put(key, &(&diagnostics, applied), &contents));
         }
         self.outcome(finished.map(|finished| finished.object), diagnostics, listing)
     }
@@ -117,10 +118,11 @@ impl Job<'_> {
         Key::new(&description, &[&file.source.text()[tree.text.clone()]])
     }
 
-    fn cached(&self, session: &Session, key: Key) -> Option<(Object, Vec<Diagnostic>)> {
-        let (mut warnings, contents) = session.cache.get::<Vec<Diagnostic>>(key)?;
+    fn cached(&self, session: &Session, key: Key, imports: &Imports) -> Option<(Object, Vec<Diagnostic>)> {
+        let ((mut warnings, applied), contents) = session.cache.get::<(Vec<Diagnostic>, _)>(key)?;
         let mut object = Object::read_verified(contents.first()?.clone(), None)?;
-        if let Some(movement) = Movement::between(object.manifest().span, self.tree.span) {
+        let movement = Movement::new(object.manifest().span, self.tree.span, &applied, imports)?;
+        if !movement.is_nil() {
             object = movement.object(object, contents.get(1)?)?;
             warnings.iter_mut().for_each(|warning| movement.diagnostic(warning));
         }

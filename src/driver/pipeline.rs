@@ -1,5 +1,6 @@
 //! The stages that one module goes through, from its syntax tree to its object.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::imports::{Health, Imports};
@@ -20,6 +21,8 @@ pub struct Finished {
     pub object: Object,
     /// The encoded `codegen::Assembly` that it was made from, if that was asked for.
     pub assembly: Option<Vec<u8>>,
+    /// The modules whose functors it applies, with the lines that those are on.
+    pub applied: BTreeMap<ModuleName, typing::FunctorLines>,
 }
 
 impl<'a> Pipeline<'a> {
@@ -40,7 +43,8 @@ impl<'a> Pipeline<'a> {
         let Self { session, options, .. } = *self;
         let typing_options = typing::Options { opaque: options.opaque, basis: tree.span.file.is_basis() };
         let typed = session.time("types", || typing::elaborate(name, &tree.groups, imports, typing_options));
-        let mut consulted = typed.consulted;
+        let (mut consulted, mut applied) = (typed.consulted, typed.applied);
+        applied.retain(|_, lines| !lines.file.is_basis());
         self.diagnostics.extend(typed.diagnostics);
         let mut health = imports.health().max(if typed.failed { Health::IllTyped } else { Health::Sound });
 
@@ -65,23 +69,27 @@ impl<'a> Pipeline<'a> {
             consulted.extend(optimised.consulted);
             (Some(optimised.module), optimised.offers)
         });
-        let (span, fixities, interface) = (tree.span, &tree.fixities_declared, &typed.interface);
+        let (span, fixities, exported) = (tree.span, &tree.fixities_declared, &typed.exported);
         let description =
-            Description { name, span, fixities, interface, fragment: &fragment, offers: &offers, consulted };
+            Description { name, span, fixities, exported, fragment: &fragment, offers: &offers, consulted };
         let metadata = Arc::new(
             session.time("describe", || Metadata::new(description, |other| imports.fingerprint(other))),
         );
         publish(metadata.clone(), health);
 
         let Some(code) = code else {
-            return (health == Health::Sound)
-                .then(|| Finished { object: Object::without_code(metadata), assembly: None });
+            return (health == Health::Sound).then(|| Finished {
+                object: Object::without_code(metadata),
+                assembly: None,
+                applied,
+            });
         };
         let assembly = self.generate(&code)?;
         let linkage = linkage(&code, &fragment, &assembly);
         Some(session.time("write objects", || Finished {
-            assembly: keep_assembly.then(|| encode(&assembly)),
+            assembly: (keep_assembly || !applied.is_empty()).then(|| encode(&assembly)),
             object: Object::new(metadata, linkage, assembly.into_object()),
+            applied,
         }))
     }
 

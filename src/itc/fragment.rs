@@ -1,5 +1,6 @@
 //! A module's dispatch fragment: its classes, functions and cases, for clients' checks and for the link step.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -68,6 +69,27 @@ pub struct Case {
 impl Fragment {
     pub fn origin(&self, symbol: Symbol) -> Origin {
         self.origins.get(&symbol).cloned().unwrap_or_default()
+    }
+}
+
+impl Facts {
+    /// The modules whose classes and functions they name.
+    pub fn modules(&self) -> BTreeSet<ModuleName> {
+        let Self { classes, functions, cases } = self;
+        let mut named: Vec<ClassId> = Vec::new();
+        for Class { id, parent, interfaces, .. } in classes {
+            named.extend([id].into_iter().chain(parent).chain(interfaces));
+        }
+        named.extend(functions.iter().filter_map(|function| Some(function.owner.as_ref()?.class)));
+        for pattern in functions.iter().map(|it| &it.argument).chain(cases.iter().map(|it| &it.pattern)) {
+            pattern.walk(&mut |node| {
+                if let Head::Class { class, within } = node.head {
+                    named.extend([class, within]);
+                }
+            });
+        }
+        let extended = cases.iter().map(|case| case.function.0);
+        named.into_iter().map(|class| class.0).chain(extended).map(|symbol| symbol.module).collect()
     }
 }
 

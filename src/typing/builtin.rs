@@ -4,7 +4,7 @@ use ustr::Ustr;
 
 use super::env::{Access, Binding, Env, Store, TypeBinding, TypeKind, Value};
 use super::tree::ExnTag;
-use super::types::{Family, Overloads, Ty, TyFun, Tycon, Types};
+use super::types::{Family, Member, Overloads, Ty, TyFun, Tycon, Types};
 use crate::primitive::{Operator, Primitive};
 
 const TYPES: &[(&str, Tycon)] = &[
@@ -74,7 +74,7 @@ fn add_datatypes(types: &mut Types, env: &mut Env) {
     let (element, list, cell) =
         (types.param(0, false), types.tyfun_of(Tycon::LIST).body, types.tyfun_of(Tycon::REF).body);
     let pair = types.tuple(&[element, list]);
-    let of = |family, index, scheme| Value::new(scheme, Access::Constructor { family, index });
+    let of = |family, index, scheme| Value::new(scheme, Access::Constructor(Member { family, index }));
     let datatypes = [
         (
             Tycon::BOOL,

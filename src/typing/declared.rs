@@ -37,7 +37,7 @@ pub struct Shadowing {
 pub struct Origin {
     /// The name of a class or a function, the dispatched pattern of a case, the signature of an ascription.
     pub span: Span,
-    /// The functor applications that it was elaborated in, outermost first.
+    /// The functor applications that it comes from, outermost first.
     pub applications: Vec<Span>,
     /// The long name of the structure that it is in; empty at the top level.
     pub scope: Ustr,
@@ -88,20 +88,33 @@ pub struct Ascription {
 }
 
 /// What a `class` or `interface` specification says of the class that it matched.
-#[derive(Debug)]
-pub struct ClassSpec {
-    pub id: ClassId,
+#[derive(Debug, Serialize, Deserialize)]
+pub struct ClassSpec<Id = ClassId> {
+    pub id: Id,
     pub kind: ClassKind,
     pub sealed: bool,
-    pub parent: Option<ClassId>,
-    pub interfaces: Vec<ClassId>,
+    pub parent: Option<Id>,
+    pub interfaces: Vec<Id>,
     pub fields: Vec<Ustr>,
 }
 
+impl<Id: Copy> ClassSpec<Id> {
+    pub fn map<New>(&self, mut new: impl FnMut(Id) -> New) -> ClassSpec<New> {
+        ClassSpec {
+            id: new(self.id),
+            kind: self.kind,
+            sealed: self.sealed,
+            parent: self.parent.map(&mut new),
+            interfaces: self.interfaces.iter().copied().map(new).collect(),
+            fields: self.fields.clone(),
+        }
+    }
+}
+
 /// What a `fun` specification says of the function that it matched.
-#[derive(Debug)]
-pub struct FunctionSpec {
-    pub id: FunctionId,
+#[derive(Debug, Serialize, Deserialize)]
+pub struct FunctionSpec<Id = FunctionId> {
+    pub id: Id,
     /// The owner as the signature's own text shows it: `None` if an abstract type stands there.
     pub owner: Option<Vec<Ustr>>,
 }

@@ -3,15 +3,17 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::tree::{ExnTag, Extensible, Literal, Place};
-use super::types::{Family, Field, Overloads, Printer, Ty, TyFun, Tycon, Types};
+use super::draft::{Body, BodyId, Draft, Home};
+use super::interface::Foreign;
+use super::tree::{ExnTag, ExpKind, Extensible, Literal};
+use super::types::{Field, FieldName, Fields, Member, Overloads, Printer, Ty, TyFun, Tycon, Types};
 use crate::pattern::hierarchy::ClassKind;
 use crate::primitive::{Operator, Primitive};
-use crate::syntax::{Namespace, ast};
+use crate::syntax::Namespace;
 
 /// Everything that a module's environments refer to by number.
 pub struct Store {
@@ -19,6 +21,16 @@ pub struct Store {
     /// Each with its size.
     envs: Vec<(Arc<Env>, usize)>,
     functors: Vec<Arc<Functor>>,
+    bodies: Vec<BodySource>,
+    /// The fields that class selectors turned out to name, by the type of the selector.
+    pub selected: FxHashMap<Ty, FieldName>,
+}
+
+#[derive(Clone)]
+pub enum BodySource {
+    Here(Arc<Body>),
+    /// It is read only if an application of it is expanded.
+    Imported(Foreign),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -29,7 +41,8 @@ pub struct FunctorId(pub u32);
 
 impl Store {
     pub fn new() -> Self {
-        Self { types: Types::new(), envs: Vec::new(), functors: Vec::new() }
+        let (envs, functors, bodies, selected) = Default::default();
+        Self { types: Types::new(), envs, functors, bodies, selected }
     }
 
     pub fn add_env(&mut self, env: Env) -> EnvId {
@@ -50,6 +63,16 @@ impl Store {
         &self.envs[id.0 as usize].0
     }
 
+    /// The number that the next environment will have.
+    pub fn next_env(&self) -> EnvId {
+        EnvId(self.envs.len() as u32)
+    }
+
+    /// For a change that keeps its names.
+    pub fn env_mut(&mut self, id: EnvId) -> &mut Env {
+        Arc::make_mut(&mut self.envs[id.0 as usize].0)
+    }
+
     /// How many long names an environment binds.
     pub fn size(&self, id: EnvId) -> usize {
         self.envs[id.0 as usize].1
@@ -63,6 +86,22 @@ impl Store {
     pub fn functor(&self, id: FunctorId) -> &Arc<Functor> {
         &self.functors[id.0 as usize]
     }
+
+    pub fn add_body(&mut self, body: BodySource) -> BodyId {
+        self.bodies.push(body);
+        BodyId(self.bodies.len() as u32 - 1)
+    }
+
+    pub fn body(&self, id: BodyId) -> &BodySource {
+        &self.bodies[id.0 as usize]
+    }
+
+    /// The bodies of the module's own functors.
+    pub fn own_bodies(&self) -> impl Iterator<Item = &Arc<Body>> {
+        self.bodies
+            .iter()
+            .filter_map(|body| if let BodySource::Here(body) = body { Some(body) } else { None })
+    }
 }
 
 pub type Key = (Namespace, Ustr);
@@ -72,12 +111,14 @@ pub fn incomplete_key() -> Key {
     (Namespace::Structure, Ustr::default())
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Env {
     /// In the order of declaration.
     pub bindings: IndexMap<Key, Binding, FxBuildHasher>,
     /// Only in a signature.
     pub cases: Vec<CaseSpec>,
+    /// For a functor's parameter and its substructures: its number among them.
+    pub parameter: Option<u32>,
 }
 
 impl Env {
@@ -110,7 +151,7 @@ impl Env {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Binding {
     Value(Value),
     Type(TypeBinding),
@@ -143,7 +184,7 @@ impl Binding {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Value {
     pub scheme: Ty,
     pub access: Access,
@@ -161,7 +202,7 @@ impl Value {
         !self.demoted
             && matches!(
                 self.access,
-                Access::Constructor { .. } | Access::Ref | Access::Exception { .. } | Access::Class(_)
+                Access::Constructor(_) | Access::Ref | Access::Exception { .. } | Access::Class(_)
             )
     }
 
@@ -174,16 +215,13 @@ impl Value {
 }
 
 /// How code gets at a value.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Access {
-    Place(Place),
-    Constructor {
-        family: Family,
-        index: u32,
-    },
+    Place(Home),
+    Constructor(Member),
     Ref,
     Exception {
-        tag: ExnTag,
+        tag: ExnTag<Home>,
         has_argument: bool,
     },
     Class(Arc<ClassView>),
@@ -195,7 +233,32 @@ pub enum Access {
     Absent,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+impl Access {
+    /// For one that is absent, something to stand in a tree that will be thrown away.
+    pub fn expression(&self) -> ExpKind<Draft> {
+        match *self {
+            Access::Place(home) => ExpKind::Var(home),
+            Access::Constructor(member) => ExpKind::Constructor(member),
+            Access::Ref => ExpKind::Primitive(Primitive::Ref),
+            Access::Exception { tag, has_argument } => ExpKind::Exception { tag, has_argument },
+            Access::Class(ref view) => ExpKind::New(view.tycon),
+            Access::Function(ref view) => ExpKind::Extensible(view.identity.clone()),
+            Access::Primitive(name) => ExpKind::Primitive(name),
+            Access::Overloaded(name, _) => ExpKind::Overloaded(name),
+            Access::Absent => ExpKind::Record(Vec::new()),
+        }
+    }
+
+    /// Where a variable, or an exception's tag, is.
+    pub fn home(&self) -> Option<Home> {
+        match *self {
+            Access::Place(home) | Access::Exception { tag: ExnTag::At(home), .. } => Some(home),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TypeBinding {
     pub fun: TyFun,
     pub kind: TypeKind,
@@ -206,7 +269,7 @@ impl TypeBinding {
     pub const UNKNOWN: Self = Self { fun: TyFun { arity: 0, body: Ty::ERROR }, kind: TypeKind::Plain };
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum TypeKind {
     Plain,
     Datatype(Arc<[(Ustr, Value)]>),
@@ -214,7 +277,7 @@ pub enum TypeKind {
 }
 
 /// What one name for a class or an interface shows of it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ClassView {
     pub tycon: Tycon,
     pub kind: ClassKind,
@@ -223,8 +286,11 @@ pub struct ClassView {
     pub params: Vec<(Ustr, Ty)>,
     /// The constructor's scheme.
     pub constructor: Ty,
-    /// The visible fields, inherited ones first.
-    pub fields: Arc<[Field]>,
+    /// The visible fields.
+    pub fields: Fields,
+    /// The supertypes that its declaration or specification names. A constraint on a signature can make `tycon`
+    /// a class that names others.
+    pub supertypes: Vec<Tycon>,
 }
 
 impl ClassView {
@@ -233,8 +299,8 @@ impl ClassView {
         (self.kind != ClassKind::Interface).then(|| Value::new(self.constructor, Access::Class(self.clone())))
     }
 
-    pub fn own_fields(&self) -> impl Iterator<Item = &Field> {
-        self.fields.iter().filter(|field| field.class == self.tycon)
+    pub fn own_fields<'t>(&self, types: &'t Types) -> &'t [Field] {
+        types.own_fields(self.tycon, self.fields)
     }
 
     /// The line of a signature that says all this.
@@ -254,8 +320,12 @@ impl ClassView {
         let above = supertypes("extends", parent.as_slice()) + &supertypes("implements", implements);
         let mut typed = |(name, ty): (Ustr, Ty)| format!("{name} : {}", printer.show(ty));
         let params = self.params.iter().copied().map(&mut typed).collect::<Vec<_>>().join(", ");
-        let fields =
-            self.own_fields().map(|field| typed((field.label, field.ty))).collect::<Vec<_>>().join(", ");
+        let fields = self
+            .own_fields(types)
+            .iter()
+            .map(|field| typed((field.name.label, field.ty)))
+            .collect::<Vec<_>>()
+            .join(", ");
         let is_abstract = if self.kind == ClassKind::Abstract { "abstract " } else { "" };
         let sealed = if self.sealed { "sealed " } else { "" };
         format!("{is_abstract}{sealed}class {tyvars}{name}({params}){above} of {{{fields}}}")
@@ -263,7 +333,7 @@ impl ClassView {
 }
 
 /// What one name for an extensible function shows of it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FunctionView {
     pub identity: FunctionIdentity,
     pub relaxed: bool,
@@ -279,15 +349,17 @@ impl FunctionView {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum FunctionIdentity {
-    Declared(Arc<Extensible>),
-    /// A token among the bound names of a signature, so that each copy of the signature has its own.
-    Specified(Tycon),
+    /// Another module's.
+    Laid(Arc<Extensible>),
+    /// One that this module or a functor declares, or that a signature specifies. It goes by a type constructor, so
+    /// that each application and each copy of the signature has its own.
+    Token(Tycon),
 }
 
 /// `extend fun function pat` in a signature.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CaseSpec {
     pub function: FunctionIdentity,
     /// The function's name as it was written.
@@ -295,37 +367,40 @@ pub struct CaseSpec {
     pub pat: SpecPat,
 }
 
-/// A pattern that names its constructors and fields, since a signature does not know their layouts.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A pattern that names its constructors, since a signature does not know their order.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SpecPat {
     pub ty: Ty,
     pub kind: SpecPatKind,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum SpecPatKind {
     Wild,
     Literal(Literal),
     Record(Vec<(Ustr, SpecPat)>),
     Constructor(Ustr, Option<Box<SpecPat>>),
-    Class(Tycon, Vec<(Ustr, SpecPat)>),
+    Class(Tycon, Vec<(FieldName, SpecPat)>),
 }
 
 /// An environment, and the type constructors in it that a matching structure chooses (Definition, 5.1).
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Signature {
     pub bound: Arc<[Tycon]>,
     pub env: EnvId,
 }
 
-/// A functor is its source: each application elaborates the body again.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Functor {
     /// `None` if the parameter's components are open in the body.
     pub param: Option<Ustr>,
     pub signature: Signature,
-    /// `None` if it had errors.
-    pub body: Option<Arc<ast::StrExp>>,
-    /// The names from outside that the body uses.
-    pub closure: EnvId,
+    /// In terms of the parameter and of the body's own types and variables.
+    pub result: EnvId,
+    /// `None` if the module had errors.
+    pub body: Option<BodyId>,
+    /// The numbers of the parameter's values that the body uses, ascending.
+    pub uses: Arc<[u32]>,
+    /// How many declarations an application produces.
+    pub size: usize,
 }

@@ -2,21 +2,28 @@
 
 mod builtin;
 pub mod declared;
+mod draft;
 mod elab;
 mod env;
+mod expand;
+mod finish;
 mod interface;
+mod layouts;
 pub mod matches;
+mod realise;
 mod rename;
+mod substitute;
 mod symbols;
+mod translate;
 pub mod tree;
 mod types;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use ustr::Ustr;
 
-pub use interface::Interface;
+pub use interface::{Exported, FunctorLines, Interface};
 
 use crate::diagnostic::Diagnostic;
 use crate::symbol::ModuleName;
@@ -29,7 +36,9 @@ pub trait Imports {
     /// Asked of every bare name in a pattern, so it should not need an interface.
     fn is_constructor(&self, name: Ustr) -> bool;
     /// Also asked for the modules whose structures, signatures and functors an interface passes on.
-    fn interface(&self, module: ModuleName) -> Option<Arc<Interface>>;
+    fn interface(&self, module: ModuleName) -> Option<(Arc<Interface>, FunctorLines)>;
+    /// Whether all those modules are free of type errors.
+    fn are_well_typed(&self) -> bool;
     /// For suggestions.
     fn names(&self, namespace: Namespace) -> Vec<Ustr>;
 }
@@ -42,15 +51,24 @@ pub struct Options {
     pub basis: bool,
 }
 
-/// After errors the tree is empty, but clients can still be checked against the interface.
+impl Options {
+    /// Whether clients must not learn that a value is a primitive, a constructor or another module's.
+    fn hides_access(self) -> bool {
+        self.opaque && !self.basis
+    }
+}
+
+/// After errors the tree is of no use, but clients can still be checked against the interface.
 pub struct Elaborated {
     /// It may have no errors of its own, if they all follow from ones that were reported earlier.
     pub failed: bool,
     pub module: tree::Module,
     pub declarations: declared::Declarations,
-    pub interface: Interface,
+    pub exported: Exported,
     /// The modules whose interfaces were read.
     pub consulted: BTreeSet<ModuleName>,
+    /// The modules whose functors it has applied, with the lines that those were on.
+    pub applied: BTreeMap<ModuleName, FunctorLines>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -62,11 +80,12 @@ pub fn elaborate(
 ) -> Elaborated {
     let load = |module| imports.interface(module);
     let attempt = |subtyping| {
-        let mut elaborator = elab::Elaborator::new(name, imports, &load, options, subtyping);
+        let mut elaborator = elab::Elaborator::new(imports, &load, options, subtyping);
         elaborator.groups(groups);
         elaborator
     };
     // A module that meets no class is plain Standard ML, and is inferred by unification alone.
     let plain = attempt(false);
-    if plain.needs_subtyping() { attempt(true) } else { plain }.finish()
+    let inferred = if plain.needs_subtyping() { attempt(true) } else { plain }.into_inferred();
+    finish::finish(name, inferred, options, imports.are_well_typed())
 }

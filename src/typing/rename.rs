@@ -1,46 +1,93 @@
-//! Copying an environment while replacing what it refers to. Realising a signature, writing an interface and
-//! reading one are all this.
+//! Copying an environment or a body while replacing what it refers to. Realising a signature, applying a functor,
+//! writing an interface and reading one are all this.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
+use super::declared::FunctionSpec;
+use super::draft::{
+    Actuals, Application, Body, BodyId, Draft, Home, Specified, Statement, Variable, Written,
+};
 use super::env::{
     Access, Binding, CaseSpec, ClassView, Env, EnvId, FunctionIdentity, FunctionView, Functor, FunctorId,
-    Signature, SpecPat, SpecPatKind, Store, TypeBinding, TypeKind, Value,
+    Signature, SpecPat, SpecPatKind, TypeBinding, TypeKind, Value,
 };
-use super::tree::{ExnTag, Place};
-use super::types::{ClassInfo, Family, Field, Head, Node, Representation, Ty, TyFun, Tycon, TyconInfo, Tys};
+use super::translate::Translate;
+use super::tree::{ExnTag, ExpKind, Pat, VarId};
+use super::types::{
+    ClassInfo, Family, Field, FieldName, FieldRun, Fields, Member, Representation, Storage, Ty, TyFun, Tycon,
+    TyconInfo, Variant,
+};
+use crate::diagnostic::Span;
 
 /// The `name` arguments say what the thing is bound to.
 pub trait Rename: Sized {
     fn ty(&mut self, ty: Ty) -> Ty;
     fn tycon(&mut self, tycon: Tycon) -> Tycon;
     fn env(&mut self, env: EnvId, name: Ustr) -> EnvId;
+    fn fields(&mut self, fields: Fields) -> Fields;
 
     fn functor(&mut self, functor: FunctorId, _name: Ustr) -> FunctorId {
         functor
+    }
+
+    fn body(&mut self, body: BodyId) -> BodyId {
+        body
     }
 
     fn family(&mut self, family: Family) -> Family {
         family
     }
 
-    fn place(&mut self, place: Place, _name: Ustr) -> Place {
-        place
+    fn member(&mut self, member: Member) -> Member {
+        Member { family: self.family(member.family), ..member }
+    }
+
+    fn home(&mut self, home: Home, _name: Ustr) -> Home {
+        home
+    }
+
+    /// What takes the place of a value of a functor's parameter.
+    fn argument(&mut self, _number: u32) -> Option<Access> {
+        None
+    }
+
+    fn field_name(&mut self, name: FieldName) -> FieldName {
+        FieldName { class: self.tycon(name.class), ..name }
+    }
+
+    fn function(&mut self, identity: &FunctionIdentity) -> FunctionIdentity {
+        match identity {
+            FunctionIdentity::Laid(_) => identity.clone(),
+            FunctionIdentity::Token(token) => FunctionIdentity::Token(self.tycon(*token)),
+        }
+    }
+
+    fn span(&mut self, span: Span) -> Span {
+        span
+    }
+
+    /// The field that the selector of this type has turned out to name.
+    fn selected(&self, _selector: Ty) -> Option<FieldName> {
+        None
     }
 
     fn whole_env(&mut self, env: &Env) -> Env {
         let bindings =
             env.bindings.iter().map(|(&key, binding)| (key, self.binding(key.1, binding))).collect();
-        Env { bindings, cases: env.cases.iter().map(|case| self.case(case)).collect() }
+        let cases = env.cases.iter().map(|case| self.case(case)).collect();
+        Env { bindings, cases, parameter: env.parameter }
     }
 
     fn whole_functor(&mut self, functor: &Functor, name: Ustr) -> Functor {
-        let (signature, closure) =
-            (self.signature(&functor.signature, name), self.env(functor.closure, name));
-        Functor { param: functor.param, signature, body: functor.body.clone(), closure }
+        Functor {
+            signature: self.signature(&functor.signature, name),
+            result: self.env(functor.result, name),
+            body: functor.body.map(|body| self.body(body)),
+            uses: functor.uses.clone(),
+            ..*functor
+        }
     }
 
     fn binding(&mut self, name: Ustr, binding: &Binding) -> Binding {
@@ -54,27 +101,39 @@ pub trait Rename: Sized {
     }
 
     fn signature(&mut self, signature: &Signature, name: Ustr) -> Signature {
-        let bound = signature.bound.iter().map(|&tycon| self.tycon(tycon)).collect();
-        Signature { bound, env: self.env(signature.env, name) }
+        Signature { bound: self.tycons(&signature.bound).into(), env: self.env(signature.env, name) }
+    }
+
+    fn tycons(&mut self, tycons: &[Tycon]) -> Vec<Tycon> {
+        tycons.iter().map(|&tycon| self.tycon(tycon)).collect()
     }
 
     fn value(&mut self, name: Ustr, value: &Value) -> Value {
-        let access = match &value.access {
-            Access::Place(place) => Access::Place(self.place(*place, name)),
-            &Access::Constructor { family, index } => {
-                Access::Constructor { family: self.family(family), index }
+        let access = self.access(name, &value.access);
+        let was_variable = matches!(value.access, Access::Place(_)) && !matches!(access, Access::Place(_));
+        Value { scheme: self.ty(value.scheme), access, demoted: value.demoted || was_variable }
+    }
+
+    fn access(&mut self, name: Ustr, access: &Access) -> Access {
+        if let Some(Home::Parameter(number)) = access.home()
+            && let Some(actual) = self.argument(number)
+        {
+            return actual;
+        }
+        match access {
+            Access::Place(home) => Access::Place(self.home(*home, name)),
+            Access::Constructor(member) => Access::Constructor(self.member(*member)),
+            &Access::Exception { tag: ExnTag::At(home), has_argument } => {
+                Access::Exception { tag: ExnTag::At(self.home(home, name)), has_argument }
             }
-            &Access::Exception { tag: ExnTag::At(place), has_argument } => {
-                Access::Exception { tag: ExnTag::At(self.place(place, name)), has_argument }
-            }
-            Access::Class(view) => Access::Class(Arc::new(self.class_view(view))),
-            Access::Function(view) => {
-                let identity = self.function(&view.identity);
-                Access::Function(Arc::new(FunctionView { identity, ..FunctionView::clone(view) }))
-            }
+            Access::Class(view) => Access::Class(self.class_view(view)),
+            Access::Function(view) => Access::Function(self.function_view(view)),
             other => other.clone(),
-        };
-        Value { scheme: self.ty(value.scheme), access, demoted: value.demoted }
+        }
+    }
+
+    fn function_view(&mut self, view: &FunctionView) -> Arc<FunctionView> {
+        Arc::new(FunctionView { identity: self.function(&view.identity), ..view.clone() })
     }
 
     fn tyfun(&mut self, fun: TyFun) -> TyFun {
@@ -87,33 +146,33 @@ pub trait Rename: Sized {
             TypeKind::Datatype(constructors) => TypeKind::Datatype(
                 constructors.iter().map(|(name, value)| (*name, self.value(*name, value))).collect(),
             ),
-            TypeKind::Class(view) => TypeKind::Class(Arc::new(self.class_view(view))),
+            TypeKind::Class(view) => TypeKind::Class(self.class_view(view)),
         };
         TypeBinding { fun: self.tyfun(binding.fun), kind }
     }
 
-    fn class_view(&mut self, view: &ClassView) -> ClassView {
-        ClassView {
+    fn class_view(&mut self, view: &ClassView) -> Arc<ClassView> {
+        Arc::new(ClassView {
             tycon: self.tycon(view.tycon),
             params: view.params.iter().map(|&(name, ty)| (name, self.ty(ty))).collect(),
             constructor: self.ty(view.constructor),
-            fields: self.fields(&view.fields),
+            fields: self.fields(view.fields),
+            supertypes: self.tycons(&view.supertypes),
             ..*view
-        }
+        })
     }
 
-    fn fields(&mut self, fields: &[Field]) -> Arc<[Field]> {
-        fields
-            .iter()
-            .map(|field| Field { ty: self.ty(field.ty), class: self.tycon(field.class), ..*field })
-            .collect()
+    fn field(&mut self, field: &Field) -> Field {
+        Field { name: self.field_name(field.name), ty: self.ty(field.ty) }
     }
 
-    fn function(&mut self, identity: &FunctionIdentity) -> FunctionIdentity {
-        match identity {
-            FunctionIdentity::Declared(_) => identity.clone(),
-            FunctionIdentity::Specified(token) => FunctionIdentity::Specified(self.tycon(*token)),
-        }
+    fn field_run(&mut self, run: &FieldRun) -> FieldRun {
+        let inherited = self.fields(run.inherited);
+        FieldRun { own: run.own.iter().map(|field| self.field(field)).collect(), inherited }
+    }
+
+    fn variants(&mut self, variants: &[Variant]) -> Arc<[Variant]> {
+        variants.iter().map(|it| Variant { argument: it.argument.map(|ty| self.ty(ty)), ..*it }).collect()
     }
 
     fn case(&mut self, case: &CaseSpec) -> CaseSpec {
@@ -121,14 +180,14 @@ pub trait Rename: Sized {
     }
 
     fn pat(&mut self, pat: &SpecPat) -> SpecPat {
-        let mut parts =
-            |parts: &[(Ustr, SpecPat)]| parts.iter().map(|(label, part)| (*label, self.pat(part))).collect();
         let kind = match &pat.kind {
-            SpecPatKind::Record(fields) => SpecPatKind::Record(parts(fields)),
-            SpecPatKind::Class(class, fields) => {
-                let fields = parts(fields);
-                SpecPatKind::Class(self.tycon(*class), fields)
+            SpecPatKind::Record(fields) => {
+                SpecPatKind::Record(fields.iter().map(|(label, part)| (*label, self.pat(part))).collect())
             }
+            SpecPatKind::Class(class, fields) => SpecPatKind::Class(
+                self.tycon(*class),
+                fields.iter().map(|(name, part)| (self.field_name(*name), self.pat(part))).collect(),
+            ),
             SpecPatKind::Constructor(name, argument) => SpecPatKind::Constructor(
                 *name,
                 argument.as_ref().map(|argument| Box::new(self.pat(argument))),
@@ -140,9 +199,7 @@ pub trait Rename: Sized {
 
     fn tycon_info(&mut self, info: &TyconInfo) -> TyconInfo {
         let representation = match info.representation {
-            Representation::Abstract(ty) | Representation::StandIn(ty) => {
-                Representation::Abstract(self.ty(ty))
-            }
+            Representation::Abstract(ty) => Representation::Abstract(self.ty(ty)),
             Representation::Data { family, content } => {
                 Representation::Data { family: self.family(family), content: content.map(|ty| self.ty(ty)) }
             }
@@ -150,110 +207,121 @@ pub trait Rename: Sized {
         };
         let class = info.class.as_ref().map(|class| {
             Box::new(ClassInfo {
-                layout: class.layout.clone(),
                 parent: class.parent.map(|parent| self.tycon(parent)),
-                implements: class.implements.iter().map(|&interface| self.tycon(interface)).collect(),
-                interfaces: class.interfaces.iter().map(|&interface| self.tycon(interface)).collect(),
-                fields: self.fields(&class.fields),
+                implements: self.tycons(&class.implements),
+                fields: self.fields(class.fields),
+                storage: match &class.storage {
+                    Storage::Declared(fields) => {
+                        Storage::Declared(fields.iter().map(|&(label, ty)| (label, self.ty(ty))).collect())
+                    }
+                    laid @ Storage::Laid(..) => laid.clone(),
+                },
                 ..**class
             })
         });
-        TyconInfo { representation, class, variances: info.variances.clone(), ..*info }
-    }
-}
-
-/// A map from type constructors to type functions (Definition, 5.2). It is applied to types that were written
-/// out, never to inferred ones.
-#[derive(Default)]
-pub struct Realisation {
-    map: FxHashMap<Tycon, TyFun>,
-    /// When the oldest constructor in the map was declared.
-    oldest: Option<u32>,
-    /// Whether a type function in the map may mention other constructors in it.
-    chained: bool,
-    done: FxHashMap<Ty, Ty>,
-}
-
-impl Realisation {
-    pub fn chained() -> Self {
-        Self { chained: true, ..Self::default() }
+        let retypes = info.retypes.iter().map(|field| self.field(field)).collect();
+        TyconInfo { representation, class, retypes, variances: info.variances.clone(), ..*info }
     }
 
-    pub fn get(&self, tycon: Tycon) -> Option<TyFun> {
-        self.map.get(&tycon).copied()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.map.is_empty()
-    }
-
-    pub fn insert(&mut self, store: &Store, tycon: Tycon, fun: TyFun) {
-        let born = store.types.tycon(tycon).born;
-        self.oldest = Some(self.oldest.map_or(born, |oldest| oldest.min(born)));
-        self.map.insert(tycon, fun);
-        self.done = FxHashMap::default();
-    }
-
-    pub fn on<'a>(&'a mut self, store: &'a mut Store) -> Realiser<'a> {
-        Realiser { realisation: self, store, envs: FxHashMap::default() }
-    }
-}
-
-pub struct Realiser<'a> {
-    realisation: &'a mut Realisation,
-    store: &'a mut Store,
-    envs: FxHashMap<EnvId, EnvId>,
-}
-
-impl Realiser<'_> {
-    fn lookup(&mut self, tycon: Tycon) -> Option<TyFun> {
-        let fun = self.realisation.get(tycon)?;
-        Some(if self.realisation.chained { self.tyfun(fun) } else { fun })
-    }
-
-    /// Realises what is recorded of type constructors that are themselves staying.
-    pub fn update(&mut self, tycons: &[Tycon]) {
-        for &tycon in tycons {
-            let info = self.store.types.tycon(tycon).clone();
-            *self.store.types.tycon_mut(tycon) = self.tycon_info(&info);
+    fn whole_body(&mut self, body: &Body) -> Body {
+        Body {
+            statements: body.statements.iter().map(|statement| self.statement(statement)).collect(),
+            vars: body.vars.iter().map(|var| Variable { ty: self.ty(var.ty), ..*var }).collect(),
         }
     }
-}
 
-impl Rename for Realiser<'_> {
-    fn ty(&mut self, ty: Ty) -> Ty {
-        let types = &self.store.types;
-        let (ty, Node::App(app)) = types.view(ty) else { return ty };
-        if self.realisation.oldest.is_none_or(|oldest| types.newest(ty) < oldest) {
-            return ty;
-        }
-        if let Some(&done) = self.realisation.done.get(&ty) {
-            return done;
-        }
-        let before = types.args(app);
-        let args: Tys = before.iter().map(|&arg| self.ty(arg)).collect();
-        let realised = match app.head {
-            Head::Named(tycon) if let Some(fun) = self.lookup(tycon) => {
-                self.store.types.substitute(fun.body, &args)
+    fn written(&mut self, at: Written) -> Written {
+        Written { span: self.span(at.span), ..at }
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Statement {
+        match *statement {
+            Statement::Dec(ref dec) => Statement::Dec(InTree(self).dec(dec)),
+            Statement::Class { name, ref view, at } => {
+                Statement::Class { name, view: self.class_view(view), at: self.written(at) }
             }
-            _ if args == before => ty,
-            head => self.store.types.app(head, &args),
-        };
-        self.realisation.done.insert(ty, realised);
-        realised
-    }
-
-    fn tycon(&mut self, tycon: Tycon) -> Tycon {
-        self.lookup(tycon).and_then(|fun| self.store.types.tycon_of(fun)).unwrap_or(tycon)
-    }
-
-    fn env(&mut self, id: EnvId, _name: Ustr) -> EnvId {
-        if let Some(&done) = self.envs.get(&id) {
-            return done;
+            Statement::Function { name, scheme, ref view, at } => {
+                let (scheme, view) = (self.ty(scheme), self.function_view(view));
+                Statement::Function { name, scheme, view, at: self.written(at) }
+            }
+            Statement::Ascribe(ref specified) => Statement::Ascribe(Box::new(Specified {
+                first: specified.first,
+                classes: specified.classes.iter().map(|spec| spec.map(|class| self.tycon(class))).collect(),
+                functions: (specified.functions.iter())
+                    .map(|spec| FunctionSpec { id: self.function(&spec.id), owner: spec.owner.clone() })
+                    .collect(),
+                cases: specified.cases.iter().map(|case| self.case(case)).collect(),
+                at: self.written(specified.at),
+            })),
+            Statement::Apply(ref application) => Statement::Apply(Box::new(Application {
+                body: self.body(application.body),
+                actuals: self.actuals(&application.actuals),
+                at: self.written(application.at),
+            })),
         }
-        let env = self.whole_env(&self.store.env(id).clone());
-        let realised = self.store.add_env(env);
-        self.envs.insert(id, realised);
-        realised
+    }
+
+    fn actuals(&mut self, actuals: &Actuals) -> Actuals {
+        let nameless = Ustr::default();
+        Actuals {
+            types: actuals.types.iter().map(|&(number, fun)| (number, self.tyfun(fun))).collect(),
+            functions: actuals.functions.iter().map(|(number, it)| (*number, self.function(it))).collect(),
+            values: actuals.values.iter().map(|(number, it)| (*number, self.access(nameless, it))).collect(),
+            variables: actuals
+                .variables
+                .iter()
+                .map(|&(var, home)| (var, self.home(home, nameless)))
+                .collect(),
+        }
+    }
+}
+
+/// A renaming, as it applies to the leaves of a tree.
+struct InTree<'a, R>(&'a mut R);
+
+impl<R: Rename> Translate<Draft, Draft> for InTree<'_, R> {
+    fn shape(&mut self, ty: Ty) -> Ty {
+        self.0.ty(ty)
+    }
+
+    fn variable(&mut self, var: VarId) -> VarId {
+        var
+    }
+
+    fn value(&mut self, home: Home) -> ExpKind<Draft> {
+        ExpKind::Var(self.0.home(home, Ustr::default()))
+    }
+
+    fn tag(&mut self, home: Home) -> ExnTag<Home> {
+        ExnTag::At(self.0.home(home, Ustr::default()))
+    }
+
+    fn constructor(&mut self, member: &Member) -> Member {
+        self.0.member(*member)
+    }
+
+    fn class(&mut self, class: &Tycon) -> Tycon {
+        self.0.tycon(*class)
+    }
+
+    fn field(&mut self, name: FieldName) -> FieldName {
+        self.0.field_name(name)
+    }
+
+    fn function(&mut self, identity: &FunctionIdentity) -> FunctionIdentity {
+        self.0.function(identity)
+    }
+
+    fn case(&mut self, at: &Written, _: &FunctionIdentity, _: &Pat<Draft>) -> Written {
+        self.0.written(*at)
+    }
+
+    fn selector(&mut self, label: Ustr, ty: Ty) -> ExpKind<Draft> {
+        let field = self.0.selected(ty).map(|name| self.0.field_name(name));
+        field.map_or(ExpKind::Selector(label), |name| ExpKind::FieldSelector(name.class, name))
+    }
+
+    fn span(&mut self, span: Span) -> Span {
+        self.0.span(span)
     }
 }

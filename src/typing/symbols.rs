@@ -15,6 +15,10 @@ impl Symbols {
         Self { module, taken: FxHashMap::default() }
     }
 
+    pub fn module(&self) -> ModuleName {
+        self.module
+    }
+
     /// The symbol for a long name. Only a second use of the same name gets a number.
     pub fn allocate(&mut self, path: &str) -> Symbol {
         // A symbol already starts with the module's name, which is often that of its one structure.

@@ -1,10 +1,11 @@
-//! The typed tree: a module after inference, with names resolved, structures flattened, functors applied and
-//! derived forms expanded. Of types it keeps only their shapes, which is what later stages need.
+//! The typed tree: declarations with names resolved, structures flattened and derived forms expanded. Inference
+//! builds it as a draft. Later stages get it laid out: with functors applied, and with the shapes of its types.
 
-use std::ops::Range;
+use std::fmt::Debug;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
@@ -14,17 +15,63 @@ use crate::pattern::identity::{CaseId, ClassId, FunctionId};
 use crate::primitive::{Operator, Primitive};
 use crate::symbol::{ModuleName, Symbol};
 
-#[derive(Debug, Default)]
+pub trait Leaf: Clone + Debug + Serialize + DeserializeOwned {}
+
+impl<T: Clone + Debug + Serialize + DeserializeOwned> Leaf for T {}
+
+/// How a tree refers to what is outside it.
+pub trait Stage {
+    type Type: Leaf + Copy;
+    type Place: Leaf + Copy;
+    type Constructor: Leaf;
+    type Class: Leaf;
+    type Field: Leaf + Copy;
+    type Function: Leaf;
+    type Case: Leaf;
+}
+
+/// The stage at which everything has its layout and its symbol.
+#[derive(Debug)]
+pub struct Laid;
+
+impl Stage for Laid {
+    type Type = ShapeId;
+    type Place = Place;
+    type Constructor = Constructor;
+    type Class = Arc<ClassLayout>;
+    /// A position in the class's layout.
+    type Field = u32;
+    type Function = Arc<Extensible>;
+    type Case = CaseId;
+}
+
+#[derive(Debug, Default, Serialize)]
 pub struct Module {
     pub name: ModuleName,
     /// The structure-level declarations, in the order they run.
     pub decs: Vec<Dec>,
-    /// The ranges of them that functor applications produced.
-    pub applied: Vec<Range<usize>>,
-    /// The bodies of the module's functors as they were checked, for warnings only.
+    /// One for each of them.
+    #[serde(skip)]
+    pub precis: Vec<Precis>,
+    /// The bodies of the module's functors, with nothing known of their arguments, for warnings only.
+    #[serde(skip)]
     pub functor_bodies: Vec<Dec>,
     pub vars: Vec<VarInfo>,
     pub shapes: Vec<Shape>,
+}
+
+/// What can be said of a structure-level declaration without walking it.
+#[derive(Debug, Default)]
+pub struct Precis {
+    /// The functor application that it comes from: a number that is unique in the module, and its long name.
+    pub application: Option<(u32, Ustr)>,
+    /// The structure-level variables that it binds, and those that it mentions.
+    pub binds: Vec<VarId>,
+    pub mentions: Vec<VarId>,
+    /// How many nodes it has.
+    pub size: usize,
+    /// Whether it declares a class or a case, or calls an extensible function of its own module.
+    pub dispatches: bool,
 }
 
 impl Module {
@@ -59,7 +106,7 @@ impl Module {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct VarId(pub u32);
 
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 pub struct VarInfo {
     pub name: Ustr,
     pub shape: ShapeId,
@@ -69,12 +116,12 @@ pub struct VarInfo {
     pub exported: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ShapeId(pub u32);
 
 /// What is known of a type's representation. An abstract type or a transparent datatype has the shape of what
 /// it stands for, where that is known.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub enum Shape {
     /// A hidden type: any value, a boxed real included.
     Unknown,
@@ -121,37 +168,40 @@ pub enum Number {
     Real32,
 }
 
-#[derive(Debug)]
-pub enum Dec {
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub enum Dec<S: Stage = Laid> {
     /// Raises `Bind` if the pattern does not match.
     Val {
-        pat: Pat,
-        exp: Exp,
+        pat: Pat<S>,
+        exp: Exp<S>,
         span: Span,
     },
     /// Functions that may call each other.
-    Funs(Vec<(VarId, Lambda)>),
+    Funs(Vec<(VarId, Lambda<S>)>),
     /// Binds `var` to a new exception tag.
     Exception {
         var: VarId,
         name: Ustr,
     },
     /// Classes that may construct each other.
-    Classes(Vec<ClassDec>),
-    Case(CaseDec),
+    Classes(Vec<ClassDec<S>>),
+    Case(CaseDec<S>),
 }
 
 /// A function of one or more curried arguments: every clause has that many patterns. Raises `Match`.
-#[derive(Debug)]
-pub struct Lambda {
-    pub clauses: Vec<Clause>,
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub struct Lambda<S: Stage = Laid> {
+    pub clauses: Vec<Clause<S>>,
     pub span: Span,
 }
 
-#[derive(Debug)]
-pub struct Clause {
-    pub pats: Vec<Pat>,
-    pub body: Exp,
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub struct Clause<S: Stage = Laid> {
+    pub pats: Vec<Pat<S>>,
+    pub body: Exp<S>,
 }
 
 /// What code needs to know of a class.
@@ -162,16 +212,17 @@ pub struct ClassLayout {
     pub fields: Vec<Rep>,
 }
 
-#[derive(Debug)]
-pub struct ClassDec {
-    pub class: Arc<ClassLayout>,
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub struct ClassDec<S: Stage = Laid> {
+    pub class: S::Class,
     pub is_abstract: bool,
     /// The constructor takes `()`, the one parameter, or a tuple of them.
     pub params: Vec<VarId>,
     /// The superclass, and its constructor's argument.
-    pub parent: Option<(Arc<ClassLayout>, Exp)>,
+    pub parent: Option<(S::Class, Exp<S>)>,
     /// The initialisers of the class's own fields.
-    pub fields: Vec<Exp>,
+    pub fields: Vec<Exp<S>>,
     pub span: Span,
 }
 
@@ -182,13 +233,14 @@ pub struct Extensible {
     pub passing: Passing,
 }
 
-#[derive(Debug)]
-pub struct CaseDec {
-    pub id: CaseId,
-    pub function: Arc<Extensible>,
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub struct CaseDec<S: Stage = Laid> {
+    pub id: S::Case,
+    pub function: S::Function,
     pub relaxed: bool,
     /// The first pattern dispatches; the others are irrefutable curried parameters.
-    pub clause: Clause,
+    pub clause: Clause<S>,
     /// Where the body says `resend`.
     pub resends: Vec<Span>,
     pub span: Span,
@@ -202,8 +254,8 @@ pub enum Place {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum ExnTag {
-    At(Place),
+pub enum ExnTag<P = Place> {
+    At(P),
     /// An exception that the runtime defines, such as `Overflow`.
     Builtin(Ustr),
 }
@@ -218,47 +270,49 @@ pub enum Literal {
     String(Arc<[u8]>),
 }
 
-#[derive(Debug)]
-pub struct Exp {
-    pub kind: ExpKind,
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub struct Exp<S: Stage = Laid> {
+    pub kind: ExpKind<S>,
     /// For a name, the shape of this use's instance.
-    pub shape: ShapeId,
+    pub shape: S::Type,
     pub span: Span,
 }
 
-#[derive(Debug)]
-pub enum ExpKind {
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub enum ExpKind<S: Stage = Laid> {
     Literal(Literal),
-    Var(Place),
-    Constructor(Constructor),
+    Var(S::Place),
+    Constructor(S::Constructor),
     Exception {
-        tag: ExnTag,
+        tag: ExnTag<S::Place>,
         has_argument: bool,
     },
     /// A class's constructor function.
-    New(Arc<ClassLayout>),
-    Extensible(Arc<Extensible>),
+    New(S::Class),
+    Extensible(S::Function),
     Primitive(Primitive),
     /// At the type that the shape gives.
     Overloaded(Operator),
     /// `#label`, as a function on the record that its shape gives.
     Selector(Ustr),
-    /// `#label` as a function on a class, resolved to an index into its fields.
-    FieldSelector(Arc<ClassLayout>, u32),
+    /// `#label` as a function on a class.
+    FieldSelector(S::Class, S::Field),
     /// Fields in the order they are evaluated; the shape gives the order they are stored in.
-    Record(Vec<(Ustr, Exp)>),
-    List(Vec<Exp>),
-    Vector(Vec<Exp>),
-    Apply(Box<Exp>, Box<Exp>),
-    Fn(Lambda),
-    Let(Vec<Dec>, Box<Exp>),
+    Record(Vec<(Ustr, Exp<S>)>),
+    List(Vec<Exp<S>>),
+    Vector(Vec<Exp<S>>),
+    Apply(Box<Exp<S>>, Box<Exp<S>>),
+    Fn(Lambda<S>),
+    Let(Vec<Dec<S>>, Box<Exp<S>>),
     /// Two or more expressions; the value is that of the last.
-    Sequence(Vec<Exp>),
-    If(Box<Exp>, Box<Exp>, Box<Exp>),
-    While(Box<Exp>, Box<Exp>),
-    Case(Box<Exp>, Vec<(Pat, Exp)>),
-    Raise(Box<Exp>),
-    Handle(Box<Exp>, Vec<(Pat, Exp)>),
+    Sequence(Vec<Exp<S>>),
+    If(Box<Exp<S>>, Box<Exp<S>>, Box<Exp<S>>),
+    While(Box<Exp<S>>, Box<Exp<S>>),
+    Case(Box<Exp<S>>, Vec<(Pat<S>, Exp<S>)>),
+    Raise(Box<Exp<S>>),
+    Handle(Box<Exp<S>>, Vec<(Pat<S>, Exp<S>)>),
     /// The overridden case, run on the enclosing case's dispatched argument.
     Resend,
     /// A C function, of the type that the shape gives.
@@ -281,28 +335,30 @@ pub enum ImportKind {
     Runtime,
 }
 
-#[derive(Debug)]
-pub struct Pat {
-    pub kind: PatKind,
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub struct Pat<S: Stage = Laid> {
+    pub kind: PatKind<S>,
     /// The shape of the value that is matched, which for a class pattern may be above the class it names.
-    pub shape: ShapeId,
+    pub shape: S::Type,
     pub span: Span,
 }
 
-#[derive(Debug)]
-pub enum PatKind {
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(bound = "")]
+pub enum PatKind<S: Stage = Laid> {
     Wild,
     /// `x as p`. A plain variable has `Wild` inside.
-    Bind(VarId, Box<Pat>),
+    Bind(VarId, Box<Pat<S>>),
     Literal(Literal),
     /// Some or all of the fields that the shape lists.
-    Record(Vec<(Ustr, Pat)>),
-    Constructor(Constructor, Option<Box<Pat>>),
-    Exception(ExnTag, Option<Box<Pat>>),
-    Ref(Box<Pat>),
+    Record(Vec<(Ustr, Pat<S>)>),
+    Constructor(S::Constructor, Option<Box<Pat<S>>>),
+    Exception(ExnTag<S::Place>, Option<Box<Pat<S>>>),
+    Ref(Box<Pat<S>>),
     /// The class, and patterns for some of its fields, by index.
-    Class(Arc<ClassLayout>, Vec<(u32, Pat)>),
-    Vector(Vec<Pat>),
+    Class(S::Class, Vec<(S::Field, Pat<S>)>),
+    Vector(Vec<Pat<S>>),
     /// Alternatives that bind the same variables.
-    Or(Vec<Pat>),
+    Or(Vec<Pat<S>>),
 }

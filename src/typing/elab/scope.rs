@@ -10,10 +10,6 @@ use crate::typing::env::{Binding, Env, Key, incomplete_key};
 pub struct Scope {
     entries: Vec<Entry>,
     newest: FxHashMap<Key, usize>,
-    /// In an application of a functor, all that its body can see from outside.
-    pub closure: Option<std::sync::Arc<Env>>,
-    /// In the check of a functor, where its parameter begins and what it has used from before that.
-    pub captured: Option<(Mark, Env)>,
 }
 
 struct Entry {
@@ -26,10 +22,6 @@ struct Entry {
 pub struct Mark(usize);
 
 impl Scope {
-    pub fn within(closure: std::sync::Arc<Env>) -> Self {
-        Self { closure: Some(closure), ..Self::default() }
-    }
-
     pub fn mark(&self) -> Mark {
         Mark(self.entries.len())
     }
@@ -68,7 +60,7 @@ impl Scope {
     pub fn take(&mut self, mark: Mark) -> Env {
         self.unlink(mark);
         let bindings = self.entries.drain(mark.0..).map(|entry| (entry.key, entry.binding)).collect();
-        Env { bindings, cases: Vec::new() }
+        Env { bindings, ..Env::default() }
     }
 
     /// Forgets the bindings from `first` up to `rest`, as `local` does.

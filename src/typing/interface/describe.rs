@@ -1,12 +1,13 @@
 //! An interface in the syntax of signatures.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use ustr::Ustr;
 
-use super::import::Loader;
-use super::{Importer, Interface};
+use super::{FunctorLines, Importer, Interface};
+use crate::symbol::ModuleName;
 use crate::typing::env::{
     Access, Binding, Env, EnvId, SpecPat, SpecPatKind, Store, TypeBinding, TypeKind, Value,
 };
@@ -16,9 +17,10 @@ use crate::typing::types::{Equality, Head, Printer, Tycon};
 
 impl Interface {
     /// `load` gives the interfaces whose structures and signatures this one passes on.
-    pub fn describe(&self, load: Loader) -> String {
+    pub fn describe(&self, load: &dyn Fn(ModuleName) -> Option<Arc<Interface>>) -> String {
         let mut store = Store::new();
-        let top = Importer::new(load).whole(&mut store, self);
+        let top =
+            Importer::new(&|module| Some((load(module)?, FunctorLines::default()))).whole(&mut store, self);
         let mut describer =
             Describer { store: &store, text: String::new(), depth: 0, introduced: FxHashSet::default() };
         describer.env(&top, "");
@@ -130,7 +132,7 @@ impl Describer<'_> {
     }
 
     fn pat(&self, pat: &SpecPat, scope: &str) -> String {
-        let labelled = |fields: &[(Ustr, SpecPat)]| {
+        let labelled = |fields: Vec<(Ustr, &SpecPat)>| {
             let fields = fields.iter().map(|(label, part)| format!("{label} = {}, ", self.pat(part, scope)));
             format!("{{{}...}}", fields.collect::<String>())
         };
@@ -149,12 +151,15 @@ impl Describer<'_> {
                     fields.iter().map(|field| self.pat(&field.1, scope)).collect::<Vec<_>>().join(", ")
                 )
             }
-            SpecPatKind::Record(fields) => labelled(fields),
+            SpecPatKind::Record(fields) => {
+                labelled(fields.iter().map(|(label, part)| (*label, part)).collect())
+            }
             SpecPatKind::Constructor(name, None) => name.to_string(),
             SpecPatKind::Constructor(name, Some(argument)) => {
                 format!("({name} {})", self.pat(argument, scope))
             }
             SpecPatKind::Class(class, fields) => {
+                let fields: Vec<_> = fields.iter().map(|(name, part)| (name.label, part)).collect();
                 let fields = if fields.is_empty() { "_".to_owned() } else { labelled(fields) };
                 format!("({} {fields})", Printer::new(&self.store.types, scope).name(*class))
             }

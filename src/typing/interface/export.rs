@@ -1,36 +1,73 @@
 //! Writing a module's top-level environment as an interface, which also names the exported variables.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use ustr::Ustr;
 
-use super::{Importer, Interface, Origin, Stored, StoredTycon, StoredType};
-use crate::typing::env::{Access, Env, EnvId, FunctorId, Store, Value};
+use super::{Exported, Foreign, FunctorLines, Importer, Interface, Stored, StoredTycon, StoredType};
+use crate::diagnostic::{FileId, Pos, Span};
+use crate::symbol::ModuleName;
+use crate::typing::draft::{BodyId, Home};
+use crate::typing::env::{
+    Access, BodySource, Env, EnvId, FunctionIdentity, Functor, FunctorId, Store, Value,
+};
+use crate::typing::layouts::Layouts;
 use crate::typing::rename::Rename;
-use crate::typing::symbols::{Symbols, qualify};
-use crate::typing::tree::{Place, VarInfo};
-use crate::typing::types::{Equality, Family, Head, Node, Representation, Ty, Tycon, TyconInfo};
+use crate::typing::symbols::qualify;
+use crate::typing::tree::VarInfo;
+use crate::typing::types::{
+    Equality, Family, FamilyInfo, FieldName, FieldRun, Fields, Head, Node, Representation, Storage, Ty,
+    Tycon, TyconInfo,
+};
+
+/// What expansion has made of the module. After errors there are no variables.
+pub struct Laying<'a> {
+    pub layouts: &'a mut Layouts,
+    pub vars: &'a mut [VarInfo],
+}
 
 pub struct Exporter<'a> {
     store: &'a mut Store,
-    vars: &'a mut [VarInfo],
-    symbols: &'a mut Symbols,
+    laying: Laying<'a>,
     /// Whether the representations of the module's abstract types stay behind.
     opaque: bool,
     /// Whether the module had errors, which may be why a type is undetermined.
     failed: bool,
+    tables: Tables,
+    origins: Origins,
+    /// The long name of the structure being written.
+    scope: String,
+    /// While a functor's body is written: its type variables, which all its types share.
+    body_scheme: Option<Scheme>,
+}
+
+/// The interface so far, and where in it each thing of the store has gone.
+#[derive(Default)]
+struct Tables {
     interface: Interface,
     types: IndexSet<StoredType, FxBuildHasher>,
     monomorphic: FxHashMap<Ty, Ty>,
     tycons: FxHashMap<Tycon, Tycon>,
     families: FxHashMap<Family, Family>,
+    lists: FxHashMap<Fields, Fields>,
+    runs: IndexSet<FieldRun, FxBuildHasher>,
     envs: FxHashMap<EnvId, EnvId>,
     functors: FxHashMap<FunctorId, FunctorId>,
-    tycon_origins: FxHashMap<Tycon, Origin>,
-    env_origins: FxHashMap<EnvId, Origin>,
-    functor_origins: FxHashMap<FunctorId, Origin>,
-    /// The long name of the structure being written.
-    scope: String,
+    bodies: FxHashMap<BodyId, BodyId>,
+    /// The fields that anything in the interface names.
+    named_fields: FxHashSet<FieldName>,
+    file: FileId,
+    lines: IndexSet<u32, FxBuildHasher>,
+    mentioned: BTreeSet<ModuleName>,
+}
+
+/// Where each imported thing came from.
+struct Origins {
+    tycons: FxHashMap<Tycon, Foreign>,
+    envs: FxHashMap<EnvId, Foreign>,
+    functors: FxHashMap<FunctorId, Foreign>,
 }
 
 /// The quantified parts of the scheme being written, and how many of them are variables.
@@ -40,7 +77,7 @@ struct Scheme {
     variables: u32,
 }
 
-fn inverse<T: Copy + Eq + std::hash::Hash>(map: &FxHashMap<Origin, T>) -> FxHashMap<T, Origin> {
+fn inverse<T: Copy + Eq + std::hash::Hash>(map: &FxHashMap<Foreign, T>) -> FxHashMap<T, Foreign> {
     map.iter().map(|(&origin, &local)| (local, origin)).collect()
 }
 
@@ -48,42 +85,86 @@ impl<'a> Exporter<'a> {
     pub fn new(
         store: &'a mut Store,
         importer: &Importer,
-        vars: &'a mut [VarInfo],
-        symbols: &'a mut Symbols,
+        laying: Laying<'a>,
+        opaque: bool,
+        failed: bool,
     ) -> Self {
-        let (interface, types, monomorphic, tycons, families, envs, functors, scope) = Default::default();
-        Self {
-            store,
-            vars,
-            symbols,
-            opaque: false,
-            failed: false,
-            interface,
-            types,
-            monomorphic,
-            tycons,
-            families,
-            envs,
-            functors,
-            tycon_origins: inverse(&importer.tycons),
-            env_origins: inverse(&importer.envs),
-            functor_origins: inverse(&importer.functors),
-            scope,
-        }
+        let origins = Origins {
+            tycons: inverse(&importer.tycons),
+            envs: inverse(&importer.envs),
+            functors: inverse(&importer.functors),
+        };
+        let (tables, scope, body_scheme) = Default::default();
+        Self { store, laying, opaque, failed, tables, origins, scope, body_scheme }
     }
 
-    pub fn write(mut self, top: &Env, opaque: bool, failed: bool) -> Interface {
-        (self.opaque, self.failed) = (opaque, failed);
+    pub fn write(mut self, top: &Env) -> Exported {
         let top = self.canonical_env(top);
-        Interface { top, types: self.types.into_iter().collect(), ..self.interface }
+        let Tables { mut interface, types, runs, named_fields, file, lines, mentioned, .. } = self.tables;
+        // Renaming a hidden field must leave the interface as it is.
+        for (tycon, at) in interface.tycons.iter_mut().zip(0..) {
+            if let StoredTycon::Own(TyconInfo { class: Some(class), .. }) = tycon
+                && let Storage::Laid(_, fields) = &mut class.storage
+            {
+                let shown =
+                    |label| named_fields.contains(&FieldName { class: Tycon(at), label }).then_some(label);
+                *fields =
+                    fields.iter().map(|&(label, rep)| (shown(label).unwrap_or_default(), rep)).collect();
+            }
+        }
+        let (types, field_runs) = (types.into_iter().collect(), runs.into_iter().collect());
+        let lines = FunctorLines { file, lines: lines.into_iter().collect() };
+        Exported { interface: Interface { top, types, field_runs, ..interface }, lines, mentioned }
+    }
+
+    fn refer(&mut self, origin: Foreign) -> Foreign {
+        self.tables.mentioned.insert(origin.module);
+        origin
+    }
+
+    /// What clients may know of a type constructor. A functor's own stay as they are, to be laid out in each
+    /// application.
+    fn published(&mut self, tycon: Tycon) -> TyconInfo {
+        let (types, layouts) = (&mut self.store.types, &mut *self.laying.layouts);
+        let mut info = types.tycon(tycon).clone();
+        if info.generic.is_some() {
+            return info;
+        }
+        match &mut info.representation {
+            Representation::Abstract(_) if self.opaque && !self.origins.tycons.contains_key(&tycon) => {
+                info.representation = Representation::Hidden
+            }
+            Representation::Data { family, content } => {
+                *content = content.filter(|_| layouts.is_transparent(types, *family))
+            }
+            _ => {}
+        }
+        if let (Some(class), Some(id)) = (&mut info.class, layouts.real_class(types, tycon)) {
+            self.tables.mentioned.insert(id.0.module);
+            if let Storage::Declared(own) = &class.storage {
+                let all = &layouts.class(types, tycon).fields;
+                let reps = all[all.len() - own.len()..].iter().copied();
+                class.storage = Storage::Laid(id, own.iter().map(|field| field.0).zip(reps).collect());
+            }
+        }
+        info
     }
 
     /// An opaque module's values come last and by name, so that moving a declaration keeps the interface.
     fn canonical_env(&mut self, env: &Env) -> Env {
+        if env.parameter.is_some() {
+            // An application puts its argument here.
+            return Env { parameter: env.parameter, ..Env::default() };
+        }
         if !self.opaque {
             return self.whole_env(env);
         }
-        let is_defined = |value: &Value| !value.is_constructor() && !matches!(value.access, Access::Absent);
+        // A signature keeps its order, by which a functor numbers the values of its parameter.
+        let is_defined = |value: &Value| match &value.access {
+            Access::Function(view) => self.laying.layouts.function(&view.identity).is_some(),
+            Access::Absent => false,
+            _ => !value.is_constructor(),
+        };
         let mut env = env.clone();
         env.bindings
             .sort_by_cached_key(|key, binding| binding.as_value().is_some_and(is_defined).then_some(key.1));
@@ -93,7 +174,7 @@ impl<'a> Exporter<'a> {
     fn part(&mut self, ty: Ty, scheme: &mut Scheme) -> Ty {
         let (ty, node) = self.store.types.view(ty);
         let is_generic = self.store.types.is_generic(ty);
-        if let Some(&stored) = if is_generic { &scheme.parts } else { &self.monomorphic }.get(&ty) {
+        if let Some(&stored) = if is_generic { &scheme.parts } else { &self.tables.monomorphic }.get(&ty) {
             return stored;
         }
         let stored = match node {
@@ -125,34 +206,33 @@ impl<'a> Exporter<'a> {
             }
             _ => StoredType::Error,
         };
-        let stored = Ty(self.types.insert_full(stored).0 as u32);
-        if is_generic { &mut scheme.parts } else { &mut self.monomorphic }.insert(ty, stored);
+        let stored = Ty(self.tables.types.insert_full(stored).0 as u32);
+        if is_generic { &mut scheme.parts } else { &mut self.tables.monomorphic }.insert(ty, stored);
         stored
     }
 }
 
 impl Rename for Exporter<'_> {
     fn ty(&mut self, ty: Ty) -> Ty {
-        self.part(ty, &mut Scheme::default())
+        let mut shared = self.body_scheme.take();
+        let stored = self.part(ty, shared.as_mut().unwrap_or(&mut Scheme::default()));
+        self.body_scheme = shared;
+        stored
     }
 
     fn tycon(&mut self, tycon: Tycon) -> Tycon {
-        if let Some(&stored) = self.tycons.get(&tycon) {
+        if let Some(&stored) = self.tables.tycons.get(&tycon) {
             return stored;
         }
         // It gets its number first, since what is known of it may mention it.
-        let stored = Tycon(self.interface.tycons.len() as u32);
-        self.tycons.insert(tycon, stored);
-        self.interface.tycons.push(StoredTycon::Builtin(tycon));
+        let stored = Tycon(self.tables.interface.tycons.len() as u32);
+        self.tables.tycons.insert(tycon, stored);
+        self.tables.interface.tycons.push(StoredTycon::Builtin(tycon));
         if !tycon.is_builtin() {
-            let mut info = self.store.types.tycon(tycon).clone();
-            let origin = self.tycon_origins.get(&tycon).copied();
-            if self.opaque && origin.is_none() && matches!(info.representation, Representation::Abstract(_)) {
-                info.representation = Representation::Hidden;
-            }
+            let info = self.published(tycon);
             let info = self.tycon_info(&info);
-            self.interface.tycons[stored.0 as usize] = match origin {
-                Some(origin) => StoredTycon::Foreign(origin, info),
+            self.tables.interface.tycons[stored.0 as usize] = match self.origins.tycons.get(&tycon) {
+                Some(&origin) => StoredTycon::Repeated(self.refer(origin), info),
                 None => StoredTycon::Own(info),
             };
         }
@@ -160,18 +240,48 @@ impl Rename for Exporter<'_> {
     }
 
     fn family(&mut self, family: Family) -> Family {
-        *self.families.entry(family).or_insert_with(|| {
-            self.interface.families.push(self.store.types.family(family).clone());
-            Family(self.interface.families.len() as u32 - 1)
-        })
+        if let Some(&stored) = self.tables.families.get(&family) {
+            return stored;
+        }
+        let (stored, types) = (Family(self.tables.interface.families.len() as u32), &mut self.store.types);
+        self.tables.families.insert(family, stored);
+        self.tables.interface.families.push(types.family(family).clone());
+        self.tables.interface.families[stored.0 as usize] = match types.family(family).clone() {
+            FamilyInfo::Declared { datatype, variants } if types.tycon(datatype).generic.is_some() => {
+                FamilyInfo::Declared { datatype: self.tycon(datatype), variants: self.variants(&variants) }
+            }
+            _ => {
+                let laid = self.laying.layouts.family(types, family).clone();
+                self.tables.mentioned.insert(laid.id.module);
+                FamilyInfo::Laid(laid)
+            }
+        };
+        stored
+    }
+
+    fn fields(&mut self, fields: Fields) -> Fields {
+        if let Some(&stored) = self.tables.lists.get(&fields) {
+            return stored;
+        }
+        let Some(run) = self.store.types.field_run(fields).cloned() else { return fields };
+        let run = self.field_run(&run);
+        let stored = Fields(Some(self.tables.runs.insert_full(run).0 as u32));
+        self.tables.lists.insert(fields, stored);
+        stored
+    }
+
+    fn field_name(&mut self, name: FieldName) -> FieldName {
+        let stored = FieldName { class: self.tycon(name.class), ..name };
+        self.tables.named_fields.insert(stored);
+        stored
     }
 
     fn env(&mut self, id: EnvId, name: Ustr) -> EnvId {
-        if let Some(&stored) = self.envs.get(&id) {
+        if let Some(&stored) = self.tables.envs.get(&id) {
             return stored;
         }
-        let env = match self.env_origins.get(&id) {
-            Some(&origin) => Stored::Elsewhere(origin),
+        let env = match self.origins.envs.get(&id) {
+            Some(&origin) => Stored::Elsewhere(self.refer(origin)),
             None => {
                 let inner = qualify(&self.scope, &name);
                 let outer = std::mem::replace(&mut self.scope, inner);
@@ -180,32 +290,88 @@ impl Rename for Exporter<'_> {
                 Stored::Here(env)
             }
         };
-        let stored = EnvId(self.interface.envs.len() as u32);
-        self.interface.envs.push(env);
-        self.envs.insert(id, stored);
+        let stored = EnvId(self.tables.interface.envs.len() as u32);
+        self.tables.interface.envs.push(env);
+        self.tables.envs.insert(id, stored);
         stored
     }
 
     fn functor(&mut self, id: FunctorId, name: Ustr) -> FunctorId {
-        if let Some(&stored) = self.functors.get(&id) {
+        if let Some(&stored) = self.tables.functors.get(&id) {
             return stored;
         }
-        let functor = match self.functor_origins.get(&id) {
-            Some(&origin) => Stored::Elsewhere(origin),
-            None => Stored::Here(self.whole_functor(&self.store.functor(id).clone(), name)),
+        let functor = match self.origins.functors.get(&id) {
+            Some(&origin) => Stored::Elsewhere(self.refer(origin)),
+            None => {
+                let functor = self.store.functor(id).clone();
+                let body = functor.body.filter(|_| !self.failed);
+                Stored::Here(self.whole_functor(&Functor { body, ..Functor::clone(&functor) }, name))
+            }
         };
-        let stored = FunctorId(self.interface.functors.len() as u32);
-        self.interface.functors.push(functor);
-        self.functors.insert(id, stored);
+        let stored = FunctorId(self.tables.interface.functors.len() as u32);
+        self.tables.interface.functors.push(functor);
+        self.tables.functors.insert(id, stored);
         stored
     }
 
-    fn place(&mut self, place: Place, name: Ustr) -> Place {
-        let Place::Var(var) = place else { return place };
-        let info = &mut self.vars[var.0 as usize];
-        info.exported = true;
-        Place::Imported(
-            *info.global.get_or_insert_with(|| self.symbols.allocate(&qualify(&self.scope, &name))),
-        )
+    fn body(&mut self, id: BodyId) -> BodyId {
+        if let Some(&stored) = self.tables.bodies.get(&id) {
+            return stored;
+        }
+        let body = match self.store.body(id).clone() {
+            BodySource::Imported(origin) => Stored::Elsewhere(self.refer(origin)),
+            BodySource::Here(body) => {
+                let outer = self.body_scheme.replace(Scheme::default());
+                let body = self.whole_body(&body);
+                self.body_scheme = outer;
+                Stored::Here(postcard::to_stdvec(&body).expect("a body has a plain encoding").into())
+            }
+        };
+        let stored = BodyId(self.tables.interface.bodies.len() as u32);
+        self.tables.interface.bodies.push(body);
+        self.tables.bodies.insert(id, stored);
+        stored
+    }
+
+    /// A variable that only a functor's body mentions has no name here, and goes by the one that it was declared with.
+    fn home(&mut self, home: Home, name: Ustr) -> Home {
+        let symbol = match home {
+            Home::Module(var) if let Some(info) = self.laying.vars.get_mut(var.0 as usize) => {
+                let name = if name.is_empty() { info.name } else { name };
+                info.exported = true;
+                *info
+                    .global
+                    .get_or_insert_with(|| self.laying.layouts.symbols.allocate(&qualify(&self.scope, &name)))
+            }
+            Home::Module(_) => self.laying.layouts.symbols.allocate(&qualify(&self.scope, &name)),
+            Home::Imported(symbol) => symbol,
+            Home::Functor(_) | Home::Parameter(_) => return home,
+        };
+        self.tables.mentioned.insert(symbol.module);
+        Home::Imported(symbol)
+    }
+
+    fn function(&mut self, identity: &FunctionIdentity) -> FunctionIdentity {
+        match (self.laying.layouts.function(identity), identity) {
+            (Some(function), _) => {
+                self.tables.mentioned.insert(function.id.0.module);
+                FunctionIdentity::Laid(function)
+            }
+            (None, FunctionIdentity::Token(token)) => FunctionIdentity::Token(self.tycon(*token)),
+            (None, FunctionIdentity::Laid(_)) => unreachable!("it has its layout"),
+        }
+    }
+
+    fn span(&mut self, span: Span) -> Span {
+        if span == Span::default() {
+            return span;
+        }
+        self.tables.file = span.file;
+        let mut stored = |at: Pos| Pos { line: self.tables.lines.insert_full(at.line).0 as u32 + 1, ..at };
+        Span { file: FileId::default(), start: stored(span.start), end: stored(span.end) }
+    }
+
+    fn selected(&self, selector: Ty) -> Option<FieldName> {
+        self.store.selected.get(&selector).copied()
     }
 }

@@ -1,33 +1,39 @@
 //! Copying what a module uses of other interfaces into its own store, when it first uses it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
-use super::{Interface, Origin, Stored, StoredTycon, StoredType};
+use super::{Foreign, FunctorLines, Interface, Stored, StoredTycon, StoredType};
+use crate::diagnostic::{Pos, Span};
 use crate::symbol::ModuleName;
-use crate::typing::env::{Binding, Env, EnvId, Functor, FunctorId, Key, Signature, Store};
+use crate::typing::draft::{Body, BodyId};
+use crate::typing::env::{Binding, BodySource, Env, EnvId, Functor, FunctorId, Key, Signature, Store};
 use crate::typing::rename::Rename;
-use crate::typing::types::{Family, Ty, Tycon, TyconInfo, Tys};
+use crate::typing::types::{Family, FamilyInfo, Fields, Head, Ty, Tycon, TyconInfo, Tys};
 
-pub type Loader<'a> = &'a dyn Fn(ModuleName) -> Option<Arc<Interface>>;
+pub type Loader<'a> = &'a dyn Fn(ModuleName) -> Option<(Arc<Interface>, FunctorLines)>;
 
 pub struct Importer<'a> {
     load: Loader<'a>,
-    interfaces: FxHashMap<ModuleName, Option<Arc<Interface>>>,
-    types: FxHashMap<Origin, Ty>,
-    families: FxHashMap<Origin, Family>,
-    pub(super) tycons: FxHashMap<Origin, Tycon>,
-    pub(super) envs: FxHashMap<Origin, EnvId>,
-    pub(super) functors: FxHashMap<Origin, FunctorId>,
+    interfaces: FxHashMap<ModuleName, Option<(Arc<Interface>, FunctorLines)>>,
+    types: FxHashMap<Foreign, Ty>,
+    families: FxHashMap<Foreign, Family>,
+    lists: FxHashMap<Foreign, Fields>,
+    bodies: FxHashMap<Foreign, BodyId>,
+    /// The bodies that have been read, to be expanded.
+    read: FxHashMap<Foreign, Arc<Body>>,
+    pub(super) tycons: FxHashMap<Foreign, Tycon>,
+    pub(super) envs: FxHashMap<Foreign, EnvId>,
+    pub(super) functors: FxHashMap<Foreign, FunctorId>,
 }
 
 impl<'a> Importer<'a> {
     pub fn new(load: Loader<'a>) -> Self {
-        let (interfaces, types, families, tycons, envs, functors) = Default::default();
-        Self { load, interfaces, types, families, tycons, envs, functors }
+        let (interfaces, types, families, lists, bodies, read, tycons, envs, functors) = Default::default();
+        Self { load, interfaces, types, families, lists, bodies, read, tycons, envs, functors }
     }
 
     /// The modules whose interfaces were asked for.
@@ -45,18 +51,49 @@ impl<'a> Importer<'a> {
     }
 
     fn interface(&mut self, module: ModuleName) -> Option<Arc<Interface>> {
-        self.interfaces.entry(module).or_insert_with(|| (self.load)(module)).clone()
+        self.interfaces.entry(module).or_insert_with(|| (self.load)(module)).as_ref().map(|it| it.0.clone())
+    }
+
+    fn lines(&self, module: ModuleName) -> FunctorLines {
+        self.interfaces.get(&module).and_then(|it| Some(it.as_ref()?.1.clone())).unwrap_or_default()
+    }
+
+    /// The modules whose functors have been expanded, with the lines that those were on.
+    pub fn expanded(&self) -> BTreeMap<ModuleName, FunctorLines> {
+        self.read.keys().map(|origin| (origin.module, self.lines(origin.module))).collect()
+    }
+
+    /// There is none if its module is missing.
+    pub fn body(&mut self, store: &mut Store, id: BodyId) -> Option<Arc<Body>> {
+        let origin = match store.body(id) {
+            BodySource::Here(body) => return Some(body.clone()),
+            BodySource::Imported(origin) => *origin,
+        };
+        if let Some(body) = self.read.get(&origin) {
+            return Some(body.clone());
+        }
+        let (module, interface) = (origin.module, self.interface(origin.module)?);
+        let Some(Stored::Here(bytes)) = interface.bodies.get(origin.index as usize) else {
+            self.interfaces.insert(module, None);
+            return None;
+        };
+        let stored = postcard::from_bytes(bytes).expect("a checksum shows that this compiler wrote it");
+        let lines = self.lines(module);
+        let body =
+            Arc::new(Reader { lines, ..Reader::new(self, store, module, &interface) }.whole_body(&stored));
+        self.read.insert(origin, body.clone());
+        Some(body)
     }
 
     pub fn binding(&mut self, store: &mut Store, module: ModuleName, key: Key) -> Option<Binding> {
         let interface = self.interface(module)?;
         let binding = interface.top.bindings.get(&key)?;
-        Some(Reader { importer: self, store, module, interface: &interface }.binding(key.1, binding))
+        Some(Reader::new(self, store, module, &interface).binding(key.1, binding))
     }
 
     /// All of an interface that has no name.
     pub(super) fn whole(&mut self, store: &mut Store, interface: &Interface) -> Env {
-        Reader { importer: self, store, module: ModuleName::builtin(), interface }.whole_env(&interface.top)
+        Reader::new(self, store, ModuleName::builtin(), interface).whole_env(&interface.top)
     }
 }
 
@@ -65,19 +102,30 @@ struct Reader<'a, 'b> {
     store: &'a mut Store,
     module: ModuleName,
     interface: &'a Interface,
+    /// Only a body needs them.
+    lines: FunctorLines,
 }
 
-impl Reader<'_, '_> {
-    fn origin(&self, index: u32) -> Origin {
-        Origin { module: self.module, index }
+impl<'a, 'b> Reader<'a, 'b> {
+    fn new(
+        importer: &'a mut Importer<'b>,
+        store: &'a mut Store,
+        module: ModuleName,
+        interface: &'a Interface,
+    ) -> Self {
+        Self { importer, store, module, interface, lines: FunctorLines::default() }
+    }
+
+    fn origin(&self, index: u32) -> Foreign {
+        Foreign { module: self.module, index }
     }
 
     fn elsewhere<T>(&mut self, module: ModuleName, read: impl FnOnce(&mut Reader) -> T) -> Option<T> {
         let interface = self.importer.interface(module)?;
-        Some(read(&mut Reader { importer: self.importer, store: self.store, module, interface: &interface }))
+        Some(read(&mut Reader::new(self.importer, self.store, module, &interface)))
     }
 
-    fn adopt(&mut self, origin: Origin, info: &TyconInfo) -> Tycon {
+    fn adopt(&mut self, origin: Foreign, info: &TyconInfo) -> Tycon {
         if let Some(&tycon) = self.importer.tycons.get(&origin) {
             return tycon;
         }
@@ -100,18 +148,19 @@ impl Rename for Reader<'_, '_> {
                 let (tycon, args): (_, Tys) =
                     (self.tycon(*tycon), args.iter().map(|&arg| self.ty(arg)).collect());
                 if args.len() == self.store.types.tycon(tycon).arity() {
-                    self.store.types.named(tycon, &args)
+                    self.store.types.shared(Head::Named(tycon), &args)
                 } else {
                     Ty::ERROR
                 }
             }
             StoredType::Record(fields) => {
-                let fields = fields.iter().map(|&(label, ty)| (label, self.ty(ty))).collect();
-                self.store.types.record(fields)
+                let parts: Tys = fields.iter().map(|field| self.ty(field.1)).collect();
+                let labels = self.store.types.intern_labels(fields.iter().map(|field| field.0).collect());
+                self.store.types.shared(Head::Record(labels), &parts)
             }
             &StoredType::Arrow(argument, result) => {
                 let (argument, result) = (self.ty(argument), self.ty(result));
-                self.store.types.arrow(argument, result)
+                self.store.types.shared(Head::Arrow, &[argument, result])
             }
             StoredType::Error => Ty::ERROR,
         };
@@ -123,17 +172,54 @@ impl Rename for Reader<'_, '_> {
         match &self.interface.tycons[stored.0 as usize] {
             StoredTycon::Builtin(tycon) => *tycon,
             StoredTycon::Own(info) => self.adopt(self.origin(stored.0), info),
-            StoredTycon::Foreign(origin, info) => self.adopt(*origin, info),
+            StoredTycon::Repeated(origin, info) => self.adopt(*origin, info),
         }
     }
 
     fn family(&mut self, stored: Family) -> Family {
-        let (origin, constructors) = (self.origin(stored.0), &self.interface.families[stored.0 as usize]);
+        if let Some(&family) = self.importer.families.get(&self.origin(stored.0)) {
+            return family;
+        }
+        // It gets its number first, since its constructors may mention it.
+        let info = &self.interface.families[stored.0 as usize];
+        let family = self.store.types.add_family(info.clone());
+        self.importer.families.insert(self.origin(stored.0), family);
+        if let FamilyInfo::Declared { datatype, variants } = info {
+            let (datatype, variants) = (self.tycon(*datatype), self.variants(variants));
+            *self.store.types.family_mut(family) = FamilyInfo::Declared { datatype, variants };
+        }
+        family
+    }
+
+    fn fields(&mut self, stored: Fields) -> Fields {
+        let Some(index) = stored.0 else { return stored };
+        if let Some(&fields) = self.importer.lists.get(&self.origin(index)) {
+            return fields;
+        }
+        let run = self.field_run(&self.interface.field_runs[index as usize]);
+        *self.importer.lists.entry(self.origin(index)).or_insert_with(|| self.store.types.add_fields(run))
+    }
+
+    fn body(&mut self, stored: BodyId) -> BodyId {
+        let origin = match self.interface.bodies[stored.0 as usize] {
+            Stored::Here(_) => self.origin(stored.0),
+            Stored::Elsewhere(origin) => origin,
+        };
         *self
             .importer
-            .families
+            .bodies
             .entry(origin)
-            .or_insert_with(|| self.store.types.add_family(constructors.clone()))
+            .or_insert_with(|| self.store.add_body(BodySource::Imported(origin)))
+    }
+
+    fn span(&mut self, stored: Span) -> Span {
+        let FunctorLines { file, lines } = &self.lines;
+        let real = |at: Pos| Some(Pos { line: *lines.get((at.line as usize).checked_sub(1)?)?, ..at });
+        real(stored.start).zip(real(stored.end)).map_or(stored, |(start, end)| Span {
+            file: *file,
+            start,
+            end,
+        })
     }
 
     fn env(&mut self, stored: EnvId, _name: Ustr) -> EnvId {
@@ -181,7 +267,14 @@ impl Rename for Reader<'_, '_> {
         functor.unwrap_or_else(|| {
             let env = self.store.unknown_env();
             let signature = Signature { bound: Arc::new([]), env };
-            self.store.add_functor(Functor { param: None, signature, body: None, closure: env })
+            self.store.add_functor(Functor {
+                param: None,
+                signature,
+                result: env,
+                body: None,
+                uses: Arc::new([]),
+                size: 0,
+            })
         })
     }
 }

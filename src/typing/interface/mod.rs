@@ -1,21 +1,23 @@
-//! A module's interface: its top-level environment, with all that this refers to in tables of its own. It
-//! holds no positions outside functor bodies, and nothing in it depends on how inference went.
+//! A module's interface: its top-level environment, with all that this refers to in tables of its own. Nothing in it
+//! depends on how inference went, or on which line anything is.
 
 mod describe;
 mod export;
 mod import;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-pub(super) use export::Exporter;
-pub(super) use import::Importer;
+pub(super) use export::{Exporter, Laying};
+pub(super) use import::{Importer, Loader};
 
 use super::env::{Env, Functor, incomplete_key};
-use super::types::{Ty, Tycon, TyconInfo};
-use crate::layout::ConInfo;
+use super::types::{FamilyInfo, FieldRun, Ty, Tycon, TyconInfo};
+use crate::diagnostic::FileId;
 use crate::symbol::ModuleName;
 use crate::syntax::Definition;
 
@@ -25,14 +27,34 @@ pub struct Interface {
     top: Env,
     types: Vec<StoredType>,
     tycons: Vec<StoredTycon>,
-    families: Vec<Arc<[ConInfo]>>,
+    families: Vec<FamilyInfo>,
+    field_runs: Vec<FieldRun>,
     envs: Vec<Stored<Env>>,
     functors: Vec<Stored<Functor>>,
+    /// Each is an encoded `Body`, since most clients never expand it.
+    bodies: Vec<Stored<Bytes>>,
+}
+
+/// Where a module's functors are. A span in a stored body has, for each line, a position in `lines` counted from 1.
+/// So moving a functor, or editing its comments, changes only this.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct FunctorLines {
+    pub file: FileId,
+    pub lines: Arc<[u32]>,
+}
+
+/// An interface, with what is stored beside it.
+#[derive(Default)]
+pub struct Exported {
+    pub interface: Interface,
+    pub lines: FunctorLines,
+    /// The modules that it names.
+    pub mentioned: BTreeSet<ModuleName>,
 }
 
 /// A position in a table of another module's interface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-struct Origin {
+pub(super) struct Foreign {
     module: ModuleName,
     index: u32,
 }
@@ -40,7 +62,7 @@ struct Origin {
 #[derive(Debug, Serialize, Deserialize)]
 enum Stored<T> {
     Here(T),
-    Elsewhere(Origin),
+    Elsewhere(Foreign),
 }
 
 #[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -57,7 +79,7 @@ enum StoredTycon {
     Builtin(Tycon),
     Own(TyconInfo),
     /// Repeating what its own module says of it saves a client from reading that interface too.
-    Foreign(Origin, TyconInfo),
+    Repeated(Foreign, TyconInfo),
 }
 
 impl Interface {

@@ -6,7 +6,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxBuildHasher;
 
 use crate::diagnostic::Span;
-use crate::layout::RecordForm;
+use crate::layout::{RecordForm, Rep};
 use crate::pattern::term::{Constant, Head, Part, Pattern};
 use crate::typing::tree::{ExnTag, Literal, Module, Number, Pat, PatKind, Shape};
 
@@ -81,7 +81,8 @@ impl<'a> Converter<'a> {
                     unreachable!("a class pattern has the shape {shape:?}")
                 };
                 let parts = fields.iter().map(|&(index, ref field)| Part {
-                    rep: layout.fields[index as usize],
+                    // A signature may have claimed a superclass that the class lacks, which the modular rules report.
+                    rep: layout.fields.get(index as usize).copied().unwrap_or(Rep::Value),
                     ..Part::new(index, self.pattern(field))
                 });
                 (Head::Class { class: layout.id, within }, parts.collect())

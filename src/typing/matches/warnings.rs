@@ -16,10 +16,8 @@ use crate::typing::tree::{Dec, Exp, ExpKind, Lambda, Module, Pat, PatKind};
 pub fn warnings(module: &Module, hierarchy: &Hierarchy) -> Vec<Diagnostic> {
     let mut walk = Walk { module, hierarchy, on_classes: Some(false), warnings: Vec::new() };
     module.functor_bodies.iter().for_each(|dec| walk.top_level(dec));
-    let mut applied = module.applied.iter().peekable();
-    for (at, dec) in module.decs.iter().enumerate() {
-        while applied.next_if(|range| range.end <= at).is_some() {}
-        walk.on_classes = applied.peek().is_some_and(|range| range.contains(&at)).then_some(true);
+    for (dec, precis) in module.decs.iter().zip(&module.precis) {
+        walk.on_classes = precis.application.map(|_| true);
         walk.top_level(dec);
     }
     walk.warnings.sort_by_key(|warning| warning.primary.span);

@@ -35,7 +35,7 @@ impl Types {
         let class = self.nearest_common_class(a.least[0], b.least[0]);
         let mut common: Vec<Tycon> = class.into_iter().collect();
         for &least in &a.least {
-            let above = self.class(least).map_or(&[][..], |class| &class.interfaces);
+            let above = self.interfaces_above(least);
             for &interface in above.iter().chain(self.is_interface(least).then_some(&least)) {
                 if self.reaches(b, interface) && !common.contains(&interface) {
                     common.push(interface);
@@ -55,8 +55,9 @@ impl Types {
     }
 
     pub fn nearest_common_class(&self, a: Tycon, b: Tycon) -> Option<Tycon> {
-        let depth =
-            |tycon| self.class(tycon).filter(|class| !class.is_interface).map(|class| class.depth as usize);
+        let depth = |tycon| {
+            self.class(tycon).filter(|class| !class.is_interface).map(|_| self.ancestors(tycon).count())
+        };
         let (left, right) = (depth(a)?, depth(b)?);
         let level = left.min(right);
         let mut pairs = self.ancestors(a).skip(left - level).zip(self.ancestors(b).skip(right - level));

@@ -1,34 +1,35 @@
 //! The arena of types: a union-find graph whose variables carry levels, as in Rémy's generalisation.
 
 mod bounds;
+mod class;
+mod family;
 mod flow;
 mod print;
 mod record;
+mod retyped;
 mod scheme;
-mod shape;
 mod solve;
 mod tycon;
 mod unify;
 
 use std::cell::Cell;
 use std::cmp::Ordering;
-use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use ustr::Ustr;
 
+pub use class::{ClassInfo, Field, FieldName, FieldRun, Fields, Storage};
+pub use family::{Family, FamilyInfo, LaidFamily, Member, Variant};
 pub use print::Printer;
 pub use scheme::{TyFun, param_name};
-pub use shape::Shapes;
 pub use solve::Nesting;
-pub use tycon::{ClassInfo, Equality, Family, Field, Overloads, Representation, Tycon, TyconInfo, Variance};
+pub use tycon::{Equality, Generic, Overloads, Representation, Tycon, TyconInfo, Variance};
 pub use unify::{Clash, Outcome};
 
 use crate::diagnostic::Span;
-use crate::layout::ConInfo;
 
 /// The most nodes in one type.
 pub const TYPE_SIZE_LIMIT: u32 = 1 << 18;
@@ -89,6 +90,7 @@ struct Summary {
     /// When its newest type constructor was declared.
     newest: u32,
     has_class: bool,
+    has_variable: bool,
 }
 
 /// How far out a variable is visible: it may stand only for types declared by `time`.
@@ -134,7 +136,13 @@ pub struct Types {
     tuples: Vec<Option<Labels>>,
     params: Vec<[Ty; 2]>,
     tycons: Vec<TyconInfo>,
-    families: Vec<Arc<[ConInfo]>>,
+    /// The type constructors whose `retypes` are not empty.
+    retypers: Vec<Tycon>,
+    retyped: Vec<retyped::Selection>,
+    families: Vec<FamilyInfo>,
+    field_runs: Vec<FieldRun>,
+    /// The nodes that `shared` has made.
+    shared: FxHashMap<(Head, Tys), Ty>,
     records: record::Records,
     flows: flow::Flows,
     /// Variables that take a default type when their context ends.
@@ -199,7 +207,7 @@ impl Types {
         Tys::from_slice(self.arg_slice(app))
     }
 
-    fn arg_slice(&self, app: App) -> &[Ty] {
+    pub fn arg_slice(&self, app: App) -> &[Ty] {
         &self.args[app.start as usize..][..app.len as usize]
     }
 
@@ -245,11 +253,6 @@ impl Types {
         self.summary(ty).level == GROUND
     }
 
-    /// Whether a type that was written out mentions a class.
-    pub fn has_class(&self, ty: Ty) -> bool {
-        self.summary(ty).has_class
-    }
-
     /// When the newest type constructor in a type that was written out was declared.
     pub fn newest(&self, ty: Ty) -> u32 {
         self.summary(ty).newest
@@ -258,7 +261,9 @@ impl Types {
     fn summary(&self, ty: Ty) -> Summary {
         match self.node(ty) {
             Node::App(app) => app.summary,
-            Node::Var(var) => Summary { level: self.rank(var).level, ..Summary::default() },
+            Node::Var(var) => {
+                Summary { level: self.rank(var).level, has_variable: true, ..Summary::default() }
+            }
             Node::Param { .. } => Summary { level: GENERIC, ..Summary::default() },
             Node::Link(_) | Node::Error => Summary::default(),
         }
@@ -268,8 +273,7 @@ impl Types {
         let own = match head {
             Head::Named(tycon) => {
                 let info = self.tycon(tycon);
-                let stands_in = matches!(info.representation, Representation::StandIn(_));
-                Summary { level: GROUND, newest: info.born, has_class: info.class.is_some() || stands_in }
+                Summary { newest: info.born, has_class: info.class.is_some(), ..Summary::default() }
             }
             Head::Record(_) | Head::Arrow => Summary::default(),
         };
@@ -277,6 +281,7 @@ impl Types {
             level: all.level.max(one.level),
             newest: all.newest.max(one.newest),
             has_class: all.has_class || one.has_class,
+            has_variable: all.has_variable || one.has_variable,
         })
     }
 
@@ -288,6 +293,43 @@ impl Types {
         let (start, len) = (self.args.len() as u32, args.len() as u32);
         self.args.extend_from_slice(args);
         self.push(Node::App(App { head, start, len, summary: self.summarise(head, args) }))
+    }
+
+    /// The same node for each request of a type without variables, so that copies of an environment share their
+    /// types, and comparing them takes no walk.
+    pub fn shared(&mut self, head: Head, args: &[Ty]) -> Ty {
+        match head {
+            Head::Named(tycon) if tycon.is_builtin() && args.is_empty() => return tycon.ty(),
+            _ if args.iter().any(|&arg| self.summary(arg).has_variable) => return self.app(head, args),
+            _ => {}
+        }
+        let key = (head, args.iter().map(|&arg| self.view(arg).0).collect());
+        if let Some(&ty) = self.shared.get(&key) {
+            return ty;
+        }
+        let ty = self.app(head, args);
+        self.shared.insert(key, ty);
+        ty
+    }
+
+    /// Whether two types are one node.
+    pub fn is_same(&self, a: Ty, b: Ty) -> bool {
+        self.view(a).0 == self.view(b).0
+    }
+
+    /// The first type constructor in a type that passes a test.
+    pub fn find_tycon(&mut self, ty: Ty, test: impl Fn(Tycon) -> bool) -> Option<Tycon> {
+        let (traversal, mut pending) = (self.begin_traversal(), vec![ty]);
+        while let Some(ty) = pending.pop() {
+            match self.view(ty) {
+                (_, Node::App(App { head: Head::Named(tycon), .. })) if test(tycon) => return Some(tycon),
+                (ty, Node::App(app)) if self.first_visit(ty, traversal) => {
+                    pending.extend(self.arg_slice(app))
+                }
+                _ => {}
+            }
+        }
+        None
     }
 
     pub fn named(&mut self, tycon: Tycon, args: &[Ty]) -> Ty {
@@ -324,7 +366,8 @@ impl Types {
         self.intern_labels(labels)
     }
 
-    fn intern_labels(&mut self, labels: Box<[Ustr]>) -> Labels {
+    /// They must be in order.
+    pub fn intern_labels(&mut self, labels: Box<[Ustr]>) -> Labels {
         Labels(self.labels.insert_full(labels).0 as u32)
     }
 
@@ -372,11 +415,6 @@ impl Types {
 
     pub fn clock(&self) -> u32 {
         self.clock
-    }
-
-    /// How many nodes there are; later ones have higher numbers.
-    pub fn size(&self) -> usize {
-        self.nodes.len()
     }
 
     fn begin_traversal(&mut self) -> u32 {

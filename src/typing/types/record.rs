@@ -7,7 +7,7 @@ use ustr::Ustr;
 use super::flow::MemberId;
 use super::solve::Faults;
 use super::unify::Avoid;
-use super::{Clash, Field, Head, Node, Outcome, Rank, Ty, Tycon, Types, Tys, Var, VarKind};
+use super::{Clash, Head, Node, Outcome, Rank, Ty, Tycon, Types, Tys, Var, VarKind};
 use crate::diagnostic::Span;
 
 #[derive(Clone, Copy, Debug)]
@@ -129,7 +129,7 @@ impl Types {
 
     /// Checks what was known of a flexible record against the type that it has turned out to be.
     pub(super) fn complete_flexible(&mut self, flex: FlexId, whole: Ty) -> Outcome {
-        let Flexible { fields, in_pattern, .. } = self.flexible(flex).clone();
+        let Flexible { fields, in_pattern, span, .. } = self.flexible(flex).clone();
         let Node::App(app) = self.node(whole) else {
             return fields.into_iter().try_for_each(|(_, ty)| self.unify(ty, Ty::ERROR));
         };
@@ -144,10 +144,8 @@ impl Types {
             }
             (_, Some(class)) if !in_pattern => {
                 for &(label, ty) in &fields {
-                    let field =
-                        Field::find(self.fields(class), label).ok_or(Clash::MissingField(whole, label))?;
-                    let declared = self.substitute(field.ty, &args);
-                    self.below(declared, ty)?;
+                    let field = self.field(class, label).ok_or(Clash::MissingField(whole, label))?;
+                    self.select_field(field, &args, ty, span)?;
                 }
                 self.learn_spine(flex, Head::Named(self.declarer(class, &fields).unwrap_or(class)))
             }
@@ -155,13 +153,14 @@ impl Types {
         }
     }
 
-    /// The highest of a class and its superclasses that has all these fields of it.
-    fn declarer(&self, class: Tycon, fields: &[(Ustr, Ty)]) -> Option<Tycon> {
-        let found: Option<Vec<_>> =
-            fields.iter().map(|field| Field::find(self.fields(class), field.0)).collect();
-        let declarer = found?.into_iter().max_by_key(|field| field.index)?.class;
-        let shows_all = fields.iter().all(|field| Field::find(self.fields(declarer), field.0).is_some());
-        Some(if shows_all { declarer } else { class })
+    /// The highest of a class and its superclasses in which these labels mean the same fields as in it.
+    fn declarer(&self, class: Tycon, labels: &[(Ustr, Ty)]) -> Option<Tycon> {
+        let meanings = |class| -> Option<Vec<_>> {
+            labels.iter().map(|&(label, _)| Some(self.field(class, label)?.name)).collect()
+        };
+        let found = meanings(class)?;
+        let declarer = self.ancestors(class).find(|&above| found.iter().any(|field| field.class == above));
+        Some(declarer.filter(|&above| meanings(above).as_ref() == Some(&found)).unwrap_or(class))
     }
 
     /// The classes that are known of what flows into a member, the most telling first.

@@ -5,11 +5,9 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::unify::Avoid;
-use super::{
-    GENERIC, Head, Node, Rank, Representation, TYPE_SIZE_LIMIT, Ty, Tycon, Types, Tys, Var, VarKind,
-};
+use super::{GENERIC, Head, Node, Rank, TYPE_SIZE_LIMIT, Ty, Tycon, Types, Tys, Var, VarKind};
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TyFun {
     pub arity: usize,
     pub body: Ty,
@@ -74,7 +72,10 @@ impl Types {
             _ if self.exhausted => Ty::ERROR,
             (Node::App(app), _) => {
                 let args: Tys = self.args(app).into_iter().map(|arg| self.copy(arg, copying)).collect();
-                self.app(app.head, &args)
+                match copying.filling {
+                    Filling::Given(_) => self.shared(app.head, &args),
+                    Filling::Fresh | Filling::Rigid => self.app(app.head, &args),
+                }
             }
             (Node::Param { index, .. }, Filling::Given(args)) => {
                 args.get(index as usize).copied().unwrap_or(Ty::ERROR)
@@ -147,17 +148,18 @@ impl Types {
 
     /// Whether each scheme is an instance of the other.
     pub fn same_scheme(&mut self, a: Ty, b: Ty) -> bool {
-        [(a, b), (b, a)].into_iter().all(|(general, specific)| {
-            let (general, (specific, _)) = (self.instantiate(general), self.skolemise(specific));
-            self.equate(general, specific).is_ok()
-        })
+        self.is_same(a, b)
+            || [(a, b), (b, a)].into_iter().all(|(general, specific)| {
+                let (general, (specific, _)) = (self.instantiate(general), self.skolemise(specific));
+                self.equate(general, specific).is_ok()
+            })
     }
 
     /// The type function that applies a constructor to its parameters.
     pub fn tyfun_of(&mut self, tycon: Tycon) -> TyFun {
         let arity = self.tycon(tycon).arity();
         let params: Tys = (0..arity as u32).map(|index| self.param(index, false)).collect();
-        TyFun { arity, body: self.named(tycon, &params) }
+        TyFun { arity, body: self.shared(Head::Named(tycon), &params) }
     }
 
     /// The constructor that a type function is, if it is no more than that.
@@ -170,22 +172,5 @@ impl Types {
         };
         (app.len as usize == fun.arity && self.arg_slice(app).iter().enumerate().all(is_param))
             .then_some(tycon)
-    }
-
-    /// Replaces each stand-in in the nodes from `first` on by what it stands for.
-    pub fn dissolve_stand_ins(&mut self, first: usize, stand_ins: &[Tycon]) {
-        if stand_ins.is_empty() {
-            return;
-        }
-        for ty in (first..self.nodes.len()).map(|at| Ty(at as u32)) {
-            if let Node::App(app) = self.nodes[ty.0 as usize].get()
-                && let Head::Named(tycon) = app.head
-                && let Representation::StandIn(body) = self.tycon(tycon).representation
-                && stand_ins.contains(&tycon)
-            {
-                let real = self.substitute(body, &self.args(app));
-                self.set(ty, Node::Link(real));
-            }
-        }
     }
 }

@@ -60,10 +60,13 @@ impl Types {
 
     /// Solves the groups from `first` on that are deeper than `level`.
     fn solve(&mut self, first: usize, level: u32, bound: &[Ty], faults: &mut Faults) {
-        if self.flows.open.len() == first {
+        if self.flows.open.len() == first && self.retyped.is_empty() {
             return;
         }
-        while self.resolve_selections(first, level, faults) || self.merge_records(first, level, faults) {}
+        while self.resolve_selections(first, level, faults)
+            || self.merge_records(first, level, faults)
+            || self.decide_selections(level, faults)
+        {}
         let (classes, others): (Vec<_>, Vec<_>) =
             self.closing(first, level).into_iter().partition(|&group| self.group(group).class_args.is_some());
         if !classes.is_empty() {
@@ -71,6 +74,9 @@ impl Types {
             classes.into_iter().for_each(|group| self.solve_classes(group, &arguments, faults));
         }
         others.into_iter().for_each(|group| self.merge(group, faults));
+        if self.decide_selections(level, faults) {
+            return self.solve(first, level, bound, faults);
+        }
         let mut open = self.flows.open.split_off(first);
         open.retain(|&group| !self.group(group).members.is_empty());
         self.flows.open.append(&mut open);

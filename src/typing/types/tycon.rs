@@ -1,23 +1,14 @@
-//! Type constructors: what is known of each, the built-in ones, and the order on classes.
-
-use std::sync::Arc;
+//! Type constructors: what is known of each, and the built-in ones.
 
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::{GENERIC, Head, Node, TOP, Ty, Types};
-use crate::layout::{ConInfo, ConLayout, RecordForm, Rep};
-use crate::pattern::identity::ClassId;
-use crate::symbol::Symbol;
-use crate::typing::tree::{ClassLayout, Number};
+use super::{ClassInfo, Family, Field, GENERIC, Head, Node, TOP, Ty, Types};
+use crate::typing::tree::Number;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Tycon(pub u32);
-
-/// The constructors of a datatype.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Family(pub u32);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct TyconInfo {
@@ -28,16 +19,38 @@ pub struct TyconInfo {
     pub equality: Equality,
     pub representation: Representation,
     pub class: Option<Box<ClassInfo>>,
+    pub generic: Option<Generic>,
+    /// For an abstract type: the fields that a signature shows at types that mention it, though their classes exist
+    /// apart from that signature.
+    pub retypes: Vec<Field>,
     /// The clock when it was declared; 0 for one from outside the module.
     #[serde(skip)]
     pub born: u32,
+}
+
+/// Marks a type constructor that a functor's parameter specifies or its body declares. An application replaces it.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Generic {
+    /// Unique within the functor. The parameter's come first, in the order of its bound names.
+    pub number: u32,
+    pub is_parameter: bool,
 }
 
 impl TyconInfo {
     /// An abstract type.
     pub fn new(name: Ustr, arity: usize, equality: Equality) -> Self {
         let variances = vec![Variance::Invariant; arity];
-        Self { name, variances, equality, representation: Representation::Hidden, class: None, born: 0 }
+        let (class, generic, retypes, born) = Default::default();
+        Self {
+            name,
+            variances,
+            equality,
+            representation: Representation::Hidden,
+            class,
+            generic,
+            retypes,
+            born,
+        }
     }
 
     pub fn arity(&self) -> usize {
@@ -86,48 +99,13 @@ pub enum Representation {
     Hidden,
     /// An abstract type, and what it stands for.
     Abstract(Ty),
-    /// A functor's parameter, kept abstract only while the body is elaborated.
-    StandIn(Ty),
-    /// `content` is the argument of a sole constructor that is represented by it.
+    /// `content` is the argument of a sole constructor, which may be represented by it.
     Data {
         family: Family,
         content: Option<Ty>,
     },
     /// The type of an exported variable that nothing in its module determined.
     Undetermined,
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct ClassInfo {
-    /// `None` for one that is only specified.
-    pub layout: Option<Arc<ClassLayout>>,
-    pub is_interface: bool,
-    pub parent: Option<Tycon>,
-    /// How many superclasses it has.
-    pub depth: u32,
-    /// The interfaces that it names.
-    pub implements: Vec<Tycon>,
-    /// Every interface above it.
-    pub interfaces: Vec<Tycon>,
-    /// The fields that `#label` can select, inherited ones first.
-    pub fields: Arc<[Field]>,
-}
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Field {
-    pub label: Ustr,
-    /// It mentions the class's parameters.
-    pub ty: Ty,
-    /// The class that declares it.
-    pub class: Tycon,
-    /// Its place in the layout.
-    pub index: u32,
-}
-
-impl Field {
-    pub fn find(fields: &[Field], label: Ustr) -> Option<Field> {
-        fields.iter().rev().find(|field| field.label == label).copied()
-    }
 }
 
 /// Defines each built-in type constructor, and the type of the same number that applies it to its parameters.
@@ -214,11 +192,6 @@ impl Ty {
     pub const ERROR: Ty = Ty(Tycon::LIST.0 + 1);
 }
 
-impl Family {
-    pub const BOOL: Family = Family(0);
-    pub const LIST: Family = Family(1);
-}
-
 /// A set of built-in types (Definition, appendix E).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Overloads(u32);
@@ -276,15 +249,7 @@ impl Types {
         }
         self.tuple(&[]);
         self.push(Node::Error);
-        let cons = ConLayout::Flat { tag: 0, fields: vec![Rep::Value; 2], form: RecordForm::Uniform };
-        let bool = [("false", ConLayout::Constant(0)), ("true", ConLayout::Constant(1))];
-        for (tycon, family) in
-            [(Tycon::BOOL, bool), (Tycon::LIST, [("nil", ConLayout::Constant(0)), ("::", cons)])]
-        {
-            let family =
-                self.add_family(family.map(|(name, layout)| ConInfo { name: name.into(), layout }).into());
-            self.tycon_mut(tycon).representation = Representation::Data { family, content: None };
-        }
+        self.declare_builtin_families();
     }
 
     /// A new type constructor, which no older type variable may come to mention.
@@ -298,6 +263,9 @@ impl Types {
         if info.class.is_some() && !self.subtyping {
             self.subtyping = true;
             self.met_class_late = self.level > TOP;
+        }
+        if !info.retypes.is_empty() {
+            self.retypers.push(self.next_tycon());
         }
         self.tycons.push(info);
         Tycon(self.tycons.len() as u32 - 1)
@@ -319,68 +287,6 @@ impl Types {
 
     pub fn tycon_mut(&mut self, tycon: Tycon) -> &mut TyconInfo {
         &mut self.tycons[tycon.0 as usize]
-    }
-
-    pub fn add_family(&mut self, constructors: Arc<[ConInfo]>) -> Family {
-        self.families.push(constructors);
-        Family(self.families.len() as u32 - 1)
-    }
-
-    pub fn family(&self, family: Family) -> &Arc<[ConInfo]> {
-        &self.families[family.0 as usize]
-    }
-
-    pub fn class(&self, tycon: Tycon) -> Option<&ClassInfo> {
-        self.tycon(tycon).class.as_deref()
-    }
-
-    /// The class or interface that a type applies.
-    pub fn class_of(&self, ty: Ty) -> Option<Tycon> {
-        match self.head(ty)? {
-            Head::Named(tycon) if self.class(tycon).is_some() => Some(tycon),
-            _ => None,
-        }
-    }
-
-    /// A class that is only specified gets a layout that no code will use, with an identity of its own.
-    pub fn class_layout(&self, class: Tycon) -> Arc<ClassLayout> {
-        self.class(class).and_then(|class| class.layout.clone()).unwrap_or_else(|| {
-            let id = ClassId(Symbol::foreign(&format!("{}${}", self.tycon(class).name, class.0)));
-            let count = self.fields(class).last().map_or(0, |field| field.index as usize + 1);
-            Arc::new(ClassLayout { id, fields: vec![Rep::Value; count] })
-        })
-    }
-
-    pub fn is_interface(&self, tycon: Tycon) -> bool {
-        self.class(tycon).is_some_and(|class| class.is_interface)
-    }
-
-    pub fn fields(&self, class: Tycon) -> &[Field] {
-        self.class(class).map_or(&[], |class| &class.fields)
-    }
-
-    /// The classes and interfaces that the module has met, apart from those that are only specified.
-    pub fn real_classes(&self) -> impl Iterator<Item = ClassId> {
-        self.tycons.iter().filter_map(|info| Some(info.class.as_ref()?.layout.as_ref()?.id))
-    }
-
-    /// The fields of every class that the module has met.
-    pub fn all_fields(&self) -> impl Iterator<Item = &Field> {
-        self.tycons.iter().filter_map(|info| info.class.as_deref()).flat_map(|class| class.fields.iter())
-    }
-
-    /// A class, then its superclasses.
-    pub fn ancestors(&self, class: Tycon) -> impl Iterator<Item = Tycon> {
-        std::iter::successors(Some(class), |&class| self.class(class)?.parent)
-    }
-
-    pub fn is_below(&self, sub: Tycon, sup: Tycon) -> bool {
-        let (Some(lower), Some(upper)) = (self.class(sub), self.class(sup)) else { return sub == sup };
-        if upper.is_interface {
-            return sub == sup || lower.interfaces.contains(&sup);
-        }
-        lower.depth.checked_sub(upper.depth).and_then(|steps| self.ancestors(sub).nth(steps as usize))
-            == Some(sup)
     }
 
     pub(super) fn variance(&self, head: Head, position: usize) -> Variance {
