@@ -50,12 +50,11 @@ pub fn compile(module: &ir::Module, options: &Options) -> Result<Compiled, Diagn
         Diagnostic::error(Code::LimitExceeded, Span::default(), message)
     };
     let definitions: Vec<&ir::Definition> = module.items.iter().flat_map(ir::Item::definitions).collect();
-    let may_reorder = !definitions.iter().any(|definition| translate::sets_rounding(&definition.function));
     let functions = definitions
         .par_iter()
         .map(|definition| {
             // Code that runs once gains nothing from a slow compilation.
-            let optimise = options.optimise && may_reorder && !translate::runs_once(module.name, definition);
+            let optimise = options.optimise && !translate::runs_once(module.name, definition);
             let treatment =
                 if optimise { Treatment::for_speed(&definition.function) } else { Treatment::Hasty };
             machine::compile(translate::function(&definition.function, treatment), definition.symbol, options)

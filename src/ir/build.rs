@@ -59,14 +59,32 @@ impl Function {
         body: Block,
         loc: Loc,
     ) -> Self {
-        Self { name, convention, wrapper: false, params, results: results.into(), body, loc }
+        let (ty, returns) = (IrType::some(Sort::Function, 0), IrType::ANY);
+        Self { name, convention, wrapper: false, ty, params, results: results.into(), returns, body, loc }
     }
 }
 
 impl Builder {
     pub fn var(&mut self, rep: Rep) -> Var {
+        self.typed_var(rep, IrType::ANY)
+    }
+
+    pub fn typed_var(&mut self, rep: Rep, ty: IrType) -> Var {
         self.vars += 1;
-        Var { index: self.vars - 1, rep }
+        Var { index: self.vars - 1, rep, ty: ty.or(IrType::of_rep(rep)) }
+    }
+
+    /// Says what type `atom` has here. If the last statement made it, that is the type it is bound with.
+    pub fn ascribe(&mut self, atom: Atom, ty: IrType) -> Atom {
+        let made = match self.open.stmts.last_mut() {
+            Some(Stmt::Let { var, .. }) => Some(var),
+            Some(Stmt::Call { results, .. }) => results.first_mut(),
+            _ => None,
+        };
+        if let Some(var) = made.filter(|var| atom == (**var).into()) {
+            var.ty = var.ty.or(ty);
+        }
+        atom.seen_as(ty)
     }
 
     pub fn label(&mut self) -> Label {
@@ -128,7 +146,7 @@ impl Builder {
         self.leave_hole(Hole::JoinScope(Join { label, is_loop: true, params, body }));
     }
 
-    /// Goes on only if the boolean holds.
+    /// Goes on only if the boolean holds, or the list is not empty.
     pub fn guard(&mut self, condition: Atom, otherwise: Block) {
         self.leave_hole(Hole::Default { on: condition, arms: vec![(0, otherwise)] });
     }
@@ -156,9 +174,15 @@ impl Builder {
         })
     }
 
+    /// The caller vouches for an operand whose type is hidden, as one behind a signature may be.
     pub fn op(&mut self, op: Op, args: &[Atom], rep: Rep) -> Atom {
-        let var = self.var(rep);
-        self.push(Stmt::Let { var, op, args: Atoms::from_slice(args), loc: self.loc });
+        let mut args = Atoms::from_slice(args);
+        if let Some(needed) = op.reads(rep).filter(|_| args[0].ty().is_opaque()) {
+            args[0] = args[0].seen_as(needed);
+        }
+        let var =
+            self.typed_var(rep, if matches!(op, Op::Box | Op::Unbox) { args[0].ty() } else { IrType::ANY });
+        self.push(Stmt::Let { var, op, args, loc: self.loc });
         var.into()
     }
 
@@ -207,12 +231,18 @@ impl Builder {
         allocates: bool,
     ) -> Atom {
         let (params, args): (Vec<_>, Atoms) = args.iter().copied().unzip();
-        let signature = Arc::new(CSignature { name: name.name(), params, result, allocates });
+        let signature =
+            Arc::new(CSignature { name: name.name(), params, result, allocates, keeps_rounding: true });
         self.op(Op::CCall(signature), &args, result.map_or(Rep::Tagged, CType::rep))
     }
 
-    pub fn call_of(&self, callee: Callee, args: Atoms) -> Call {
-        Call { callee, args, loc: self.loc }
+    pub fn call_of(&self, mut callee: Callee, args: Atoms) -> Call {
+        let mut instance = IrType::ANY;
+        if let Callee::Value(function) | Callee::Curried(function) = &mut callee {
+            instance = function.ty().or(IrType::some(Sort::Function, 0));
+            *function = function.seen_as(instance);
+        }
+        Call { callee, args, instance, loc: self.loc }
     }
 
     /// Makes a call that has one result.

@@ -1,16 +1,21 @@
-//! The one intermediate form, its checker and its printer.
+//! The one intermediate form, its types, its checker and its printer.
 
 mod build;
 mod check;
 mod op;
 mod print;
 mod term;
+mod type_table;
+mod types;
 mod walk;
 
 pub use build::Builder;
 pub use check::{check, check_function};
 pub use op::*;
+pub use print::IrPrinter;
 pub use term::*;
+pub use type_table::{TypeEntry, TypeMap, TypeTable};
+pub use types::{IrType, Sort};
 pub use walk::{MAX_CURRIED, MAX_SPREAD};
 
 pub use crate::layout::{RecordForm, Rep};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::{Rep, RuntimeException, RuntimeSymbol, Symbol};
+use super::{IrType, Rep, RuntimeException, RuntimeSymbol, Sort, Symbol};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Op {
@@ -22,6 +22,8 @@ pub enum Op {
     Check(Fault),
     /// `(a, b)`: structural equality of uniform words.
     Equal,
+    /// `(value)`: the same word, at the type of the result. Nothing checks it, so it never moves earlier.
+    Cast,
 
     /// `(raw)`: the uniform form of `Bits`, an `F64` or an `F32`.
     Box,
@@ -48,6 +50,8 @@ pub enum Op {
     Tag,
     /// `(object)`: whether its class is this one or below.
     IsInstance(Symbol),
+    /// `(exception, tag)`: whether it was made with this exception tag.
+    HasTag,
 
     /// `(value)`
     NewRef(Element),
@@ -194,8 +198,45 @@ pub enum Layout {
 pub enum Holder {
     /// A record of this many fields, all uniform or all `F64`. Its type promises them, so the read may be moved earlier.
     Record(u32),
-    /// A constructed value, an instance or a closure: the field exists only after a test.
-    Variant,
+    /// A constructed value, after the tests that leave this constructor.
+    Constructor(Alternative),
+    /// An exception value. Its type promises the tag, in field 0; its argument exists after `HasTag`.
+    Exception,
+    /// An instance, whose class has the field by its type or after `IsInstance`.
+    Instance,
+    /// An argument of a case or a part of one, which a dispatcher has tested.
+    Dispatched,
+    /// The environment that closure conversion made for the enclosing function.
+    Environment,
+}
+
+/// A constructor that has an argument, and how many of its datatype's have one and have none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Alternative {
+    pub tag: u16,
+    pub objects: u16,
+    pub constants: u16,
+}
+
+impl Op {
+    /// The type that it needs its first operand to have, if it looks inside that.
+    pub fn reads(&self, result: Rep) -> Option<IrType> {
+        let sort = match *self {
+            Op::Unbox => return Some(IrType::of_rep(result)),
+            Op::Field(_, Holder::Record(width)) | Op::UnknownField { width, .. } => {
+                return Some(IrType::some(Sort::Record, width as u16));
+            }
+            Op::Field(_, Holder::Constructor(_)) | Op::Tag => Sort::Data,
+            Op::Field(_, Holder::Exception) | Op::HasTag => Sort::Exception,
+            Op::Field(_, Holder::Instance) | Op::IsInstance(_) => Sort::Instance,
+            Op::GetRef(_) | Op::SetRef(_) => Sort::Ref,
+            Op::Get(Element::Byte) | Op::Set(Element::Byte) => Sort::Bytes,
+            Op::Get(_) | Op::Set(_) => Sort::Array,
+            Op::Length | Op::Freeze => Sort::Sequence,
+            _ => return None,
+        };
+        Some(IrType::some(sort, 0))
+    }
 }
 
 /// What is known of a sequence's elements, or of what a `ref` holds.
@@ -245,4 +286,6 @@ pub struct CSignature {
     pub result: Option<CType>,
     /// Whether it may call `eml_alloc`, which never collects.
     pub allocates: bool,
+    /// Whether it is known to leave the rounding mode as it was.
+    pub keeps_rounding: bool,
 }

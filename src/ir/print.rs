@@ -1,13 +1,19 @@
 //! The IR as text, for `--emit ir` and for the checker's messages.
 //!
-//! A variable's letter gives its representation: `v` a value, `t` tagged, `b` bits, `d` and `f` reals.
+//! A variable's letter gives its representation: `v` a value, `t` tagged, `b` bits, `d` and `f` reals. Its type
+//! follows it where it is bound, and a direct call ends with the callee's type at that call.
 
+use std::cell::RefCell;
 use std::fmt::{self, Display, Formatter, Result};
+
+use indexmap::IndexSet;
 
 use super::*;
 
 /// Deeper code is not indented further, so that the text stays linear in the size of the code.
 const INDENT_LIMIT: usize = 40;
+/// For the same reason, no more parts of one type are shown.
+const TYPE_PARTS: usize = 40;
 
 fn commas<T: Display>(items: impl IntoIterator<Item = T> + Clone) -> impl Display {
     fmt::from_fn(move |f| {
@@ -78,7 +84,8 @@ impl Display for Op {
             Op::Check(fault) => write!(f, "Check[{fault:?}]"),
             Op::Record(layout) => write!(f, "Record[{layout}]"),
             Op::Field(index, Holder::Record(width)) => write!(f, "Field[{index}/{width}]"),
-            Op::Field(index, Holder::Variant) => write!(f, "Field[{index}]"),
+            Op::Field(index, Holder::Constructor(it)) => write!(f, "Field[{index} of tag {}]", it.tag),
+            Op::Field(index, holder) => write!(f, "Field[{index} of {holder:?}]"),
             Op::IsInstance(class) => write!(f, "IsInstance[{class}]"),
             Op::GetGlobal(global) => write!(f, "GetGlobal[{global}]"),
             Op::SetGlobal(global) => write!(f, "SetGlobal[{global}]"),
@@ -136,19 +143,6 @@ impl Display for Word {
     }
 }
 
-impl Display for Function {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        function(f, 0, self.name, self)
-    }
-}
-
-impl Display for Definition {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        f.write_str(visibility(self.exported))?;
-        function(f, 0, self.symbol, &self.function)
-    }
-}
-
 impl Display for Module {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         writeln!(f, "module {}", self.name)?;
@@ -168,9 +162,9 @@ impl Display for Module {
         }
         for item in &self.items {
             writeln!(f)?;
-            match item {
-                Item::Functions(group) => group.iter().try_for_each(|definition| definition.fmt(f))?,
-                Item::Init(definition) => write!(f, "init {definition}")?,
+            for Definition { symbol, exported, function } in item.definitions() {
+                let role = if matches!(item, Item::Init(_)) { "init " } else { visibility(*exported) };
+                write!(f, "{role}{}", IrPrinter::new(&self.types).function(symbol, function))?;
             }
         }
         Ok(())
@@ -181,59 +175,129 @@ fn line(f: &mut Formatter<'_>, depth: usize, text: fmt::Arguments<'_>) -> Result
     writeln!(f, "{:1$}{text}", "", 2 * depth.min(INDENT_LIMIT))
 }
 
-fn function(f: &mut Formatter<'_>, depth: usize, name: impl Display, function: &Function) -> Result {
-    let wrapper = if function.wrapper { "wrapper " } else { "" };
-    let convention = match function.convention {
-        Convention::Closure => "closure",
-        Convention::Direct => "direct",
-    };
-    let (params, results) = (commas(&function.params), commas(function.results.iter().copied().map(letter)));
-    line(f, depth, format_args!("{wrapper}{convention} {name}({params}) -> ({results}):"))?;
-    block(f, depth + 1, &function.body)
+/// Prints one top-level function.
+pub struct IrPrinter<'a> {
+    types: &'a TypeTable,
+    /// The type variables so far, which are numbered as they appear.
+    variables: RefCell<IndexSet<IrType>>,
 }
 
-fn statement(f: &mut Formatter<'_>, depth: usize, stmt: &Stmt) -> Result {
-    match stmt {
-        Stmt::Let { var, op, args, .. } => line(f, depth, format_args!("{var} = {op}({})", commas(args))),
-        Stmt::Call { results, call } if results.is_empty() => line(f, depth, format_args!("{call}")),
-        Stmt::Call { results, call } => line(f, depth, format_args!("{} = {call}", commas(results))),
-        Stmt::Functions(group) => group
-            .iter()
-            .try_for_each(|(var, local)| function(f, depth, format_args!("{var} {}", local.name), local)),
+impl<'a> IrPrinter<'a> {
+    pub fn new(types: &'a TypeTable) -> Self {
+        Self { types, variables: RefCell::default() }
     }
-}
 
-/// A join point is printed after the code that jumps to it, in the order they run.
-fn block(f: &mut Formatter<'_>, depth: usize, block: &Block) -> Result {
-    block.stmts.iter().try_for_each(|stmt| statement(f, depth, stmt))?;
-    let nested = self::block;
-    match &block.end {
-        End::Return(values) => line(f, depth, format_args!("return {}", commas(values))),
-        End::TailCall(call) => line(f, depth, format_args!("tail {call}")),
-        End::Jump(label, args) => line(f, depth, format_args!("jump {label}({})", commas(args))),
-        End::Switch { on, arms, default } => {
-            for (key, arm) in arms {
-                line(f, depth, format_args!("if {on} is {key}:"))?;
-                nested(f, depth + 1, arm)?;
+    pub fn function(&self, name: impl Display, function: &Function) -> impl Display {
+        fmt::from_fn(move |f| self.definition(f, 0, &name, function))
+    }
+
+    pub fn ty(&self, ty: IrType) -> impl Display {
+        fmt::from_fn(move |f| self.type_within(f, ty, &mut { TYPE_PARTS }))
+    }
+
+    fn type_within(&self, f: &mut Formatter<'_>, ty: IrType, budget: &mut usize) -> Result {
+        let parts = self.types.parts(ty);
+        match (ty.sort, self.types.name(ty)) {
+            (Sort::Any, _) => return f.write_str("?"),
+            (Sort::Variable, _) => return write!(f, "'{}", self.variables.borrow_mut().insert_full(ty).0),
+            (Sort::Tuple | Sort::Record | Sort::Function, _) if !parts.is_empty() => {}
+            (_, Some(name)) => name.name.fmt(f)?,
+            (sort, None) if ty.width == 0 => f.write_str(&format!("{sort:?}").to_lowercase())?,
+            (sort, None) => write!(f, "{}{}", format!("{sort:?}").to_lowercase(), ty.width)?,
+        }
+        let [open, between, close] = match ty.sort {
+            _ if parts.is_empty() => return Ok(()),
+            Sort::Function => ["(", " -> ", ")"],
+            Sort::Tuple => ["(", " * ", ")"],
+            Sort::Record => ["{", ", ", "}"],
+            _ => ["[", ", ", "]"],
+        };
+        for (index, &part) in parts.iter().enumerate() {
+            f.write_str(if index == 0 { open } else { between })?;
+            let Some(less) = budget.checked_sub(1) else { return write!(f, "..{close}") };
+            *budget = less;
+            self.type_within(f, part, budget)?;
+        }
+        f.write_str(close)
+    }
+
+    fn binders(&self, vars: &[Var]) -> impl Display {
+        commas(vars.iter().map(move |var| fmt::from_fn(move |f| write!(f, "{var}: {}", self.ty(var.ty)))))
+    }
+
+    fn call(&self, call: &Call) -> impl Display {
+        fmt::from_fn(move |f| match call.callee {
+            Callee::Direct(_) | Callee::Local(_) if !self.types.parts(call.instance).is_empty() => {
+                write!(f, "{call} at {}", self.ty(call.instance))
             }
-            nested(f, depth, default)
+            _ => call.fmt(f),
+        })
+    }
+
+    fn definition(
+        &self,
+        f: &mut Formatter<'_>,
+        depth: usize,
+        name: &dyn Display,
+        function: &Function,
+    ) -> Result {
+        let wrapper = if function.wrapper { "wrapper " } else { "" };
+        let convention = match function.convention {
+            Convention::Closure => "closure",
+            Convention::Direct => "direct",
+        };
+        let (params, results) =
+            (self.binders(&function.params), commas(function.results.iter().copied().map(letter)));
+        let ty = self.ty(function.ty);
+        line(f, depth, format_args!("{wrapper}{convention} {name}({params}) -> ({results}) of {ty}:"))?;
+        self.block(f, depth + 1, &function.body)
+    }
+
+    fn statement(&self, f: &mut Formatter<'_>, depth: usize, stmt: &Stmt) -> Result {
+        let results = self.binders(stmt.results());
+        match stmt {
+            Stmt::Let { op, args, .. } => line(f, depth, format_args!("{results} = {op}({})", commas(args))),
+            Stmt::Call { call, .. } if stmt.results().is_empty() => {
+                line(f, depth, format_args!("{}", self.call(call)))
+            }
+            Stmt::Call { call, .. } => line(f, depth, format_args!("{results} = {}", self.call(call))),
+            Stmt::Functions(group) => group.iter().try_for_each(|(var, local)| {
+                self.definition(f, depth, &format_args!("{var} {}", local.name), local)
+            }),
         }
-        End::Join { join, body } => {
-            line(f, depth, format_args!("with {}:", join.label))?;
-            nested(f, depth + 1, body)?;
-            let kind = if join.is_loop { "loop" } else { "join" };
-            line(f, depth, format_args!("{kind} {}({})", join.label, commas(&join.params)))?;
-            nested(f, depth, &join.body)
+    }
+
+    /// A join point is printed after the code that jumps to it, in the order they run.
+    fn block(&self, f: &mut Formatter<'_>, depth: usize, block: &Block) -> Result {
+        block.stmts.iter().try_for_each(|stmt| self.statement(f, depth, stmt))?;
+        match &block.end {
+            End::Return(values) => line(f, depth, format_args!("return {}", commas(values))),
+            End::TailCall(call) => line(f, depth, format_args!("tail {}", self.call(call))),
+            End::Jump(label, args) => line(f, depth, format_args!("jump {label}({})", commas(args))),
+            End::Switch { on, arms, default } => {
+                for (key, arm) in arms {
+                    line(f, depth, format_args!("if {on} is {key}:"))?;
+                    self.block(f, depth + 1, arm)?;
+                }
+                self.block(f, depth, default)
+            }
+            End::Join { join, body } => {
+                line(f, depth, format_args!("with {}:", join.label))?;
+                self.block(f, depth + 1, body)?;
+                let kind = if join.is_loop { "loop" } else { "join" };
+                line(f, depth, format_args!("{kind} {}({})", join.label, self.binders(&join.params)))?;
+                self.block(f, depth, &join.body)
+            }
+            End::Try { body, handler } => {
+                line(f, depth, format_args!("try, else {handler}:"))?;
+                self.block(f, depth + 1, body)
+            }
+            End::Raise { exception, site } => match site {
+                Site::At(loc) => line(f, depth, format_args!("raise {exception} at line {}", loc.line)),
+                Site::Named(site) => line(f, depth, format_args!("raise {exception} at {site}")),
+                Site::Unchanged => line(f, depth, format_args!("reraise {exception}")),
+            },
+            End::Unreachable => line(f, depth, format_args!("unreachable")),
         }
-        End::Try { body, handler } => {
-            line(f, depth, format_args!("try, else {handler}:"))?;
-            nested(f, depth + 1, body)
-        }
-        End::Raise { exception, site } => match site {
-            Site::At(loc) => line(f, depth, format_args!("raise {exception} at line {}", loc.line)),
-            Site::Named(site) => line(f, depth, format_args!("raise {exception} at {site}")),
-            Site::Unchanged => line(f, depth, format_args!("reraise {exception}")),
-        },
-        End::Unreachable => line(f, depth, format_args!("unreachable")),
     }
 }

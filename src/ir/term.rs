@@ -4,14 +4,16 @@
 //! Within one top-level function each variable and each label is bound once. A label is not visible inside
 //! a nested function.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use ustr::Ustr;
 
-use super::{CSignature, Layout, ModuleName, Op, Rep, Symbol};
+use super::{CSignature, IrType, Layout, ModuleName, Op, Rep, Symbol, TypeTable};
 use crate::diagnostic::FileId;
 
 #[derive(Clone, Debug, Default)]
@@ -19,6 +21,7 @@ pub struct Module {
     pub name: ModuleName,
     /// The files that locations refer to.
     pub files: Vec<FileId>,
+    pub types: TypeTable,
     pub globals: Vec<Global>,
     pub data: Vec<Data>,
     /// In source order: an item refers only to itself, to earlier items and to other modules.
@@ -43,7 +46,7 @@ pub enum Item {
     Functions(Vec<Definition>),
     /// Code that runs once, as the module starts: a `Direct` function of no parameters and no results.
     /// One for each declaration keeps functions small; they share values through globals.
-    Init(Definition),
+    Init(Box<Definition>),
 }
 
 /// A closed function. `Callee::Direct(symbol)` calls it, and if its convention is `Closure` then
@@ -115,11 +118,47 @@ pub struct Loc {
     pub line: u32,
 }
 
-/// A variable, which knows its representation. Indices are small: passes use them to index tables.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+/// A variable, which knows its representation and its type. Indices are small: passes use them to index tables.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Var {
     pub index: u32,
     pub rep: Rep,
+    /// Where it is bound, what is always true of it. A use may say more, such as the instance of a polymorphic value
+    /// or the class that a pattern has found, and that holds at that use alone.
+    pub ty: IrType,
+}
+
+impl Var {
+    /// The same variable, at a use that may know more of it.
+    pub fn seen_as(self, ty: IrType) -> Var {
+        Var { ty: ty.or(self.ty), ..self }
+    }
+}
+
+impl PartialEq for Var {
+    fn eq(&self, other: &Var) -> bool {
+        self.index == other.index
+    }
+}
+
+impl Eq for Var {}
+
+impl Hash for Var {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.index.hash(state);
+    }
+}
+
+impl Ord for Var {
+    fn cmp(&self, other: &Var) -> Ordering {
+        self.index.cmp(&other.index)
+    }
+}
+
+impl PartialOrd for Var {
+    fn partial_cmp(&self, other: &Var) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -155,6 +194,29 @@ impl Atom {
             Atom::Static(_) => Rep::Value,
         }
     }
+
+    /// A uniform constant has no type of its own: 0 is also `nil` and `()`.
+    pub fn ty(self) -> IrType {
+        match self {
+            Atom::Var(var) => var.ty,
+            Atom::Int(_) => IrType::ANY,
+            _ => IrType::of_rep(self.rep()),
+        }
+    }
+
+    pub fn seen_as(self, ty: IrType) -> Atom {
+        self.var().map_or(self, |var| var.seen_as(ty).into())
+    }
+
+    /// Whether a use can give it this type, which is not its own, with no `Op::Cast`.
+    pub fn can_stand_for(self, ty: IrType) -> bool {
+        self.var().is_none_or(|var| ty.is_exact() && !var.ty.is_opaque() && var.ty.agrees_with(ty))
+    }
+
+    /// Replaces a use of `old`, keeping what that use knew.
+    pub fn in_place_of(self, old: Atom) -> Atom {
+        self.seen_as(old.ty())
+    }
 }
 
 impl From<Var> for Atom {
@@ -183,8 +245,12 @@ pub struct Function {
     pub convention: Convention,
     /// It only rearranges its arguments for another function, so known calls always inline it.
     pub wrapper: bool,
+    /// The type of the source function that it is all or part of. Each call gives an instance of it.
+    pub ty: IrType,
     pub params: Vars,
     pub results: Reps,
+    /// The type of its result, if it has just one.
+    pub returns: IrType,
     pub body: Block,
     pub loc: Loc,
 }
@@ -216,6 +282,8 @@ pub enum Stmt {
 pub struct Call {
     pub callee: Callee,
     pub args: Atoms,
+    /// The callee's type at this call, which gives the arguments of its type variables.
+    pub instance: IrType,
     pub loc: Loc,
 }
 

@@ -1,6 +1,9 @@
 //! Traversals of the IR, and what can be read off a node directly.
 
-use super::{Atom, Block, Call, Callee, Definition, End, Function, IntOp, Item, Op, Stmt, Var};
+use super::{
+    Atom, Block, Call, Callee, Conversion, Definition, End, Function, IntOp, IrType, Item, Op, RealOp, Stmt,
+    Var,
+};
 
 /// The most fields that a closure can be passed one by one.
 pub const MAX_SPREAD: usize = 3;
@@ -10,6 +13,10 @@ pub const MAX_CURRIED: usize = 3;
 impl Atom {
     pub fn var(self) -> Option<Var> {
         if let Atom::Var(var) = self { Some(var) } else { None }
+    }
+
+    fn map_type(self, map: &mut impl FnMut(IrType) -> IrType) -> Atom {
+        self.var().map_or(self, |var| Var { ty: map(var.ty), ..var }.into())
     }
 
     /// The value of a constant integer, tagged or raw.
@@ -40,9 +47,24 @@ impl Op {
             )
     }
 
+    /// Whether its result may depend on the rounding mode.
+    pub fn rounds(&self) -> bool {
+        match self {
+            Op::Real(op) => !matches!(op, RealOp::Neg | RealOp::Abs),
+            Op::Convert(conversion) => matches!(conversion, Conversion::IntToReal | Conversion::Resize),
+            _ => false,
+        }
+    }
+
+    /// Any call may change it too.
+    pub fn may_change_rounding(&self) -> bool {
+        matches!(self, Op::CCall(signature) if !signature.keeps_rounding)
+    }
+
     /// Whether it has no effect and its result depends on its arguments alone.
     pub fn is_pure(&self) -> bool {
         !self.has_effect()
+            && !self.rounds()
             && !matches!(
                 self,
                 Op::NewRef(_) | Op::GetRef(_) | Op::Get(_) | Op::Load(_) | Op::Closure(_) | Op::Unfinished(_)
@@ -63,6 +85,36 @@ impl Function {
     /// Whether it is passed its closure after its parameters. If so, it starts by naming it.
     pub fn has_captures(&self) -> bool {
         matches!(self.body.stmts.first(), Some(Stmt::Let { op: Op::OwnClosure, .. }))
+    }
+
+    /// Changes every type in it, at any depth.
+    pub fn map_types(&mut self, map: &mut impl FnMut(IrType) -> IrType) {
+        self.map_signature(map);
+        self.body.walk_mut(&mut |block| {
+            for stmt in &mut block.stmts {
+                stmt.map_operands(&mut |atom| atom.map_type(map));
+                match stmt {
+                    Stmt::Let { var, .. } => var.ty = map(var.ty),
+                    Stmt::Call { results, .. } => results.iter_mut().for_each(|var| var.ty = map(var.ty)),
+                    Stmt::Functions(group) => {
+                        for (var, function) in group {
+                            var.ty = map(var.ty);
+                            function.map_signature(map);
+                        }
+                    }
+                }
+            }
+            block.calls_mut().for_each(|call| call.instance = map(call.instance));
+            block.end.map_operands(&mut |atom| atom.map_type(map));
+            if let End::Join { join, .. } = &mut block.end {
+                join.params.iter_mut().for_each(|param| param.ty = map(param.ty));
+            }
+        });
+    }
+
+    fn map_signature(&mut self, map: &mut impl FnMut(IrType) -> IrType) {
+        (self.ty, self.returns) = (map(self.ty), map(self.returns));
+        self.params.iter_mut().for_each(|param| param.ty = map(param.ty));
     }
 }
 

@@ -38,17 +38,24 @@ impl<'t> Lowerer<'t> {
 
     pub(super) fn application(&mut self, exp: &'t Exp) -> Applied {
         let (mut head, mut args) = (exp, smallvec::SmallVec::<[&Exp; 4]>::new());
+        let mut functions = smallvec::SmallVec::<[ShapeId; 4]>::new();
         while let ExpKind::Apply(function, argument) = &head.kind {
             args.push(argument);
+            functions.push(function.shape);
             head = function;
         }
         args.reverse();
         let (mut applied, used) = self.apply_head(head, &args, exp.span);
-        for argument in &args[used..] {
+        if let (Applied::Call(call), 1..) = (&mut applied, used) {
+            call.instance = self.ty(head.shape);
+        }
+        for (argument, &shape) in args.iter().zip(functions.iter().rev()).skip(used) {
             let function = self.result_of(applied, Rep::Value);
+            let function = self.ascribe(function, shape);
             let parts = self.parts(argument);
             self.at(exp.span);
-            applied = Applied::Call(self.apply_value(function, &parts, self.form(argument.shape)));
+            let call = self.apply_value(function, &parts, self.form(argument.shape));
+            applied = Applied::Call(Call { instance: self.ty(shape), ..call });
         }
         applied
     }
@@ -132,7 +139,8 @@ impl<'t> Lowerer<'t> {
             }
             ExpKind::FieldSelector(class, index) => {
                 let (instance, index) = (self.word(argument, domain), *index as usize);
-                self.b.field(instance, index, class.fields[index], self.rep(range))
+                self.note_class(class);
+                self.b.field(instance, Holder::Instance, index, class.fields[index], self.rep(range))
             }
             ExpKind::Primitive(primitive) => self.primitive(*primitive, argument, domain, range),
             ExpKind::Overloaded(overloaded) => {
@@ -170,15 +178,19 @@ impl<'t> Lowerer<'t> {
             _ => true,
         };
         let reps = if spreads { self.all_fields(domain) } else { smallvec![self.rep(domain)] };
-        let params = self.params(&reps);
+        let ty = self.ty(domain);
+        let params = self.params(&reps, ty);
         self.at(operator.span);
         let body = self.block(|l| {
-            let applied = l.apply_operator(operator, &Parts::of_params(&params));
+            let applied = match l.apply_operator(operator, &Parts::of_params(&params)) {
+                Applied::Value(result) => Applied::Value(l.ascribe(result, range)),
+                call => call,
+            };
             l.return_result(applied)
         });
         let function =
             Function::new(self.name, Convention::Closure, params, &[self.rep(range)], body, self.b.loc);
-        Function { wrapper: true, ..function }
+        Function { wrapper: true, ty: self.ty(operator.shape), returns: self.ty(range), ..function }
     }
 
     pub(super) fn operator_value(&mut self, operator: &'t Exp) -> Atom {

@@ -10,7 +10,7 @@ use super::expression::Dest;
 use super::matching::Arm;
 use super::*;
 use crate::pattern::identity::ClassId;
-use crate::typing::tree::{CaseDec, ClassDec};
+use crate::typing::tree::{CaseDec, ClassDec, Pat, PatKind};
 
 const FIELDS: &str = "fields";
 const CONSTRUCTOR: &str = "new";
@@ -67,13 +67,34 @@ impl<'t> Lowerer<'t> {
     fn begin_class(&mut self, class: &ClassDec, role: &str) -> Vars {
         let id = class.class.id;
         self.begin(id.0.derived(role), id.0.name, Node::Class(id), class.span);
+        self.note_class(&class.class);
+        let argument = self.argument_type(class);
         match class.params.len() {
-            0 => self.params(&[Rep::Tagged]),
+            0 => self.params(&[Rep::Tagged], argument),
             count if count == 1 || is_spread(count, self.argument_form(class)) => {
-                class.params.iter().map(|&it| self.b.var(self.rep(self.info(it).shape))).collect()
+                class.params.iter().map(|&it| self.var_of(self.info(it).shape)).collect()
             }
-            _ => self.params(&[Rep::Value]),
+            _ => self.params(&[Rep::Value], argument),
         }
+    }
+
+    fn argument_type(&mut self, class: &ClassDec) -> IrType {
+        let shapes: Vec<_> = class.params.iter().map(|&param| self.info(param).shape).collect();
+        match shapes[..] {
+            [] => IrType::plain(Sort::Unit, 0),
+            [only] => self.ty(only),
+            _ => self.compound(
+                IrType::record(shapes.len(), RecordForm::of_labels(shapes.len(), false)),
+                None,
+                shapes,
+            ),
+        }
+    }
+
+    /// Gives one of a class's functions its type.
+    fn typed(&mut self, class: &ClassDec, function: Function, returns: IrType) -> Function {
+        let argument = self.argument_type(class);
+        Function { ty: self.out.types.function(argument, returns), returns, ..function }
     }
 
     fn fields_function(&mut self, class: &'t ClassDec) -> Function {
@@ -92,7 +113,11 @@ impl<'t> Lowerer<'t> {
             let result = if let [only] = fields[..] { only } else { l.record(&fields) };
             l.deliver(result, Dest::Return)
         });
-        Function::new(self.name, Convention::Closure, params, &[Rep::Value], body, loc)
+        self.typed(
+            class,
+            Function::new(self.name, Convention::Closure, params, &[Rep::Value], body, loc),
+            IrType::ANY,
+        )
     }
 
     fn compute_fields(&mut self, class: ClassId, argument: &Parts, form: RecordForm, reps: &[Rep]) -> Atoms {
@@ -104,6 +129,7 @@ impl<'t> Lowerer<'t> {
 
     fn constructor(&mut self, class: &'t ClassDec) -> Function {
         let (params, layout) = (self.begin_class(class, CONSTRUCTOR), &class.class);
+        let returns = self.class_type(layout.id);
         let body = self.block(|l| {
             let fields = l.compute_fields(
                 layout.id,
@@ -111,9 +137,14 @@ impl<'t> Lowerer<'t> {
                 l.argument_form(class),
                 &layout.fields,
             );
-            End::Return(smallvec![l.b.op(Op::Record(Layout::Class(layout.id.0)), &fields, Rep::Value)])
+            let instance = l.b.op(Op::Record(Layout::Class(layout.id.0)), &fields, Rep::Value);
+            End::Return(smallvec![l.b.ascribe(instance, returns)])
         });
-        Function::new(self.name, Convention::Closure, params, &[Rep::Value], body, self.b.loc)
+        self.typed(
+            class,
+            Function::new(self.name, Convention::Closure, params, &[Rep::Value], body, self.b.loc),
+            returns,
+        )
     }
 
     /// Adds the cases after everything else, each after the one it resends to: no item may refer to a later one.
@@ -138,17 +169,44 @@ impl<'t> Lowerer<'t> {
 
     fn case(&mut self, dec: &'t CaseDec, target: Option<CaseId>) -> Case<'t> {
         self.begin(dec.id.0, dec.function.id.0.name, Node::Case(dec.id), dec.span);
-        let (params, loc) = (self.params(&dec.function.passing.params), self.b.loc);
+        let (dispatched, curried) = dec.clause.pats.split_first().expect("a case has a pattern");
+        let (params, loc) = (self.case_params(dispatched, &dec.function.passing.params), self.b.loc);
+        let mut returns = self.ty(dec.clause.body.shape);
+        for pat in curried.iter().rev() {
+            let argument = self.ty(pat.shape);
+            returns = self.out.types.function(argument, returns);
+        }
         self.resend = target.map(|target| (target, params.iter().map(|&param| param.into()).collect()));
         let body = self.block(|l| {
-            let (dispatched, curried) = dec.clause.pats.split_first().expect("a case has a pattern");
             l.bind(dispatched, &Parts::of_params(&params));
             if curried.is_empty() {
                 return l.finish(&dec.clause.body, Dest::Return);
             }
-            End::Return(smallvec![l.anonymous(&[Arm { pats: curried, body: &dec.clause.body }], dec.span)])
+            End::Return(smallvec![l.anonymous(
+                &[Arm { pats: curried, body: &dec.clause.body }],
+                returns,
+                dec.span
+            )])
         });
         let function = Function::new(self.name, Convention::Direct, params, &[Rep::Value], body, loc);
+        let argument = self.ty(dispatched.shape);
+        let function = Function { ty: self.out.types.function(argument, returns), returns, ..function };
         Case { dec, function, builder: std::mem::take(&mut self.b) }
+    }
+
+    /// The dispatcher has made the pattern's tests, so the parameters have the classes that it names.
+    fn case_params(&mut self, mut pat: &Pat, reps: &[Rep]) -> Vars {
+        let whole = self.type_matching(pat);
+        let mut params = self.params(reps, whole);
+        while let PatKind::Bind(_, inner) = &pat.kind {
+            pat = inner;
+        }
+        if let (PatKind::Record(fields), [_, _, ..]) = (&pat.kind, reps) {
+            for (position, (label, inner)) in fields.iter().enumerate() {
+                let param = &mut params[self.field_index(pat.shape, *label, position)];
+                *param = param.seen_as(self.type_matching(inner));
+            }
+        }
+        params
     }
 }

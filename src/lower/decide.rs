@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::integer::{large_integer, small_integer};
+use super::parts::{ONLY, constructed};
 use super::*;
 use crate::layout::{ConInfo, ConLayout};
 use crate::pattern::graph::{Decision, Graph, NodeId, Place, PlaceId, Step, Test};
@@ -22,6 +23,10 @@ pub trait Outcomes {
     fn rep(&self, _variable: u32) -> Rep {
         Rep::Value
     }
+    /// The type of each place in the graph. A dispatcher has none: each of its functions trusts the one before.
+    fn types(&self) -> Option<&[IrType]> {
+        None
+    }
     /// Ends the open block, in which this row has matched.
     fn leaf(&mut self, row: u32, bindings: Vec<(u32, Parts)>) -> End;
     /// Ends the open block, in which no row has matched.
@@ -35,6 +40,7 @@ pub fn decide(graph: &Graph, columns: &[Parts], outcomes: &mut dyn Outcomes) -> 
         columns,
         outcomes,
         joins: shared_nodes(graph),
+        families: families(graph),
         labels: vec![None; graph.nodes.len()],
         loaded: vec![None; graph.places.len()],
         scope: Vec::new(),
@@ -63,6 +69,21 @@ fn shared_nodes(graph: &Graph) -> Vec<Vec<NodeId>> {
     joins
 }
 
+/// For each place whose constructor is tested, how many there are with an argument and without.
+fn families(graph: &Graph) -> Vec<Option<[u16; 2]>> {
+    let mut families = vec![None; graph.places.len()];
+    for decision in &graph.nodes {
+        if let Decision::Switch { place, arms, .. } = decision
+            && let Test::Constructor(first) = &arms[0].0
+        {
+            let constants = first.family.iter().filter(|it| is_constant(it)).count();
+            let counts = [first.family.len() - constants, constants].map(|count| count as u16);
+            families[place.0 as usize] = Some(counts);
+        }
+    }
+    families
+}
+
 type Bytes = Arc<[u8]>;
 type Strings = Vec<(Bytes, NodeId)>;
 
@@ -78,6 +99,7 @@ struct Emitter<'a> {
     columns: &'a [Parts],
     outcomes: &'a mut dyn Outcomes,
     joins: Vec<Vec<NodeId>>,
+    families: Vec<Option<[u16; 2]>>,
     labels: Vec<Option<Label>>,
     /// The places that are in variables, and the order in which they came to be.
     loaded: Vec<Option<Parts>>,
@@ -120,24 +142,35 @@ impl Emitter<'_> {
             Place::Column(column) => return self.columns[*column as usize].clone(),
             Place::Inside(outer, step) => (*outer, step),
         };
-        let parts = match *step {
+        let ty = self.outcomes.types().map(|types| types[place.0 as usize]);
+        let tested = |holder| if ty.is_some() { holder } else { Holder::Dispatched };
+        let mut parts = match *step {
             Step::Field { index, count, form } => {
                 let record = self.load(outer, Rep::Value);
                 Parts::Whole(self.b().part(&record, form, index as usize, count as usize, known))
             }
             Step::Argument(ref layout) => {
                 let value = self.load(outer, Rep::Value);
-                self.b().argument_of(&value, layout, known)
+                // A place that is shared may be tested at one datatype and not at the other.
+                let is_typed =
+                    self.outcomes.types().is_some_and(|types| !types[outer.0 as usize].is_opaque());
+                let family = self.families[outer.0 as usize].filter(|_| is_typed).unwrap_or(ONLY);
+                self.b().argument_of(&value, layout, tested(constructed(layout, family)), known)
             }
             Step::ClassField { index, rep } => {
-                self.inside(outer, |b, it| b.field(it, index as usize, rep, known))
+                self.inside(outer, |b, it| b.field(it, tested(Holder::Instance), index as usize, rep, known))
             }
             Step::Contents => self.inside(outer, |b, it| b.op(Op::GetRef(Element::Unknown), &[it], known)),
-            Step::Payload(_) => self.inside(outer, |b, it| b.field(it, 1, Rep::Value, known)),
+            Step::Payload(_) => {
+                self.inside(outer, |b, it| b.field(it, Holder::Exception, 1, Rep::Value, known))
+            }
             Step::Element(index) => self.inside(outer, |b, it| {
                 b.op(Op::Get(Element::Unknown), &[it, Atom::Int(index.into())], known)
             }),
         };
+        if let (Parts::Whole(atom), Some(ty)) = (&mut parts, ty) {
+            *atom = self.b().ascribe(*atom, ty);
+        }
         self.loaded[place.0 as usize] = Some(parts.clone());
         self.scope.push(place);
         parts
@@ -351,9 +384,8 @@ impl Emitter<'_> {
         let holds = match *test {
             Test::Instance(class) => self.b().op(Op::IsInstance(class.0), &[value], Rep::Tagged),
             Test::Exception(number) => {
-                let (found, wanted) =
-                    (self.b().field(value, 0, Rep::Value, Rep::Value), self.outcomes.exception_tag(number));
-                self.b().compare(Width::Tagged, Cond::Eq, found, wanted)
+                let tag = self.outcomes.exception_tag(number);
+                self.b().op(Op::HasTag, &[value, tag], Rep::Tagged)
             }
             Test::Length(wanted) => {
                 let length = self.b().op(Op::Length, &[value], Rep::Tagged);

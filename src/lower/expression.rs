@@ -50,7 +50,7 @@ impl<'t> Lowerer<'t> {
         let is_deep = self.operand_depth.is_multiple_of(OUTLINE_DEPTH);
         let atom = if is_deep { self.outlined(exp) } else { self.compute(exp) };
         self.operand_depth -= 1;
-        atom
+        self.ascribe(atom, exp.shape)
     }
 
     pub(super) fn uniform_value(&mut self, exp: &'t Exp) -> Atom {
@@ -79,6 +79,7 @@ impl<'t> Lowerer<'t> {
     fn outlined(&mut self, exp: &'t Exp) -> Atom {
         let body = self.block(|l| {
             let atom = l.compute(exp);
+            let atom = l.ascribe(atom, exp.shape);
             l.deliver(atom, Dest::Return)
         });
         if let ([], End::Return(values)) = (body.stmts.as_slice(), &body.end) {
@@ -86,7 +87,8 @@ impl<'t> Lowerer<'t> {
         }
         let rep = self.rep(exp.shape);
         let function = Function::new(self.name, Convention::Direct, Vars::new(), &[rep], body, self.b.loc);
-        self.call_once(function, Atoms::new())
+        let returns = self.ty(exp.shape);
+        self.call_once(Function { returns, ..function }, Atoms::new())
     }
 
     /// Defines a local function and calls it.
@@ -130,7 +132,8 @@ impl<'t> Lowerer<'t> {
             }
             ExpKind::Fn(lambda) => {
                 let arms: Vec<_> = lambda.clauses.iter().map(Arm::of_clause).collect();
-                self.anonymous(&arms, lambda.span)
+                let ty = self.ty(exp.shape);
+                self.anonymous(&arms, ty, lambda.span)
             }
             ExpKind::Let(..) | ExpKind::Sequence(_) => {
                 let last = self.lead_up_to_last(exp);
@@ -141,7 +144,7 @@ impl<'t> Lowerer<'t> {
                 Atom::UNIT
             }
             ExpKind::If(..) | ExpKind::Case(..) | ExpKind::Raise(_) | ExpKind::Handle(..) => {
-                let (done, result) = (self.b.label(), self.b.var(rep));
+                let (done, result) = (self.b.label(), self.var_of(exp.shape));
                 let entry = self.block_for(exp, Dest::Jump(done));
                 self.b.continue_at(done, smallvec![result], entry);
                 result.into()
@@ -260,12 +263,12 @@ impl<'t> Lowerer<'t> {
         // The body leaves by a jump, since a call in its tail position must keep the handler.
         let mut exit = dest;
         if dest == Dest::Return {
-            let (done, result) = (self.b.label(), self.b.var(self.rep(body.shape)));
+            let (done, result) = (self.b.label(), self.var_of(body.shape));
             self.b.declare(done, smallvec![result], End::Return(smallvec![result.into()]).into());
             exit = Dest::Jump(done);
         }
         let body = Box::new(self.block_for(body, exit));
-        let (handler, exception) = (self.b.label(), self.b.var(Rep::Value));
+        let (handler, exception) = (self.b.label(), self.b.typed_var(Rep::Value, types::EXCEPTION));
         let rules = self.block(|l| {
             let pass_on = End::Raise { exception: exception.into(), site: Site::Unchanged };
             l.match_arms(&[Parts::Whole(exception.into())], &Arm::of_rules(rules), dest, pass_on)

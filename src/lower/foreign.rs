@@ -170,7 +170,15 @@ impl<'t> Lowerer<'t> {
             None => Some(CType::Value),
         };
         let rep = result.map_or(Rep::Tagged, CType::rep);
-        let signature = Arc::new(CSignature { name, params, result, allocates: kind == ImportKind::Runtime });
+        // The Basis, which has no lines, changes the mode by one function alone.
+        let keeps_rounding = self.b.loc.line == 0 && name != RuntimeSymbol::SetRounding.name();
+        let signature = Arc::new(CSignature {
+            name,
+            params,
+            result,
+            allocates: kind == ImportKind::Runtime,
+            keeps_rounding,
+        });
         let mut value = if kind == ImportKind::Reentrant {
             self.uses.note(Node::Elsewhere);
             self.b.call(self.b.call_of(Callee::Reentrant(signature), args), rep)
@@ -278,8 +286,13 @@ impl<'t> Lowerer<'t> {
         let spellings: Vec<_> = spellings.iter().map(|spelling| spelling.trim_end()).collect();
         let list = if spellings.is_empty() { "void".to_owned() } else { spellings.join(", ") };
         let prototype = format!("{}{name}({list})", result.map_or("void ", |result| result.1));
-        let signature =
-            CSignature { name, params: c_types, result: result.map(|result| result.0), allocates: false };
+        let signature = CSignature {
+            name,
+            params: c_types,
+            result: result.map(|result| result.0),
+            allocates: false,
+            keeps_rounding: false,
+        };
         self.out.exports.push(CExport { signature, entry, prototype });
     }
 

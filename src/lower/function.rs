@@ -24,6 +24,8 @@ pub(super) struct Curried<'t> {
     /// Patterns of the outer functions. Matching them has no effect, so it can wait for the last argument.
     leading: Vec<&'t Pat>,
     arms: Vec<Arm<'t>>,
+    /// The type of the whole.
+    pub ty: IrType,
     span: Span,
     /// Where the innermost function is, which is the one that can raise `Match`.
     inner_span: Span,
@@ -44,7 +46,7 @@ fn any_wants_fields<'t>(mut pats: impl Iterator<Item = &'t Pat>, width: usize) -
 }
 
 impl<'t> Lowerer<'t> {
-    pub(super) fn curried(&self, outermost: &'t Lambda) -> Curried<'t> {
+    pub(super) fn curried(&mut self, var: VarId, outermost: &'t Lambda) -> Curried<'t> {
         let (mut leading, mut lambda) = (Vec::new(), outermost);
         while let [clause] = lambda.clauses.as_slice()
             && let ExpKind::Fn(inner) = &clause.body.kind
@@ -54,7 +56,13 @@ impl<'t> Lowerer<'t> {
             lambda = inner;
         }
         let arms = lambda.clauses.iter().map(Arm::of_clause).collect();
-        Curried { leading, arms, span: outermost.span, inner_span: lambda.span }
+        Curried {
+            leading,
+            arms,
+            ty: self.ty(self.info(var).shape),
+            span: outermost.span,
+            inner_span: lambda.span,
+        }
     }
 
     /// The parameters for an argument that is matched against these patterns.
@@ -77,18 +85,30 @@ impl<'t> Lowerer<'t> {
         leading.chain(self.arm_levels(&curried.arms)).collect()
     }
 
-    pub(super) fn params(&mut self, reps: &[Rep]) -> Vars {
-        reps.iter().map(|&rep| self.b.var(rep)).collect()
+    /// Parameters for a value of this type, or for its fields.
+    pub(super) fn params(&mut self, reps: &[Rep], whole: IrType) -> Vars {
+        let ty = |index| if reps.len() == 1 { whole } else { self.out.types.part(whole, index) };
+        reps.iter().enumerate().map(|(index, &rep)| self.b.typed_var(rep, ty(index))).collect()
+    }
+
+    /// The argument and the result of a function of this type.
+    fn arrow(&self, ty: IrType) -> [IrType; 2] {
+        [0, 1].map(|index| self.out.types.part(ty, index))
     }
 
     pub(super) fn local_function(&mut self, function: Function) -> Var {
-        let var = self.b.var(Rep::Value);
+        let var = self.b.typed_var(Rep::Value, function.ty);
         self.b.push(Stmt::Functions(vec![(var, function)]));
         var
     }
 
     pub(super) fn worker(&mut self, curried: &Curried<'t>, levels: &[Reps]) -> Function {
-        let params: Vec<Vars> = levels.iter().map(|level| self.params(level)).collect();
+        let (mut params, mut returns) = (Vec::new(), curried.ty);
+        for level in levels {
+            let [argument, result] = self.arrow(returns);
+            params.push(self.params(level, argument));
+            returns = result;
+        }
         let subjects: Vec<Parts> = params.iter().map(|level| Parts::of_params(level)).collect();
         let (early, last) = subjects.split_at(curried.leading.len());
         self.at(curried.span);
@@ -99,16 +119,24 @@ impl<'t> Lowerer<'t> {
         });
         let convention = if levels.len() == 1 { Convention::Closure } else { Convention::Direct };
         let result = self.rep(curried.arms[0].body.shape);
-        Function::new(self.name, convention, params.into_iter().flatten().collect(), &[result], body, loc)
+        let function = Function::new(
+            self.name,
+            convention,
+            params.into_iter().flatten().collect(),
+            &[result],
+            body,
+            loc,
+        );
+        Function { ty: curried.ty, returns, ..function }
     }
 
     /// The value of a function that has several levels.
     pub(super) fn wrapper(&mut self, curried: &Curried<'t>, known: &Known) -> Function {
         self.at(curried.span);
         let result = self.rep(curried.arms[0].body.shape);
-        self.nest(&known.levels, result, true, &mut Vec::new(), &mut |l, params| {
+        self.nest(&known.levels, curried.ty, result, true, &mut Vec::new(), &mut |l, params| {
             let args = params.iter().flatten().map(|&param| param.into()).collect();
-            End::TailCall(l.b.call_of(known.worker.clone(), args))
+            End::TailCall(Call { instance: curried.ty, ..l.b.call_of(known.worker.clone(), args) })
         })
     }
 
@@ -116,42 +144,50 @@ impl<'t> Lowerer<'t> {
     fn nest(
         &mut self,
         levels: &[Reps],
+        ty: IrType,
         result: Rep,
         wrapper: bool,
         outer: &mut Vec<Vars>,
         finish: &mut dyn FnMut(&mut Self, &[Vars]) -> End,
     ) -> Function {
-        let (params, loc, is_last) = (self.params(&levels[0]), self.b.loc, levels.len() == 1);
+        let [argument, returns] = self.arrow(ty);
+        let (params, loc, is_last) = (self.params(&levels[0], argument), self.b.loc, levels.len() == 1);
         outer.push(params.clone());
         let body = self.block(|l| {
             if is_last {
                 return finish(l, outer);
             }
-            let inner = l.nest(&levels[1..], result, wrapper, outer, finish);
+            let inner = l.nest(&levels[1..], returns, result, wrapper, outer, finish);
             End::Return(smallvec![l.local_function(inner).into()])
         });
         let result = if is_last { result } else { Rep::Value };
-        Function { wrapper, ..Function::new(self.name, Convention::Closure, params, &[result], body, loc) }
+        Function {
+            wrapper,
+            ty,
+            returns,
+            ..Function::new(self.name, Convention::Closure, params, &[result], body, loc)
+        }
     }
 
     /// A function that has no name, so that nothing could call a worker.
-    pub(super) fn anonymous(&mut self, arms: &[Arm<'t>], span: Span) -> Atom {
+    pub(super) fn anonymous(&mut self, arms: &[Arm<'t>], ty: IrType, span: Span) -> Atom {
         self.at(span);
         let result = self.rep(arms[0].body.shape);
-        let function = self.nest(&self.arm_levels(arms), result, false, &mut Vec::new(), &mut |l, params| {
-            let subjects: Vec<Parts> = params.iter().map(|level| Parts::of_params(level)).collect();
-            l.match_or_raise(&subjects, arms, Dest::Return, span)
-        });
+        let function =
+            self.nest(&self.arm_levels(arms), ty, result, false, &mut Vec::new(), &mut |l, params| {
+                let subjects: Vec<Parts> = params.iter().map(|level| Parts::of_params(level)).collect();
+                l.match_or_raise(&subjects, arms, Dest::Return, span)
+            });
         self.local_function(function).into()
     }
 
     pub(super) fn local_functions(&mut self, group: &[(VarId, &'t Lambda)]) {
         let mut plans = Vec::new();
         for &(var, lambda) in group {
-            let curried = self.curried(lambda);
+            let curried = self.curried(var, lambda);
             let levels = self.levels(&curried);
-            let value = self.b.var(Rep::Value);
-            let worker = if levels.len() == 1 { value } else { self.b.var(Rep::Value) };
+            let value = self.b.typed_var(Rep::Value, curried.ty);
+            let worker = if levels.len() == 1 { value } else { self.b.typed_var(Rep::Value, curried.ty) };
             let known = Rc::new(Known { value: value.into(), worker: Callee::Local(worker), levels });
             self.set(var, Binding::Function(known.clone()));
             plans.push((self.info(var).name, curried, known, value, worker));

@@ -1,6 +1,7 @@
 //! Patterns: binding their variables, and choosing among the arms of a match.
 
 use super::expression::Dest;
+use super::parts::{ONLY, constructed};
 use super::*;
 use crate::pattern::graph::Decision;
 use crate::typing::matches::{self, Decided};
@@ -76,6 +77,7 @@ enum Success<'t> {
 struct Match<'a, 't> {
     lowerer: &'a mut Lowerer<'t>,
     tags: &'a [ExnTag],
+    types: &'a [IrType],
     rows: Vec<Success<'t>>,
     failure: End,
 }
@@ -95,6 +97,10 @@ impl Outcomes for Match<'_, '_> {
 
     fn rep(&self, variable: u32) -> Rep {
         self.lowerer.variable_rep(VarId(variable))
+    }
+
+    fn types(&self) -> Option<&[IrType]> {
+        Some(self.types)
     }
 
     fn leaf(&mut self, row: u32, bindings: Vec<(u32, Parts)>) -> End {
@@ -159,40 +165,64 @@ impl<'t> Lowerer<'t> {
                 {
                     let index = self.field_index(pat.shape, *label, position);
                     let field = self.b.part(value, self.form(pat.shape), index, width, self.rep(inner.shape));
-                    self.bind(inner, &Parts::Whole(field));
+                    self.bind_part(inner, field);
                 }
             }
             PatKind::Constructor(constructor, Some(inner)) if binds(inner) => {
-                let argument = self.b.argument_of(value, &constructor.info().layout, self.rep(inner.shape));
-                self.bind(inner, &argument);
+                let layout = &constructor.info().layout;
+                let holder = if constructor.family.len() == 1 {
+                    constructed(layout, ONLY)
+                } else {
+                    Holder::Dispatched
+                };
+                match self.b.argument_of(value, layout, holder, self.rep(inner.shape)) {
+                    Parts::Whole(argument) => self.bind_part(inner, argument),
+                    argument => self.bind(inner, &argument),
+                }
             }
             PatKind::Ref(inner) if binds(inner) => {
                 let cell = self.word(value, pat.shape);
                 let contents = self.load(Op::GetRef, &[cell], inner.shape);
-                self.bind(inner, &Parts::Whole(contents));
+                self.bind_part(inner, contents);
             }
             PatKind::Class(class, fields) => {
-                let instance = self.word(value, pat.shape);
+                self.note_class(class);
+                let instance = self.whole(value, RecordForm::Uniform);
                 for (index, inner) in fields.iter().filter(|field| binds(&field.1)) {
                     let index = *index as usize;
-                    let field = self.b.field(instance, index, class.fields[index], self.rep(inner.shape));
-                    self.bind(inner, &Parts::Whole(field));
+                    let field = self.b.field(
+                        instance,
+                        Holder::Instance,
+                        index,
+                        class.fields[index],
+                        self.rep(inner.shape),
+                    );
+                    self.bind_part(inner, field);
                 }
             }
             _ => debug_assert!(!binds(pat), "a pattern of this kind always needs a test"),
         }
     }
 
-    fn graph_for(&mut self, rows: &[&[Pat]]) -> Option<Decided> {
+    fn bind_part(&mut self, pat: &Pat, part: Atom) {
+        let ty = self.type_matching(pat);
+        let part = self.b.ascribe(part, ty);
+        self.bind(pat, &Parts::Whole(part));
+    }
+
+    /// The graph, and the types of its places.
+    fn graph_for(&mut self, rows: &[&[Pat]]) -> Option<(Decided, Vec<IrType>)> {
         let span = rows[0][0].span;
         let decided = matches::decide(self.tree, &self.checked.hierarchy, rows, span);
-        decided.map_err(|refusal| self.refusal = self.refusal.take().or(Some(refusal))).ok()
+        let decided = decided.map_err(|refusal| self.refusal = self.refusal.take().or(Some(refusal))).ok()?;
+        let types = self.place_types(&decided.graph, rows, &decided.tags);
+        Some((decided, types))
     }
 
     /// Binds the variables to the parameters of a join point.
     fn receive(&mut self, vars: &[VarId]) -> Vars {
         let param = |&var| {
-            let param = self.b.var(self.variable_rep(var));
+            let param = self.var_of(self.info(var).shape);
             self.set(var, Binding::Atom(param.into()));
             param
         };
@@ -207,11 +237,17 @@ impl<'t> Lowerer<'t> {
         if self.tests_nothing(pat) {
             return self.bind(pat, value);
         }
-        let Some(Decided { graph, tags }) = self.graph_for(&[std::slice::from_ref(pat)]) else { return };
+        let Some((Decided { graph, tags }, types)) = self.graph_for(&[std::slice::from_ref(pat)]) else {
+            return;
+        };
         let (done, vars, failure) = (self.b.label(), variables(pat), self.raising(Fault::Bind, self.b.loc));
         let rows = vec![Success::Jump(done, vars.clone())];
         let entry = self.block(|lowerer| {
-            decide(&graph, std::slice::from_ref(value), &mut Match { lowerer, tags: &tags, rows, failure })
+            decide(
+                &graph,
+                std::slice::from_ref(value),
+                &mut Match { lowerer, tags: &tags, types: &types, rows, failure },
+            )
         });
         let params = self.receive(&vars);
         self.b.continue_at(done, params, entry);
@@ -233,7 +269,7 @@ impl<'t> Lowerer<'t> {
             arms[0].pats.iter().zip(values).for_each(|(pat, value)| self.bind(pat, value));
             return self.finish(arms[0].body, dest);
         }
-        let Some(Decided { graph, tags }) =
+        let Some((Decided { graph, tags }, types)) =
             self.graph_for(&arms.iter().map(|arm| arm.pats).collect::<Vec<_>>())
         else {
             return End::Unreachable;
@@ -255,6 +291,6 @@ impl<'t> Lowerer<'t> {
             Success::Jump(label, vars)
         };
         let rows = arms.iter().zip(leaves).map(success).collect();
-        decide(&graph, values, &mut Match { lowerer: self, tags: &tags, rows, failure })
+        decide(&graph, values, &mut Match { lowerer: self, tags: &tags, types: &types, rows, failure })
     }
 }

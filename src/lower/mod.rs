@@ -14,9 +14,11 @@ mod matching;
 mod number;
 mod object;
 mod parts;
+mod places;
 mod primitive;
 mod sequence;
 mod structure;
+mod types;
 
 use std::rc::Rc;
 
@@ -51,6 +53,7 @@ pub fn lower(module: &tree::Module, checked: &Checked) -> Result<Module, Diagnos
         out: Module { name: module.name, ..Module::default() },
         b: Builder::default(),
         bindings: vec![Binding::Atom(Atom::UNIT); module.vars.len()],
+        types: vec![None; module.shapes.len()],
         files: FxHashMap::default(),
         statics: Statics::of(Module::initialiser(module.name)),
         uses: Uses::new(module),
@@ -70,6 +73,8 @@ struct Lowerer<'t> {
     /// The top-level definition that is being written.
     b: Builder,
     bindings: Vec<Binding>,
+    /// For each shape that has been needed.
+    types: Vec<Option<IrType>>,
     files: FxHashMap<FileId, u32>,
     statics: Statics,
     uses: Uses,

@@ -65,7 +65,7 @@ impl Lowerer<'_> {
         let width = match parts {
             Parts::Whole(atom) => return *atom,
             Parts::Fields(fields) => fields.len(),
-            Parts::Inline(_, reps, _) => reps.len(),
+            Parts::Inline(_, _, reps, _) => reps.len(),
         };
         let rep = if form == RecordForm::Flat { Rep::F64 } else { Rep::Value };
         let field = |index| {
@@ -83,10 +83,11 @@ impl Lowerer<'_> {
     /// The value as one uniform word.
     pub(super) fn word(&mut self, parts: &Parts, shape: ShapeId) -> Atom {
         let form = match (parts, self.shape(shape)) {
-            (&Parts::Inline(_, _, form), shape) if shape.is_open() => form,
+            (&Parts::Inline(.., form), shape) if shape.is_open() => form,
             _ => self.form(shape),
         };
         let whole = self.whole(parts, form);
+        let whole = self.ascribe(whole, shape);
         self.uniform(whole)
     }
 

@@ -10,7 +10,7 @@ pub enum Parts {
     /// A record that has not been built. Its fields may be raw.
     Fields(Atoms),
     /// A record whose fields are those of a constructed value, and its form as far as its labels tell.
-    Inline(Atom, Reps, RecordForm),
+    Inline(Atom, Holder, Reps, RecordForm),
 }
 
 impl Parts {
@@ -22,6 +22,18 @@ impl Parts {
         }
     }
 }
+
+/// What holds the argument of the constructor with this layout, one of so many with an argument and without.
+pub fn constructed(layout: &ConLayout, [objects, constants]: [u16; 2]) -> Holder {
+    let tag = match *layout {
+        ConLayout::Boxed { tag, .. } | ConLayout::Flat { tag, .. } => tag as u16,
+        ConLayout::Constant(_) | ConLayout::Transparent => 0,
+    };
+    Holder::Constructor(Alternative { tag, objects, constants })
+}
+
+/// The counts of a datatype that needs no test.
+pub const ONLY: [u16; 2] = [1, 0];
 
 impl Builder {
     /// A field of a record of `width` fields. If it is uniform, `known` says what kind of word it is.
@@ -37,24 +49,26 @@ impl Builder {
                 self.op(op, &[*record], rep)
             }
             Parts::Fields(fields) => fields[index],
-            Parts::Inline(object, fields, _) => self.field(*object, index, fields[index], known),
+            Parts::Inline(object, holder, fields, _) => {
+                self.field(*object, *holder, index, fields[index], known)
+            }
         }
     }
 
     /// A field of a constructed value or an instance, which is stored as `stored`.
-    pub fn field(&mut self, object: Atom, index: usize, stored: Rep, known: Rep) -> Atom {
+    pub fn field(&mut self, object: Atom, holder: Holder, index: usize, stored: Rep, known: Rep) -> Atom {
         let rep = if stored == Rep::Value { known } else { stored };
-        self.op(Op::Field(index as u32, Holder::Variant), &[object], rep)
+        self.op(Op::Field(index as u32, holder), &[object], rep)
     }
 
     /// The argument of a value that is known to be made by the constructor with this layout.
-    pub fn argument_of(&mut self, value: &Parts, layout: &ConLayout, known: Rep) -> Parts {
+    pub fn argument_of(&mut self, value: &Parts, layout: &ConLayout, holder: Holder, known: Rep) -> Parts {
         match (layout, value) {
             (ConLayout::Boxed { field, .. }, Parts::Whole(object)) => {
-                Parts::Whole(self.field(*object, 0, *field, known))
+                Parts::Whole(self.field(*object, holder, 0, *field, known))
             }
             (ConLayout::Flat { fields, form, .. }, Parts::Whole(object)) => {
-                Parts::Inline(*object, Reps::from_slice(fields), *form)
+                Parts::Inline(*object, holder, Reps::from_slice(fields), *form)
             }
             _ => value.clone(),
         }

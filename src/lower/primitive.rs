@@ -51,7 +51,7 @@ impl Lowerer<'_> {
             }
             Equal => self.equality(Cond::Eq, shapes[0], args[0], args[1]),
             NotEqual => self.equality(Cond::Ne, shapes[0], args[0], args[1]),
-            Cast => args[0],
+            Cast => self.cast(args[0], range),
             IsTagged => self.b.op(Op::IsTagged, &args, Rep::Tagged),
             Same => {
                 let [x, y] = [args[0], args[1]].map(|operand| self.uniform(operand));
@@ -63,7 +63,7 @@ impl Lowerer<'_> {
                 Atom::UNIT
             }
             ExnName => {
-                let tag = self.b.field(args[0], 0, Rep::Value, Rep::Value);
+                let tag = self.b.field(args[0], Holder::Exception, 0, Rep::Value, Rep::Value);
                 self.b.op(Op::GetRef(Element::Uniform), &[tag], Rep::Value)
             }
 
@@ -116,6 +116,11 @@ impl Lowerer<'_> {
             }
             Freeze => self.b.op(Op::Freeze, &args, Rep::Value),
         }
+    }
+
+    fn cast(&mut self, value: Atom, shape: ShapeId) -> Atom {
+        let ty = self.ty(shape);
+        if value.can_stand_for(ty) { value.seen_as(ty) } else { self.b.op(Op::Cast, &[value], value.rep()) }
     }
 
     /// Numbers of these shapes, in the representations that are computed with.

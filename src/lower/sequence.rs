@@ -91,9 +91,10 @@ impl<'t> Lowerer<'t> {
         self.b.meet(Rep::Value, |b, done| {
             let (head, rest, reversed) = (b.label(), b.var(Rep::Value), b.var(Rep::Value));
             let turn = b.block(|b| {
-                let more = b.compare(Width::Tagged, Cond::Ne, rest.into(), NIL);
-                b.guard(more, End::Jump(done, smallvec![reversed.into()]).into());
-                let [first, others] = [0, 1].map(|index| b.field(rest.into(), index, Rep::Value, Rep::Value));
+                b.guard(rest.into(), End::Jump(done, smallvec![reversed.into()]).into());
+                let cell = Holder::Constructor(Alternative { tag: CONS as u16, objects: 1, constants: 1 });
+                let [first, others] =
+                    [0, 1].map(|index| b.field(rest.into(), cell, index, Rep::Value, Rep::Value));
                 let longer = b.op(Op::Record(Layout::Tag(CONS)), &[first, reversed.into()], Rep::Value);
                 End::Jump(head, smallvec![others, longer])
             });

@@ -62,7 +62,7 @@ impl<'t> Lowerer<'t> {
     fn closed_functions(&mut self, group: &[(VarId, &'t Lambda)]) {
         let mut plans = Vec::new();
         for &(var, lambda) in group {
-            let curried = self.curried(lambda);
+            let curried = self.curried(var, lambda);
             plans.push((self.declare_function(var, self.levels(&curried)), curried));
         }
         let mut definitions = Vec::new();
@@ -121,6 +121,7 @@ impl<'t> Lowerer<'t> {
         let binding = self.binding(original);
         if self.info(var).exported {
             let value = self.read(original, self.rep(self.info(var).shape));
+            let value = self.ascribe(value, self.info(var).shape);
             self.set(var, Binding::Atom(value));
             self.store(var);
         }
@@ -142,5 +143,5 @@ impl<'t> Lowerer<'t> {
 
 pub(super) fn init(symbol: Symbol, name: Ustr, body: Block, loc: Loc) -> Item {
     let function = Function::new(name, Convention::Direct, Vars::new(), &[], body, loc);
-    Item::Init(Definition { symbol, exported: false, function })
+    Item::Init(Box::new(Definition { symbol, exported: false, function }))
 }

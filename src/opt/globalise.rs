@@ -16,7 +16,7 @@ pub fn run(unit: &mut Unit) -> bool {
         return false;
     }
     let stmts = &mut function.body.stmts;
-    let values: FxHashSet<Var> = stmts.iter().flat_map(Stmt::results).copied().collect();
+    let values: FxHashMap<Var, Var> = stmts.iter().flat_map(Stmt::results).map(|&var| (var, var)).collect();
     // Backwards, from the stores through records and functions to what these hold.
     let mut immortal: FxHashSet<Var> = FxHashSet::default();
     let mut moved: FxHashMap<Var, Symbol> = FxHashMap::default();
@@ -30,9 +30,11 @@ pub fn run(unit: &mut Unit) -> bool {
                 for (_, function) in group {
                     let mut loaded: IndexMap<Var, Var, FxBuildHasher> = IndexMap::default();
                     function.body.map_operands(&mut |atom| match atom {
-                        Atom::Var(var) if values.contains(&var) && var.rep.is_uniform() => {
-                            (*loaded.entry(var).or_insert_with(|| supply.var(var.rep))).into()
-                        }
+                        Atom::Var(var) if values.contains_key(&var) && var.rep.is_uniform() => loaded
+                            .entry(var)
+                            .or_insert_with(|| supply.copy(values[&var]))
+                            .seen_as(var.ty)
+                            .into(),
                         _ => {
                             immortal.extend(atom.var().filter(|var| declared.contains(var)));
                             atom

@@ -76,7 +76,8 @@ fn first_hole(own: Var, function: &Function, census: &Census) -> Option<usize> {
 /// The loop fills the hole at `offset` in `object`. The first is in a dummy, which so gets the result.
 fn make_loop(own: Var, function: &mut Function, field: usize, census: &Census, supply: &mut Supply) {
     let (turn, done): (Label, Label) = (supply.label(), supply.label());
-    let [dummy, object, result] = [(); 3].map(|()| supply.var(Rep::Value));
+    let [dummy, object] = [(); 2].map(|()| supply.var(Rep::Value));
+    let result = supply.typed(Rep::Value, function.returns);
     let (offset, loc) = (supply.var(Rep::Bits), function.loc);
     let offset_of = |field: usize| Atom::Bits(field as u64 * FIELD);
     let bind = |var: Var, op: Op, args: &[Atom]| Stmt::Let { var, op, args: args.into(), loc };

@@ -4,28 +4,27 @@
 use rustc_hash::FxHashMap;
 
 use super::knowledge::Knowledge;
-use super::names::Table;
+use super::names::{Table, resolve};
 use super::packing::{Packing, Survey};
 use super::prune::Census;
 use super::unit::Unit;
-use crate::ir::{Atom, Atoms, Block, End, Join, Label, Rep, Var, Vars};
+use crate::ir::{Atom, Atoms, Block, End, IrType, Join, Label, Rep, TypeTable, Var, Vars};
 
 enum Plan {
     Keep,
     /// Every use becomes this atom.
     Drop(Atom),
     Tagged,
-    Unpack {
-        packing: Packing,
-        is_tuple: bool,
-    },
+    /// With the parameter's type.
+    Unpack(Packing, IrType),
 }
 
 pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
     if unit.census.labels.is_empty() {
         return false;
     }
-    let plans = plan(&unit.function.body, &unit.census, &Survey::of(&unit.function.body, knowledge));
+    let survey = Survey::of(&unit.function.body, knowledge);
+    let plans = plan(&unit.function.body, &unit.census, &survey, &unit.supply.types);
     if plans.is_empty() {
         return false;
     }
@@ -37,8 +36,8 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
                 match plan {
                     Plan::Keep | Plan::Tagged => args.push(arg),
                     Plan::Drop(_) => {}
-                    Plan::Unpack { packing, is_tuple } => {
-                        args.extend(packing.unpack(arg, *is_tuple, &mut block.stmts, supply))
+                    Plan::Unpack(packing, ty) => {
+                        args.extend(survey.unpack(packing, (arg, *ty), &mut block.stmts, supply))
                     }
                 }
             }
@@ -50,12 +49,12 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
                     Plan::Keep => params.push(param),
                     Plan::Drop(value) => drop(replaced.insert(param, resolve(&replaced, *value))),
                     Plan::Tagged => {
-                        let tagged = supply.var(Rep::Tagged);
+                        let tagged = supply.copy(Var { rep: Rep::Tagged, ..param });
                         params.push(tagged);
                         replaced.insert(param, tagged.into());
                     }
-                    Plan::Unpack { packing, .. } => {
-                        let parts = packing.fresh_parts(supply);
+                    Plan::Unpack(packing, ty) => {
+                        let parts = packing.fresh_parts(*ty, supply);
                         join.body.stmts.insert(0, packing.pack(param, &parts));
                         params.extend(parts);
                     }
@@ -69,12 +68,8 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
     true
 }
 
-fn resolve(replaced: &FxHashMap<Var, Atom>, atom: Atom) -> Atom {
-    atom.var().and_then(|var| replaced.get(&var)).copied().unwrap_or(atom)
-}
-
 /// Plans for the join points that change.
-fn plan(body: &Block, census: &Census, survey: &Survey) -> FxHashMap<Label, Vec<Plan>> {
+fn plan(body: &Block, census: &Census, survey: &Survey, types: &TypeTable) -> FxHashMap<Label, Vec<Plan>> {
     let mut jumps: FxHashMap<Label, Vec<&Atoms>> = FxHashMap::default();
     let mut joins: Vec<(&Join, u32)> = Vec::new();
     // When each variable is bound. One bound before a join point, and in scope at a jump, is in scope there.
@@ -101,10 +96,13 @@ fn plan(body: &Block, census: &Census, survey: &Survey) -> FxHashMap<Label, Vec<
             let whole_uses = usage.uses - usage.openings - (jumps.len() - args.len()) as u32;
             match args[..] {
                 _ if whole_uses + usage.openings == 0 => Plan::Drop(Atom::UNIT),
-                [first, ..] if args.iter().all(|&arg| arg == first) && in_scope(first) => Plan::Drop(first),
+                [first, ..] if args.iter().all(|&arg| arg == first) && in_scope(first) => {
+                    Plan::Drop(first.var().map_or(first, |var| Var { ty: param.ty, ..var }.into()))
+                }
                 _ if param.rep != Rep::Value => Plan::Keep,
                 _ if args.iter().all(|arg| arg.rep() == Rep::Tagged) => Plan::Tagged,
-                _ => unpacking(param, whole_uses, &args, survey),
+                _ => unpacking(param, whole_uses, &args, survey, types)
+                    .map_or(Plan::Keep, |packing| Plan::Unpack(packing, param.ty)),
             }
         };
         let planned: Vec<Plan> = join.params.iter().enumerate().map(plan).collect();
@@ -115,16 +113,16 @@ fn plan(body: &Block, census: &Census, survey: &Survey) -> FxHashMap<Label, Vec<
     plans
 }
 
-fn unpacking(param: Var, whole_uses: u32, args: &[Atom], survey: &Survey) -> Plan {
-    let is_allocated = |arg: &Atom| arg.var().is_some() && survey.built(*arg).is_some();
-    if !args.iter().any(is_allocated) {
-        return Plan::Keep;
+fn unpacking(
+    param: Var,
+    whole_uses: u32,
+    args: &[Atom],
+    survey: &Survey,
+    types: &TypeTable,
+) -> Option<Packing> {
+    if !args.iter().any(|&arg| survey.is_allocated(arg)) {
+        return None;
     }
-    match (survey.opened(param), survey.all_built(args.iter().copied())) {
-        (Some(packing @ Packing::Boxed(_)), _) => Plan::Unpack { packing: packing.clone(), is_tuple: false },
-        (_, Some(packing @ Packing::Boxed(_))) => Plan::Unpack { packing, is_tuple: false },
-        (_, Some(packing)) if whole_uses == 0 => Plan::Unpack { packing, is_tuple: false },
-        (Some(packing), _) if whole_uses <= 1 => Plan::Unpack { packing: packing.clone(), is_tuple: true },
-        _ => Plan::Keep,
-    }
+    let built = survey.all_built(args).filter(|packing| packing.is_box() || whole_uses == 0);
+    built.or_else(|| survey.opened(param, types).filter(|packing| packing.is_box() || whole_uses <= 1))
 }

@@ -9,7 +9,10 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::size::{self, Measure};
-use crate::ir::{Atom, Contents, Convention, End, Function, Module, ModuleName, Reps, Symbol};
+use crate::ir::{
+    Atom, Contents, Convention, End, Function, Module, ModuleName, Reps, Symbol, TypeEntry, TypeMap,
+    TypeTable,
+};
 
 /// What a module lets its clients see of its code. It holds no source positions, so moving lines does not
 /// change it.
@@ -42,12 +45,15 @@ pub struct Known {
 pub struct Template {
     pub function: Function,
     pub measure: Measure,
+    /// What its types refer to, once it is offered. Until then that is its module's table.
+    pub types: Option<Vec<TypeEntry>>,
 }
 
 impl Known {
     pub fn of(function: &Function, is_recursive: bool) -> Self {
         let measure = if is_recursive && !function.wrapper { None } else { size::measure(function) };
-        let template = measure.map(|measure| Arc::new(Template { function: function.clone(), measure }));
+        let template =
+            measure.map(|measure| Arc::new(Template { function: function.clone(), measure, types: None }));
         let mut returns = false;
         function
             .body
@@ -62,6 +68,8 @@ pub struct Knowledge<'a> {
     statics: FxHashMap<Symbol, Fact>,
     slots: FxHashMap<Symbol, Atom>,
     offers_of: &'a dyn Fn(ModuleName) -> Option<Arc<Offers>>,
+    /// The templates of other modules, with their types brought into this one's table.
+    adopted: RefCell<FxHashMap<Symbol, Function>>,
     consulted: RefCell<FxHashMap<ModuleName, Option<Arc<Offers>>>>,
 }
 
@@ -74,6 +82,7 @@ impl<'a> Knowledge<'a> {
             statics: FxHashMap::default(),
             slots,
             offers_of,
+            adopted: RefCell::default(),
             consulted: RefCell::default(),
         };
         module.data.iter().for_each(|data| knowledge.learn_data(data.symbol, &data.contents));
@@ -103,6 +112,19 @@ impl<'a> Knowledge<'a> {
 
     pub fn function(&self, symbol: Symbol) -> Option<Known> {
         if let Fact::Function(known) = self.fact(symbol)? { Some(known) } else { None }
+    }
+
+    /// A copy of the template for `target`, whose types are in this module's table.
+    pub fn copy(&self, target: Atom, template: &Template, types: &mut TypeTable) -> Function {
+        let (Atom::Static(symbol), Some(entries)) = (target, &template.types) else {
+            return template.function.clone();
+        };
+        let adopt = || {
+            let (mut function, mut map) = (template.function.clone(), TypeMap::default());
+            function.map_types(&mut |ty| types.adopt(ty, &|position| entries.get(position), &mut map));
+            function
+        };
+        Function::clone(self.adopted.borrow_mut().entry(symbol).or_insert_with(adopt))
     }
 
     pub fn data(&self, symbol: Symbol) -> Option<Arc<Contents>> {

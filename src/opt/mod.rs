@@ -59,7 +59,7 @@ pub fn optimise(
     let mut knowledge = Knowledge::new(&module, offers_of);
     let mut output = close::Output::default();
     for item in std::mem::take(&mut module.items) {
-        let mut unit = Unit::new(item, options);
+        let mut unit = Unit::new(item, std::mem::take(&mut module.types), options);
         if options.optimise {
             improve(&mut unit, &knowledge);
         } else {
@@ -70,7 +70,7 @@ pub fn optimise(
             exported: false,
             constant: None,
         }));
-        close::run(unit, &mut knowledge, &mut output);
+        module.types = close::run(unit, &mut knowledge, &mut output);
     }
     let mut definitions = output.finish(&mut module, &knowledge);
     let offers = if options.opaque { Offers::default() } else { offer::collect(&mut module, &knowledge) };

@@ -2,22 +2,38 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Atom, Atoms, Block, End, Function, Label, Loc, Rep, Site, Stmt, Var, Vars};
+use crate::ir::{
+    Atom, Atoms, Block, End, Function, IrType, Label, Loc, Rep, Site, Stmt, TypeTable, Var, Vars,
+};
 
 #[derive(Default)]
 pub struct Supply {
     vars: u32,
     labels: u32,
+    /// The module's, which each unit borrows in turn.
+    pub types: TypeTable,
 }
 
 impl Supply {
+    pub fn new(types: TypeTable) -> Self {
+        Self { types, ..Self::default() }
+    }
+
     pub fn var(&mut self, rep: Rep) -> Var {
+        self.typed(rep, IrType::ANY)
+    }
+
+    pub fn typed(&mut self, rep: Rep, ty: IrType) -> Var {
+        self.copy(Var { index: 0, rep, ty: ty.or(IrType::of_rep(rep)) })
+    }
+
+    pub fn copy(&mut self, var: Var) -> Var {
         self.vars += 1;
-        Var { index: self.vars - 1, rep }
+        Var { index: self.vars - 1, ..var }
     }
 
     pub fn like(&mut self, vars: &[Var]) -> Vars {
-        vars.iter().map(|var| self.var(var.rep)).collect()
+        vars.iter().map(|&var| self.copy(var)).collect()
     }
 
     pub fn label(&mut self) -> Label {
@@ -32,6 +48,11 @@ impl Supply {
 
 pub fn atoms(vars: &[Var]) -> Atoms {
     vars.iter().map(|&var| var.into()).collect()
+}
+
+/// The atom that has taken the place of `atom`, or else itself.
+pub fn resolve(replaced: &FxHashMap<Var, Atom>, atom: Atom) -> Atom {
+    atom.var().and_then(|var| replaced.get(&var)).map_or(atom, |new| new.in_place_of(atom))
 }
 
 /// A value for every variable, the default until it is set.
@@ -86,7 +107,7 @@ impl<'a> Renamer<'a> {
 
     pub fn bind(&mut self, vars: &mut [Var]) {
         for var in vars {
-            let fresh = self.supply.var(var.rep);
+            let fresh = self.supply.copy(*var);
             self.vars.insert(std::mem::replace(var, fresh).index, fresh);
         }
     }
@@ -98,7 +119,9 @@ impl<'a> Renamer<'a> {
     }
 
     fn atom(&self, atom: Atom) -> Atom {
-        atom.var().and_then(|var| self.vars.get(&var.index)).map_or(atom, |&var| var.into())
+        atom.var()
+            .and_then(|var| self.vars.get(&var.index))
+            .map_or(atom, |&var| Var { ty: atom.ty(), ..var }.into())
     }
 
     pub fn block(&mut self, block: &mut Block) {

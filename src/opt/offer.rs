@@ -1,5 +1,6 @@
 //! Decides what a module offers its clients, and drops what neither they nor the module can reach.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -7,7 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::knowledge::{Fact, Knowledge, Known, Offers, Template};
 use super::names::{Renamer, Supply};
 use crate::ir::{
-    Atom, Block, Callee, Contents, Data, Definition, End, Loc, Module, Op, Site, Stmt, Symbol, Word,
+    Atom, Block, Callee, Contents, Data, Definition, End, Layout, Loc, Module, ModuleName, Op, Site, Stmt,
+    Symbol, TypeMap, TypeTable, Word,
 };
 
 /// How far into constant data a client may see.
@@ -34,12 +36,15 @@ fn mentions_in_code(body: &Block, visit: &mut impl FnMut(Mention)) {
                 Stmt::Let { op: Op::GetGlobal(symbol) | Op::SetGlobal(symbol), .. } => {
                     visit(Mention::Slot(symbol))
                 }
-                Stmt::Let { op: Op::Closure(symbol), .. } => visit(Mention::Static(symbol)),
+                Stmt::Let {
+                    op: Op::Closure(symbol) | Op::IsInstance(symbol) | Op::Record(Layout::Class(symbol)),
+                    ..
+                } => visit(Mention::Static(symbol)),
                 _ => {}
             }
         }
         for call in block.calls() {
-            if let Callee::Direct(symbol) = call.callee {
+            if let Callee::Direct(symbol) | Callee::Table(symbol, ..) = call.callee {
                 visit(Mention::Static(symbol));
             }
         }
@@ -74,6 +79,22 @@ fn mentions_in_fact(fact: &Fact, visit: &mut impl FnMut(Mention)) {
     }
 }
 
+impl Offers {
+    /// Every module that they name a symbol or a type of.
+    #[allow(dead_code)]
+    pub fn modules(&self) -> BTreeSet<ModuleName> {
+        let tables = self.statics.values().filter_map(|fact| match fact {
+            Fact::Function(known) => known.template.as_ref()?.types.as_ref(),
+            Fact::Data(_) => None,
+        });
+        let mut symbols: Vec<Symbol> = tables.flatten().filter_map(|entry| entry.name).collect();
+        let mut note = |(Mention::Static(symbol) | Mention::Slot(symbol))| symbols.push(symbol);
+        self.statics.values().for_each(|fact| mentions_in_fact(fact, &mut note));
+        self.slots.values().for_each(|&value| mentions_in_atom(value, &mut note));
+        symbols.iter().map(|symbol| symbol.module).filter(|&module| module != ModuleName::builtin()).collect()
+    }
+}
+
 /// Everything known about the exported slots, and about what that mentions in turn.
 pub fn collect(module: &mut Module, knowledge: &Knowledge) -> Offers {
     let mut offers = Offers::default();
@@ -92,8 +113,7 @@ pub fn collect(module: &mut Module, knowledge: &Knowledge) -> Offers {
             {
                 let (fact, depth) = match knowledge.fact(symbol) {
                     Some(Fact::Function(known)) => {
-                        let template =
-                            known.template.map(|template| unplaced(&template, symbol, &mut module.data));
+                        let template = known.template.map(|template| unplaced(&template, symbol, module));
                         (Fact::Function(Known { template, ..known }), 0)
                     }
                     Some(data) if depth < DATA_DEPTH => (data, depth + 1),
@@ -108,9 +128,13 @@ pub fn collect(module: &mut Module, knowledge: &Knowledge) -> Offers {
     offers
 }
 
-/// The template with its names renumbered and its positions gone. Each `raise` keeps its line in `data`.
-fn unplaced(template: &Template, symbol: Symbol, data: &mut Vec<Data>) -> Arc<Template> {
-    let mut function = template.function.clone();
+/// The template with its names renumbered, its types in a table of their own and its positions gone. Each `raise` keeps its
+/// line in the module's data.
+fn unplaced(template: &Template, symbol: Symbol, module: &mut Module) -> Arc<Template> {
+    let (Module { data, types, .. }, mut function, mut map) =
+        (module, template.function.clone(), TypeMap::default());
+    let mut offered = TypeTable::default();
+    function.map_types(&mut |ty| offered.adopt(ty, &|position| types.at(position), &mut map));
     Renamer::new(&mut Supply::default(), Loc::default()).function(&mut function);
     function.loc = Loc::default();
     let first_site = data.len();
@@ -130,7 +154,7 @@ fn unplaced(template: &Template, symbol: Symbol, data: &mut Vec<Data>) -> Arc<Te
             *site = Site::Named(symbol);
         }
     });
-    Arc::new(Template { function, measure: template.measure })
+    Arc::new(Template { function, measure: template.measure, types: Some(offered.into_entries()) })
 }
 
 /// Exports what the offers mention, and removes what nothing exported leads to.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::Table;
 use super::size;
-use crate::ir::{Atom, Block, Call, Callee, Element, End, Function, Join, Label, Op, Rep, Stmt, Var};
+use crate::ir::{Atom, Block, Call, Callee, End, Function, Join, Label, Op, Stmt, Var};
 
 #[derive(Clone, Copy, Default)]
 pub struct Usage {
@@ -19,8 +19,6 @@ pub struct Usage {
     pub direct_calls: u32,
     /// The uses that unbox it or read a field of it.
     pub openings: u32,
-    /// What its uses show about its type, as it would be stored in an array.
-    pub element: Option<Element>,
     /// For a function, whether it can reach itself.
     pub is_recursive: bool,
     /// For a function, whether it must stay one: it is a root, or a wrapper mentions it.
@@ -55,6 +53,8 @@ pub struct Census {
     pub labels: FxHashMap<Label, LabelUsage>,
     /// The size of the outermost block pruned, without its local functions.
     pub size: u32,
+    /// How many local functions are left.
+    pub functions: u32,
     /// For the join points in scope that lose parameters, which ones they keep.
     kept_params: FxHashMap<Label, Vec<bool>>,
     groups: Vec<Group>,
@@ -66,7 +66,7 @@ impl Census {
     pub fn restart(&mut self, roots: impl Iterator<Item = Var>) {
         self.vars.clear();
         self.labels.clear();
-        self.size = 0;
+        (self.size, self.functions) = (0, 0);
         for root in roots {
             self.vars[root] = Usage { uses: 1, is_pinned: true, ..Usage::default() };
         }
@@ -114,23 +114,8 @@ impl Census {
         {
             self.labels.entry(label).or_default().gets_known_value = true;
         }
-        let Some(&Atom::Var(first)) = args.first() else { return };
-        let usage = &mut self.vars[first];
-        usage.openings += u32::from(matches!(op, Op::Unbox | Op::Field(..)));
-        match op {
-            Op::Unbox if var.rep == Rep::F64 => usage.element = Some(Element::Real),
-            Op::Unbox
-            | Op::Field(..)
-            | Op::Tag
-            | Op::Integer(..)
-            | Op::Length
-            | Op::GetRef(_)
-            | Op::SetRef(_)
-            | Op::Get(_)
-            | Op::UnknownField { .. } => {
-                usage.element = Some(Element::Uniform);
-            }
-            _ => {}
+        if let (Op::Unbox | Op::Field(..), Some(&Atom::Var(first))) = (op, args.first()) {
+            self.vars[first].openings += 1;
         }
     }
 
@@ -187,6 +172,7 @@ impl Census {
 
     fn function(&mut self, var: Var, function: &mut Function) {
         let outer = (std::mem::take(&mut self.size), self.in_wrapper);
+        self.functions += 1;
         self.in_wrapper |= function.wrapper;
         self.prune(&mut function.body);
         self.vars[var].size = self.size;

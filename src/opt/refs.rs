@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::names::Supply;
+use super::names::{Supply, resolve};
 use super::unit::Unit;
-use crate::ir::{Atom, Atoms, Block, Element, End, Join, Label, Op, Rep, Stmt, Var};
+use crate::ir::{Atom, Atoms, Block, Element, End, IrType, Join, Label, Op, Rep, Stmt, Var};
 
 /// More refs than this in scope at once stay in the heap, as each adds a parameter to many join points.
 const MAX_IN_SCOPE: usize = 24;
@@ -29,10 +29,6 @@ pub fn run(unit: &mut Unit) -> bool {
     let replaced = promoter.replaced;
     unit.function.body.map_operands(&mut |atom| resolve(&replaced, atom));
     true
-}
-
-fn resolve(replaced: &FxHashMap<Var, Atom>, atom: Atom) -> Atom {
-    atom.var().and_then(|var| replaced.get(&var)).copied().unwrap_or(atom)
 }
 
 /// How many functions and handlers enclose some code.
@@ -125,7 +121,8 @@ impl Promoter<'_> {
                     .collect();
                 let mut inside = values.clone();
                 for &place in &carried {
-                    let param = self.supply.var(Rep::Value);
+                    let contents = self.supply.types.part(values[place].0.ty, 0);
+                    let param = self.supply.typed(Rep::Value, contents);
                     join.params.push(param);
                     inside[place].1 = param.into();
                 }
@@ -166,11 +163,11 @@ impl Promoter<'_> {
                 (place, element)
             }
             Op::GetRef(Element::Real) if let Some(place) = place() => {
-                (*op, args[0]) = (Op::Unbox, values[place].1);
+                (*op, args[0]) = (Op::Unbox, values[place].1.seen_as(IrType::REAL));
                 return true;
             }
             Op::GetRef(_) if let Some(place) = place() => {
-                self.replaced.insert(*var, values[place].1);
+                self.replaced.insert(*var, values[place].1.seen_as(var.ty));
                 return false;
             }
             _ => return true,
@@ -180,7 +177,8 @@ impl Promoter<'_> {
             values[place].1 = stored;
             return false;
         }
-        (*var, *op, *args) = (self.supply.var(Rep::Value), Op::Box, Atoms::from_slice(&[stored]));
+        (*var, *op, *args) =
+            (self.supply.typed(Rep::Value, IrType::REAL), Op::Box, Atoms::from_slice(&[stored]));
         values[place].1 = (*var).into();
         true
     }

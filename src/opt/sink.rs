@@ -1,7 +1,7 @@
 //! Moves pure operations down into the branches that need them, so that other paths neither allocate nor load.
 //!
 //! Nothing moves into a loop or a function. Only a box moves past a call: anything else would keep its operands,
-//! and all that they lead to, alive for longer.
+//! and all that they lead to, alive for longer, or might round differently.
 
 use smallvec::SmallVec;
 
@@ -30,6 +30,8 @@ struct Sinker<'a> {
     supply: &'a mut Supply,
     /// For each block, numbered in the order they are entered: its parent and what lies between.
     parents: Vec<(u32, Boundary)>,
+    /// For each block that is done, whether it makes a call.
+    calls: Vec<bool>,
     /// The blocks that use each variable.
     uses: Table<Blocks>,
     /// The operations that move to each block, last first.
@@ -40,8 +42,14 @@ struct Sinker<'a> {
 
 pub fn run(unit: &mut Unit) -> bool {
     let (uses, copies) = Default::default();
-    let mut sinker =
-        Sinker { supply: &mut unit.supply, parents: Vec::new(), uses, arrivals: Vec::new(), copies };
+    let mut sinker = Sinker {
+        supply: &mut unit.supply,
+        parents: Vec::new(),
+        calls: Vec::new(),
+        uses,
+        arrivals: Vec::new(),
+        copies,
+    };
     sinker.lift(&mut unit.function.body, 0, Boundary::Repetition);
     let moved = sinker.arrivals.iter().any(|arrivals| !arrivals.is_empty());
     if moved {
@@ -64,6 +72,7 @@ impl Sinker<'_> {
     fn lift(&mut self, block: &mut Block, parent: u32, boundary: Boundary) {
         let here = self.parents.len() as u32;
         self.parents.push((parent, boundary));
+        self.calls.push(false);
         self.arrivals.push(Vec::new());
         block.end.for_each_operand(&mut |atom| self.note(atom, here));
         match &mut block.end {
@@ -83,7 +92,10 @@ impl Sinker<'_> {
         let mut is_before_call = false;
         let mut kept = Vec::with_capacity(block.stmts.len());
         while let Some(stmt) = block.stmts.pop() {
-            is_before_call |= matches!(stmt, Stmt::Call { .. });
+            is_before_call |= match &stmt {
+                Stmt::Let { op, .. } => op.may_change_rounding(),
+                stmt => matches!(stmt, Stmt::Call { .. }),
+            };
             let targets = self.targets(&stmt, here, is_before_call);
             for &target in &targets {
                 stmt.for_each_operand(&mut |atom| self.note(atom, target));
@@ -95,16 +107,7 @@ impl Sinker<'_> {
             }
         }
         block.stmts.extend(kept.into_iter().rev());
-        if is_before_call {
-            // What comes from above may stop at this block's start, but would pass the call to go further.
-            for (parent, boundary) in
-                self.parents[here as usize + 1..].iter_mut().take(MAX_DESCENT * MAX_USES)
-            {
-                if *parent == here && *boundary < Boundary::Call {
-                    *boundary = Boundary::Call;
-                }
-            }
-        }
+        self.calls[here as usize] = is_before_call;
     }
 
     /// The blocks that `stmt` should move to, if any.
@@ -116,7 +119,7 @@ impl Sinker<'_> {
             _ => (Boundary::Branch, 1),
         };
         let uses = &self.uses[*var];
-        if !op.is_pure()
+        if !(op.is_pure() || op.rounds())
             || uses.len() > MAX_USES
             || uses.contains(&here)
             || (is_before_call && crosses < Boundary::Call)
@@ -130,7 +133,8 @@ impl Sinker<'_> {
             for _ in 0..MAX_DESCENT {
                 if block != here {
                     let (parent, boundary) = self.parents[block as usize];
-                    if boundary > crosses {
+                    // It may stop at the start of a block that makes a call, but would pass the call to go further.
+                    if boundary > crosses || (self.calls[parent as usize] && crosses < Boundary::Call) {
                         path.clear()
                     } else {
                         path.push(block)
@@ -166,7 +170,7 @@ impl Sinker<'_> {
         for stmt in &mut arrivals {
             stmt.map_operands(&mut |atom| self.current(atom));
             if let Stmt::Let { var, .. } = stmt {
-                let copy = self.supply.var(var.rep);
+                let copy = self.supply.copy(*var);
                 self.copies[std::mem::replace(var, copy)] = Some(copy);
             }
         }
@@ -178,6 +182,6 @@ impl Sinker<'_> {
     }
 
     fn current(&self, atom: Atom) -> Atom {
-        atom.var().and_then(|var| self.copies[var]).map_or(atom, Atom::Var)
+        atom.var().and_then(|var| self.copies[var]).map_or(atom, |copy| copy.seen_as(atom.ty()).into())
     }
 }

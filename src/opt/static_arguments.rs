@@ -4,7 +4,7 @@
 use super::names::{Supply, atoms};
 use super::size;
 use super::unit::Unit;
-use crate::ir::{Atom, Block, Call, Callee, Convention, End, Function, Rep, Stmt, Var};
+use crate::ir::{Atom, Block, Call, Callee, Convention, End, Function, Stmt, Var};
 
 pub fn run(unit: &mut Unit) -> bool {
     let Unit { function, supply, census, .. } = unit;
@@ -48,7 +48,7 @@ fn varying_params(own: Var, function: &Function) -> Option<Vec<bool>> {
 }
 
 fn nest(own: Var, function: &mut Function, varies: &[bool], supply: &mut Supply) {
-    let inner = supply.var(Rep::Value);
+    let inner = supply.copy(own);
     let mut body = std::mem::take(&mut function.body);
     body.walk_mut(&mut |block| {
         for call in block.calls_mut().filter(|call| call.function() == Some(own.into())) {
@@ -59,11 +59,12 @@ fn nest(own: Var, function: &mut Function, varies: &[bool], supply: &mut Supply)
     });
     let (mut params, mut passed) = (crate::ir::Vars::new(), Vec::new());
     for (param, _) in function.params.iter_mut().zip(varies).filter(|(_, varies)| **varies) {
-        params.push(std::mem::replace(param, supply.var(param.rep)));
+        params.push(std::mem::replace(param, supply.copy(*param)));
         passed.push(*param);
     }
     let recursion = Function { convention: Convention::Direct, params, body, ..function.clone() };
-    let call = Call { callee: Callee::Local(inner), args: atoms(&passed), loc: function.loc };
+    let call =
+        Call { callee: Callee::Local(inner), args: atoms(&passed), instance: function.ty, loc: function.loc };
     function.body =
         Block { stmts: vec![Stmt::Functions(vec![(inner, recursion)])], end: End::TailCall(call) };
 }

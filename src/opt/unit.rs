@@ -6,7 +6,8 @@ use super::Options;
 use super::names::{Renamer, Supply};
 use super::prune::Census;
 use crate::ir::{
-    self, Atom, Block, Callee, Convention, Definition, End, Function, Item, Loc, Rep, Stmt, Symbol, Var,
+    self, Atom, Block, Callee, Convention, Definition, End, Function, IrPrinter, Item, Loc, Rep, Stmt,
+    Symbol, TypeTable, Var,
 };
 
 /// How much code inlining may copy: this much, and `GROWTH` for each node that the unit starts with.
@@ -37,10 +38,11 @@ pub struct Unit {
 }
 
 impl Unit {
-    pub fn new(item: Item, options: &Options) -> Self {
-        let mut supply = Supply::default();
+    pub fn new(item: Item, types: TypeTable, options: &Options) -> Self {
+        let mut supply = Supply::new(types);
         let (symbol, function, roots) = match item {
-            Item::Init(Definition { symbol, mut function, .. }) => {
+            Item::Init(definition) => {
+                let Definition { symbol, mut function, .. } = *definition;
                 Renamer::new(&mut supply, Loc::default()).function(&mut function);
                 (symbol, function, Vec::new())
             }
@@ -57,7 +59,7 @@ impl Unit {
             budget,
             options: *options,
         };
-        unit.prune();
+        unit.run("lower", |_| true);
         unit
     }
 
@@ -65,9 +67,13 @@ impl Unit {
     pub fn run(&mut self, name: &str, pass: impl FnOnce(&mut Unit) -> bool) -> bool {
         let changed = pass(self);
         if self.options.verify
-            && let Err(fault) = ir::check_function(&self.function)
+            && let Err(fault) = ir::check_function(&self.function, &self.supply.types)
         {
-            panic!("the pass `{name}` made bad IR in `{}`: {fault}\n{}", self.symbol, self.function);
+            let printer = IrPrinter::new(&self.supply.types);
+            panic!(
+                "the pass `{name}` made bad IR: {fault}, in\n{}",
+                printer.function(self.symbol, &self.function)
+            );
         }
         if changed {
             self.prune();
@@ -85,7 +91,7 @@ impl Unit {
 fn localise(definitions: Vec<Definition>, supply: &mut Supply) -> (Symbol, Function, Vec<Root>) {
     let roots: Vec<Root> = (definitions.iter())
         .map(|definition| Root {
-            var: supply.var(Rep::Value),
+            var: supply.typed(Rep::Value, definition.function.ty),
             symbol: definition.symbol,
             exported: definition.exported,
         })
@@ -110,14 +116,7 @@ fn localise(definitions: Vec<Definition>, supply: &mut Supply) -> (Symbol, Funct
     };
     let group = Stmt::Functions(roots.iter().zip(definitions).map(local).collect());
     let symbol = roots.first().map_or(Symbol::foreign(""), |root| root.symbol);
-    let function = Function {
-        name: symbol.name,
-        convention: Convention::Direct,
-        wrapper: false,
-        params: ir::Vars::new(),
-        results: ir::Reps::new(),
-        body: Block { stmts: vec![group], end: End::Return(ir::Atoms::new()) },
-        loc: Loc::default(),
-    };
+    let body = Block { stmts: vec![group], end: End::Return(ir::Atoms::new()) };
+    let function = Function::new(symbol.name, Convention::Direct, ir::Vars::new(), &[], body, Loc::default());
     (symbol, function, roots)
 }

@@ -4,7 +4,7 @@
 use super::names::Renamer;
 use super::size;
 use super::unit::Unit;
-use crate::ir::{Callee, Function, Rep, Stmt};
+use crate::ir::{Callee, Function, Stmt};
 
 /// The most that a function may grow by.
 const MAX_GROWTH: u32 = 80;
@@ -28,8 +28,7 @@ pub fn run(unit: &mut Unit) -> bool {
                 continue;
             }
             // As a wrapper, the copy is inlined at each call and then dropped.
-            let (copy_var, mut copy) =
-                (supply.var(Rep::Value), Function { wrapper: true, ..function.clone() });
+            let (copy_var, mut copy) = (supply.copy(*own), Function { wrapper: true, ..function.clone() });
             Renamer::new(supply, function.loc).function(&mut copy);
             function.body.walk_local_mut(&mut |block| {
                 for call in

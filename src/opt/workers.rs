@@ -1,14 +1,17 @@
 //! Splits a function into a worker, which takes and returns reals and tuples as their parts, and a wrapper
 //! that known calls inline.
 
+use rustc_hash::FxHashMap;
+
 use super::knowledge::Knowledge;
 use super::names::{Supply, atoms};
 use super::packing::{Packing, Survey};
 use super::prune::Census;
 use super::size;
-use super::unit::Unit;
+use super::unit::{Root, Unit};
 use crate::ir::{
-    Atom, Atoms, Block, Call, Callee, Convention, End, Function, MAX_SPREAD, Rep, Stmt, Var, Vars,
+    Atom, Atoms, Block, Call, Callee, Convention, End, Function, IrType, MAX_SPREAD, Rep, Stmt, TypeTable,
+    Var, Vars,
 };
 
 /// Flattening a tuple stops short of more parameters than this.
@@ -18,14 +21,18 @@ const MAX_RESULTS: usize = 6;
 
 pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
     let Unit { function, supply, census, roots, .. } = unit;
+    if census.functions == 0 {
+        return false;
+    }
     let survey = Survey::of(&function.body, knowledge);
+    let roots: FxHashMap<Var, &Root> = roots.iter().map(|root| (root.var, root)).collect();
     let mut changed = false;
     function.body.walk_mut(&mut |block| {
         for stmt in &mut block.stmts {
             let Stmt::Functions(group) = stmt else { continue };
             let mut workers = Vec::new();
             for (var, function) in group.iter_mut() {
-                let (usage, root) = (census.vars[*var], roots.iter().find(|root| root.var == *var));
+                let (usage, root) = (census.vars[*var], roots.get(var));
                 // A case is entered from its dispatcher, which cannot inline a wrapper.
                 let is_case =
                     root.is_some_and(|root| root.exported) && function.convention == Convention::Direct;
@@ -53,39 +60,42 @@ fn split(
     survey: &Survey,
     supply: &mut Supply,
 ) -> Option<(Var, Function)> {
-    let packings = param_packings(own, function, census, survey);
-    let result = result_packing(function, survey);
+    let packings = param_packings(own, function, census, survey, &supply.types);
+    let result = result_packing(function, survey, &supply.types);
     let is_wide = function.convention == Convention::Closure && function.params.len() > MAX_SPREAD;
     if packings.iter().all(Option::is_none) && result.is_none() && !is_wide {
         return None;
     }
-    let (worker_var, body) = (supply.var(Rep::Value), std::mem::take(&mut function.body));
+    let (worker_var, body) = (supply.copy(own), std::mem::take(&mut function.body));
     let mut worker =
         Function { convention: Convention::Direct, params: Vars::new(), body, ..function.clone() };
     let (mut stmts, mut args) = (Vec::new(), Atoms::new());
     for (param, packing) in function.params.iter_mut().zip(&packings) {
-        let inner = std::mem::replace(param, supply.var(param.rep));
+        let inner = std::mem::replace(param, supply.copy(*param));
         let Some(packing) = packing else {
             worker.params.push(inner);
             args.push((*param).into());
             continue;
         };
-        let parts = packing.fresh_parts(supply);
+        let parts = packing.fresh_parts(param.ty, supply);
         worker.body.stmts.insert(0, packing.pack(inner, &parts));
         worker.params.extend(parts);
-        args.extend(packing.unpack((*param).into(), true, &mut stmts, supply));
+        args.extend(survey.unpack(packing, ((*param).into(), param.ty), &mut stmts, supply));
     }
-    let call = Call { callee: Callee::Local(worker_var), args, loc: Default::default() };
+    let call =
+        Call { callee: Callee::Local(worker_var), args, instance: function.ty, loc: Default::default() };
     let end = match result {
         None => End::TailCall(call),
         Some(packing) => {
-            worker.results = packing.parts().into();
+            (worker.results, worker.returns) = (packing.parts.clone(), IrType::ANY);
             worker.body.walk_local_mut(&mut |block| {
                 if let End::Return(values) = &mut block.end {
-                    *values = packing.unpack(values[0], false, &mut block.stmts, supply);
+                    *values =
+                        survey.unpack(&packing, (values[0], function.returns), &mut block.stmts, supply);
                 }
             });
-            let (parts, whole) = (packing.fresh_parts(supply), supply.var(Rep::Value));
+            let (parts, whole) =
+                (packing.fresh_parts(function.returns, supply), supply.typed(Rep::Value, function.returns));
             stmts.extend([Stmt::Call { results: parts[..].into(), call }, packing.pack(whole, &parts)]);
             End::Return(atoms(&[whole]))
         }
@@ -94,11 +104,17 @@ fn split(
     Some((worker_var, worker))
 }
 
-fn param_packings(own: Var, function: &Function, census: &Census, survey: &Survey) -> Vec<Option<Packing>> {
+fn param_packings(
+    own: Var,
+    function: &Function,
+    census: &Census,
+    survey: &Survey,
+    types: &TypeTable,
+) -> Vec<Option<Packing>> {
     let mut count = function.params.len();
     let packing = |(index, &param): (usize, &Var)| {
-        let packing = survey.opened(param)?;
-        if let Packing::Record { fields, .. } = packing {
+        let packing = survey.opened(param, types)?;
+        if !packing.is_box() {
             let mut passed_on = 0;
             function.body.walk(&mut |block| {
                 let recursive =
@@ -106,19 +122,19 @@ fn param_packings(own: Var, function: &Function, census: &Census, survey: &Surve
                 passed_on += recursive.filter(|call| call.args[index] == param.into()).count() as u32;
             });
             let usage = census.vars[param];
-            if usage.uses > usage.openings + passed_on || count + fields.len() > MAX_PARAMS + 1 {
+            if usage.uses > usage.openings + passed_on || count + packing.parts.len() > MAX_PARAMS + 1 {
                 return None;
             }
-            count += fields.len() - 1;
+            count += packing.parts.len() - 1;
         }
-        Some(packing.clone())
+        Some(packing)
     };
     function.params.iter().enumerate().map(packing).collect()
 }
 
 /// A function that makes a tail call keeps its result whole, as unpacking would put a frame under the call.
 /// For the same reason a call to one that does not may stop being a tail call: the frame is soon gone.
-fn result_packing(function: &Function, survey: &Survey) -> Option<Packing> {
+fn result_packing(function: &Function, survey: &Survey, types: &TypeTable) -> Option<Packing> {
     if function.results[..] != [Rep::Value] {
         return None;
     }
@@ -128,13 +144,10 @@ fn result_packing(function: &Function, survey: &Survey) -> Option<Packing> {
         End::TailCall(_) => has_tail_call = true,
         _ => {}
     });
-    let allocated =
-        results.iter().filter(|result| result.var().is_some()).find_map(|&result| survey.built(result));
-    match allocated.filter(|_| !has_tail_call)? {
-        boxed @ Packing::Boxed(_) => Some(boxed),
-        Packing::Record { tag: 0, fields } if fields.len() <= MAX_RESULTS => {
-            survey.all_built(results.into_iter())
-        }
-        Packing::Record { .. } => None,
+    if has_tail_call || !results.iter().any(|&result| survey.is_allocated(result)) {
+        return None;
     }
+    let built =
+        survey.all_built(&results).filter(|it| it.tag.unwrap_or(0) == 0 && it.parts.len() <= MAX_RESULTS);
+    built.or_else(|| Packing::of_type(function.returns, types).filter(Packing::is_box))
 }

@@ -21,7 +21,6 @@ structure IEEEReal : IEEE_REAL =
 struct
   open RealKinds
 
-  (* The code generator looks for this call, so it has no wrapper. *)
   val setRoundingMode = _import "eml_real_set_rounding" runtime : rounding_mode -> unit;
   val getRoundingMode = _import "eml_real_get_rounding" runtime : unit -> rounding_mode;
 

@@ -224,6 +224,10 @@ impl Translator<'_> {
                 let low = self.at.ins().ireduce(types::I8, values[0]);
                 self.at.ins().band_imm_u(low, 1)
             }
+            Op::HasTag => {
+                let tag = self.at.ins().load(WORD, MEMORY, values[0], 0);
+                self.at.ins().icmp(IntCC::Equal, tag, values[1])
+            }
             Op::IsInstance(class) => {
                 let numbers = self.address(Target::Static(class));
                 let number = self.class_number(values[0]);
@@ -253,6 +257,7 @@ impl Translator<'_> {
             params: vec![CType::Value; 2],
             result: Some(CType::I64),
             allocates: false,
+            keeps_rounding: true,
         };
         let answer = self.invoke_c(&function, &[a, b]);
         let answer = self.at.ins().ireduce(types::I8, answer);

@@ -29,10 +29,12 @@ impl Translator<'_> {
                         | Op::CompareReal(_)
                         | Op::Equal
                         | Op::IsTagged
+                        | Op::HasTag
                         | Op::IsInstance(_) => {
                             let flag = self.test(op, args);
                             self.tag_for_branching(*var, flag)
                         }
+                        Op::Cast => self.value(args[0]),
                         Op::Real(op) => self.real(*op, args),
                         Op::Convert(conversion) => self.convert(*conversion, args[0], var.rep),
                         Op::Check(fault) => {

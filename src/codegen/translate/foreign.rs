@@ -78,12 +78,16 @@ impl Translator<'_> {
     }
 
     pub(super) fn call_c(&mut self, stmt: &Stmt, function: &CSignature, args: &[Atom]) -> Value {
+        if function.allocates {
+            self.poll(stmt);
+        }
+        let arguments = self.values(args);
+        if !function.keeps_rounding {
+            self.spill(self.liveness.at(stmt), true);
+        }
         if !function.allocates {
-            let arguments = self.values(args);
             return self.invoke_c(function, &arguments);
         }
-        self.poll(stmt);
-        let arguments = self.values(args);
         let (pointer, shared) =
             (self.at.ins().get_pinned_reg(WORD), self.runtime_variable(RuntimeSymbol::HeapPointer));
         self.at.ins().store(MEMORY, pointer, shared, 0);

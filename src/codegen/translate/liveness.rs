@@ -71,14 +71,14 @@ impl Flow {
     }
 }
 
-/// Whether translating `op` may poll for a collection.
+/// Whether translating `op` may put variables in their slots, as a poll for a collection does.
 pub fn may_collect(op: &Op) -> bool {
     match op {
         Op::Box | Op::Record(_) | Op::UnknownRecord | Op::Unfinished(_) | Op::NewRef(_) | Op::Closure(_) => {
             true
         }
         Op::Get(Element::Unknown) | Op::GetRef(Element::Unknown) | Op::UnknownField { .. } => true,
-        Op::CCall(signature) => signature.allocates,
+        Op::CCall(signature) => signature.allocates || !signature.keeps_rounding,
         _ => false,
     }
 }
@@ -125,7 +125,8 @@ impl Liveness {
                         self.may_raise(&mut flow, handler);
                     }
                     if may_collect(op) {
-                        flow.disturb(Disturbance::Collects);
+                        let is_call = op.may_change_rounding();
+                        flow.disturb(if is_call { Disturbance::Calls } else { Disturbance::Collects });
                         self.record(stmt, &flow.live);
                     }
                 }

@@ -12,6 +12,7 @@ mod foreign;
 mod heap;
 mod liveness;
 mod looping;
+mod rounding;
 mod variables;
 
 use std::cell::Cell;
@@ -121,18 +122,6 @@ pub fn function(function: &ir::Function, treatment: Treatment) -> Clif {
     })
 }
 
-/// Whether a function changes the rounding mode. Cranelift's optimiser knows of no such state: it would fold
-/// arithmetic on reals, and move it across the change.
-pub fn sets_rounding(function: &ir::Function) -> bool {
-    let mut found = false;
-    function.body.walk(&mut |block| {
-        found |= block.stmts.iter().any(|stmt| {
-            matches!(stmt, ir::Stmt::Let { op: ir::Op::CCall(callee), .. } if callee.name == RuntimeSymbol::SetRounding.name())
-        });
-    });
-    found
-}
-
 /// Whether a definition is part of a module's initialisation and has no loop.
 pub fn runs_once(module: ModuleName, definition: &ir::Definition) -> bool {
     let function = &definition.function;
@@ -198,6 +187,7 @@ fn build(
     body(&mut translator, &arguments);
     let Translator { targets, places, slots, needs_frame, .. } = translator;
     let spill_area = slots.finish(&mut function);
+    rounding::hide_constants(&mut function);
     Clif { function, treatment, targets, places, spill_area, needs_frame }
 }
 

@@ -45,7 +45,7 @@ fn absorb(call: &mut Call, stmts: &mut Vec<Stmt>, earlier: Option<usize>, census
     };
     if *applied == results[0].into() && census.vars[results[0]].uses == 1 {
         call.args = first.args.iter().copied().chain([argument]).collect();
-        call.callee = Callee::Curried(function);
+        (call.callee, call.instance) = (Callee::Curried(function), first.instance);
         stmts.remove(position);
     }
 }
@@ -81,10 +81,11 @@ impl Converter<'_, '_> {
         if levels < 2 {
             return None;
         }
+        let ty = function.ty;
         let (mut inner, mut params, mut passed) = (function, Vars::new(), Vars::new());
         for level in 1..=levels {
             params.push(inner.params[0]);
-            inner.params[0] = self.supply.var(inner.params[0].rep);
+            inner.params[0] = self.supply.copy(inner.params[0]);
             passed.push(inner.params[0]);
             if level < levels {
                 inner = inner.body.functions_mut().map(|(_, inner)| inner).next()?;
@@ -99,13 +100,17 @@ impl Converter<'_, '_> {
             return None;
         }
         let (var, entry) = (self.supply.var(Rep::Value), symbol.derived("curried"));
-        let call = Call { callee: Callee::Local(var), args: atoms(&passed), loc: inner.loc };
+        let call = Call { callee: Callee::Local(var), args: atoms(&passed), instance: ty, loc: inner.loc };
         let body = std::mem::replace(&mut inner.body, End::TailCall(call).into());
         self.output.curried.push((symbol, levels, entry));
         Some((
             var,
             entry,
-            Function::new(inner.name, Convention::Direct, params, &inner.results, body, inner.loc),
+            Function {
+                ty,
+                returns: inner.returns,
+                ..Function::new(inner.name, Convention::Direct, params, &inner.results, body, inner.loc)
+            },
         ))
     }
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Capture, Converter, Frame, Lifted};
+use super::{Capture, Converter, Frame, Lifted, WORD};
 use crate::ir::{
-    Atom, Atoms, Callee, Convention, Definition, Function, Holder, Layout, Loc, MAX_SPREAD, Op, Rep, Stmt,
-    Symbol, Var, Vars,
+    Atom, Atoms, Callee, Convention, Definition, Function, Holder, IrType, Layout, Loc, MAX_SPREAD, Op, Rep,
+    Sort, Stmt, Symbol, Var, Vars,
 };
 use crate::layout::RAW_FIELD_LIMIT;
 use crate::opt::knowledge::Known;
@@ -66,7 +66,7 @@ impl Converter<'_, '_> {
                 args: Atoms::from_slice(&[leader.into()]),
                 loc: Loc::default(),
             });
-            self.emit(Op::Patch(index), &[leader.into(), var.into()], Rep::Tagged, out);
+            self.emit(Op::Patch(index), &[leader.into(), var.into()], (Rep::Tagged, IrType::ANY), out);
             captures.insert(var, Capture::Field { environment: leader, index, boxed: false });
         }
         let is_escaping: FxHashSet<Var> = escaping.iter().map(|&(var, _)| var).collect();
@@ -84,9 +84,9 @@ impl Converter<'_, '_> {
             } else if var == leader {
                 prelude.push(Stmt::Let { var, op: Op::OwnClosure, args: Atoms::new(), loc: function.loc });
             } else {
-                let own = self.emit(Op::OwnClosure, &[], Rep::Value, &mut prelude);
+                let own = self.emit(Op::OwnClosure, &[], WORD, &mut prelude);
                 captures.insert(var, Capture::Alias(own));
-                let op = Op::Field(1, Holder::Variant);
+                let op = Op::Field(1, Holder::Environment);
                 prelude.push(Stmt::Let {
                     var: leader,
                     op,
@@ -155,7 +155,11 @@ impl Converter<'_, '_> {
         for (index, &var) in (first..).zip(free) {
             let boxed = !var.rep.is_uniform() && index as usize >= RAW_FIELD_LIMIT;
             let value = self.atom(var.into(), out);
-            fields.push(if boxed { self.emit(Op::Box, &[value], Rep::Value, out).into() } else { value });
+            fields.push(if boxed {
+                self.emit(Op::Box, &[value], (Rep::Value, var.ty), out).into()
+            } else {
+                value
+            });
             captures.insert(var, Capture::Field { environment, index, boxed });
         }
         (fields, captures)
@@ -215,7 +219,8 @@ impl Converter<'_, '_> {
         self.block(&mut function.body, false);
         self.frame = outer;
         if function.convention == Convention::Closure && function.params.len() > MAX_SPREAD {
-            let tuple = self.supply.var(Rep::Value);
+            let tuple =
+                self.supply.typed(Rep::Value, IrType::some(Sort::Tuple, function.params.len() as u16));
             let fields = std::mem::replace(&mut function.params, Vars::from_slice(&[tuple]));
             for (index, &var) in (0..).zip(&fields) {
                 let op = Op::Field(index, Holder::Record(fields.len() as u32));

@@ -17,9 +17,12 @@ use super::names::{Supply, Table};
 use super::prune::Census;
 use super::unit::{Root, Unit};
 use crate::ir::{
-    Atom, Atoms, Block, Call, Callee, Contents, Data, Definition, Element, End, Holder, Layout, Loc,
-    MAX_SPREAD, Op, Rep, Stmt, Symbol, Var,
+    Atom, Atoms, Block, Call, Callee, Contents, Data, Definition, Element, End, Holder, IrType, Layout, Loc,
+    MAX_SPREAD, Op, Rep, Stmt, Symbol, TypeTable, Var,
 };
+
+/// A uniform word of which nothing more is said.
+const WORD: (Rep, IrType) = (Rep::Value, IrType::ANY);
 
 /// How to call a local function that has become a definition.
 #[derive(Clone)]
@@ -63,7 +66,7 @@ struct Converter<'a, 'k> {
     frame: Frame,
 }
 
-pub fn run(unit: Unit, knowledge: &mut Knowledge, output: &mut Output) {
+pub fn run(unit: Unit, knowledge: &mut Knowledge, output: &mut Output) -> TypeTable {
     let Unit { symbol, mut function, roots, supply, census, .. } = unit;
     let mut converter = Converter {
         symbol,
@@ -79,9 +82,11 @@ pub fn run(unit: Unit, knowledge: &mut Knowledge, output: &mut Output) {
         frame: Frame { runs_once: true, ..Frame::default() },
     };
     converter.block(&mut function.body, true);
+    let types = converter.supply.types;
     if !function.body.stmts.is_empty() || !matches!(function.body.end, End::Return(_)) {
         output.initialisers.push(Definition { symbol, exported: false, function });
     }
+    types
 }
 
 impl Converter<'_, '_> {
@@ -153,8 +158,8 @@ impl Converter<'_, '_> {
         Some(Atom::Static(symbol))
     }
 
-    fn emit(&mut self, op: Op, args: &[Atom], rep: Rep, out: &mut Vec<Stmt>) -> Var {
-        let var = self.supply.var(rep);
+    fn emit(&mut self, op: Op, args: &[Atom], (rep, ty): (Rep, IrType), out: &mut Vec<Stmt>) -> Var {
+        let var = self.supply.typed(rep, ty);
         out.push(Stmt::Let { var, op, args: args.into(), loc: Loc::default() });
         var
     }
@@ -167,16 +172,16 @@ impl Converter<'_, '_> {
         }
         match self.frame.captures.get(&var) {
             None => atom,
-            Some(&Capture::Alias(other)) => other.into(),
+            Some(&Capture::Alias(other)) => other.seen_as(var.ty).into(),
             Some(&Capture::Field { environment, index, boxed }) => {
                 if let Some(&(_, loaded)) = self.frame.loaded.iter().find(|(captured, _)| *captured == var) {
-                    return loaded.into();
+                    return loaded.seen_as(var.ty).into();
                 }
-                let rep = if boxed { Rep::Value } else { var.rep };
+                let (rep, ty) = (if boxed { Rep::Value } else { var.rep }, var.ty);
                 let mut loaded =
-                    self.emit(Op::Field(index, Holder::Variant), &[environment.into()], rep, out);
+                    self.emit(Op::Field(index, Holder::Environment), &[environment.into()], (rep, ty), out);
                 if boxed {
-                    loaded = self.emit(Op::Unbox, &[loaded.into()], var.rep, out);
+                    loaded = self.emit(Op::Unbox, &[loaded.into()], (var.rep, ty), out);
                 }
                 self.frame.loaded.push((var, loaded));
                 loaded.into()
@@ -193,7 +198,7 @@ impl Converter<'_, '_> {
         }
         call.map_operands(&mut |atom| self.atom(atom, out));
         if matches!(call.callee, Callee::Value(_)) && call.args.len() > MAX_SPREAD {
-            let tuple = self.emit(Op::Record(Layout::Tag(0)), &call.args, Rep::Value, out);
+            let tuple = self.emit(Op::Record(Layout::Tag(0)), &call.args, WORD, out);
             call.args = Atoms::from_slice(&[tuple.into()]);
         }
     }

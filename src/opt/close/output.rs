@@ -1,8 +1,8 @@
 //! Gathers the converted items, and gives the module its initialiser.
 
 use crate::ir::{
-    Atoms, Block, Call, Callee, Convention, Data, Definition, End, Function, Loc, Module, ModuleName, Reps,
-    Stmt, Symbol, Vars,
+    Atoms, Builder, Callee, Convention, Data, Definition, End, Function, Loc, Module, ModuleName, Stmt,
+    Symbol, Vars,
 };
 use crate::opt::knowledge::Knowledge;
 
@@ -26,22 +26,17 @@ impl Output {
         if module.name == ModuleName::builtin() {
             return self.definitions;
         }
-        let run = |step: &Definition| Stmt::Call {
-            results: Vars::new(),
-            call: Call { callee: Callee::Direct(step.symbol), args: Atoms::new(), loc: Loc::default() },
-        };
-        let function = Function {
-            name: module.name.0,
-            convention: Convention::Direct,
-            wrapper: false,
-            params: Vars::new(),
-            results: Reps::new(),
-            body: Block {
-                stmts: self.initialisers.iter().map(run).collect(),
-                end: End::Return(Atoms::new()),
-            },
-            loc: Loc::default(),
-        };
+        let body = Builder::default().block(|b| {
+            for step in &self.initialisers {
+                b.push(Stmt::Call {
+                    results: Vars::new(),
+                    call: b.call_of(Callee::Direct(step.symbol), Atoms::new()),
+                });
+            }
+            End::Return(Atoms::new())
+        });
+        let function =
+            Function::new(module.name.0, Convention::Direct, Vars::new(), &[], body, Loc::default());
         self.definitions.append(&mut self.initialisers);
         self.definitions.push(Definition {
             symbol: Module::initialiser(module.name),

@@ -3,8 +3,8 @@
 use super::joins::Source;
 use super::{Context, Input, Simplifier, Step};
 use crate::ir::{
-    Atom, Atoms, Block, Call, Callee, Convention, End, Function, Holder, Label, Layout, MAX_SPREAD, Op, Rep,
-    Reps, Stmt, Var, Vars,
+    Atom, Atoms, Block, Call, Callee, Convention, End, Function, Holder, IrType, Label, Layout, MAX_SPREAD,
+    Op, Rep, Sort, Stmt, Var, Vars,
 };
 use crate::opt::knowledge::{Known, Template};
 use crate::opt::names::{Renamer, Supply, atoms};
@@ -73,11 +73,12 @@ impl Simplifier<'_> {
         };
         if let Some(Atom::Var(var)) = target
             && let Some(Local::Waiting(_)) = self.functions.get(&var)
-            && let Some(Local::Waiting(function)) = self.functions.remove(&var)
+            && let Some(Local::Waiting(mut function)) = self.functions.remove(&var)
         {
             let size = self.census.vars[var].size;
             if size <= size::SMALL || self.context.weight + size <= MAX_WEIGHT {
                 self.context.weight += size;
+                self.instantiate(&mut function, call.instance, false);
                 self.match_arity(&mut call, function.params.len(), out);
                 return self.enter(function, &call.args, continuation, out);
             }
@@ -98,7 +99,8 @@ impl Simplifier<'_> {
             {
                 *self.budget = self.budget.saturating_sub(1 + template.measure.size as usize);
                 self.context.weight += template.measure.size;
-                let mut copy = template.function.clone();
+                let mut copy = self.knowledge.copy(target, &template, &mut self.supply.types);
+                self.instantiate(&mut copy, call.instance, true);
                 Renamer::new(self.supply, call.loc).function(&mut copy);
                 self.census.prune(&mut copy.body);
                 return self.enter(copy, &call.args, continuation, out);
@@ -114,6 +116,7 @@ impl Simplifier<'_> {
             };
             // Nothing has to survive such a call, and the path to it is cold.
             if let Some(results) = known.always_raises {
+                self.scope.modes += 1;
                 out.push(Stmt::Call {
                     results: results.iter().map(|&rep| self.supply.var(rep)).collect(),
                     call,
@@ -122,9 +125,22 @@ impl Simplifier<'_> {
             }
         }
         self.scope.calls += 1;
+        self.scope.modes += 1;
         let Some((results, rest)) = continuation else { return Step::Done(End::TailCall(call)) };
         out.push(Stmt::Call { results, call });
         Step::Continue(rest)
+    }
+
+    /// Puts the type arguments of a call in the function that is about to take its place.
+    fn instantiate(&mut self, function: &mut Function, instance: IrType, is_copy: bool) {
+        if !is_copy && function.ty == instance {
+            return;
+        }
+        let types = &mut self.supply.types;
+        let mut arguments = types.arguments(function.ty, instance);
+        if is_copy || !arguments.is_identity() {
+            function.map_types(&mut |ty| types.substitute(ty, &mut arguments, is_copy));
+        }
     }
 
     /// Builds or takes apart a tuple, so that the call has an argument for each parameter.
@@ -132,13 +148,24 @@ impl Simplifier<'_> {
         if call.args.len() == arity {
             return;
         }
+        let domain = self.supply.types.part(call.instance, 0);
         call.args = if let [tuple] = call.args[..] {
+            // The function's parameters say what its argument is.
+            let tuple = tuple.seen_as(domain.or(IrType::some(Sort::Tuple, arity as u16)));
             let holder = Holder::Record(arity as u32);
             (0..arity as u32)
-                .map(|index| self.emit(Op::Field(index, holder), &[tuple], Rep::Value, call.loc, out))
+                .map(|index| {
+                    self.emit(Op::Field(index, holder), &[tuple], (Rep::Value, IrType::ANY), call.loc, out)
+                })
                 .collect()
         } else {
-            Atoms::from_slice(&[self.emit(Op::Record(Layout::Tag(0)), &call.args, Rep::Value, call.loc, out)])
+            Atoms::from_slice(&[self.emit(
+                Op::Record(Layout::Tag(0)),
+                &call.args,
+                (Rep::Value, domain),
+                call.loc,
+                out,
+            )])
         };
     }
 
@@ -198,20 +225,20 @@ impl Simplifier<'_> {
         let Some((results, rest)) = continuation else { return Step::Continue(body.into()) };
         let label = self.supply.label();
         let usage = self.census.labels.entry(label).or_default();
-        usage.jumps = return_to(label, &mut body, &function.results, self.supply);
+        usage.jumps = return_to(label, &mut body, &results, self.supply);
         usage.gets_known_value = true;
         Step::Done(self.join(Source { label, is_loop: false, params: results, body: rest }, body.into(), out))
     }
 }
 
 /// Makes every exit of `body` a jump to `label`, and counts them.
-fn return_to(label: Label, body: &mut Block, results: &Reps, supply: &mut Supply) -> u32 {
+fn return_to(label: Label, body: &mut Block, results: &[Var], supply: &mut Supply) -> u32 {
     let mut exits = 0;
     body.walk_local_mut(&mut |block| {
         let values = match std::mem::take(&mut block.end) {
             End::Return(values) => values,
             End::TailCall(call) => {
-                let results: Vars = results.iter().map(|&rep| supply.var(rep)).collect();
+                let results = supply.like(results);
                 let values = atoms(&results);
                 block.stmts.push(Stmt::Call { results, call });
                 values

@@ -1,36 +1,57 @@
 //! Simplifies single operations from what is known of their arguments.
 
 use super::Simplifier;
-use super::integers;
 use super::scope::Range;
+use super::{integers, reals};
 use crate::ir::{
-    Atom, Atoms, Cond, Contents, Conversion, Element, Fault, Holder, IntOp, Layout, Loc, Op, RealOp, Rep,
-    Stmt, Var, Width,
+    Atom, Atoms, Cond, Contents, Conversion, Element, Fault, Holder, IntOp, IrType, Layout, Loc, Op,
+    RecordForm, Rep, Stmt, Var, Width,
 };
 
 /// Longer than any sequence that fits in memory, and far from overflowing.
 const MAX_LENGTH: i64 = 1 << 56;
 
+/// How an array or a `ref` stores values of this type.
+fn element_of(ty: IrType) -> Element {
+    match ty {
+        IrType::REAL => Element::Real,
+        _ if ty.is_opaque() => Element::Unknown,
+        _ => Element::Uniform,
+    }
+}
+
 impl Simplifier<'_> {
     /// Gives `var` the value of `op(args)`, emitting the operation unless it is known. Fails if it always raises.
     pub(super) fn bind(
         &mut self,
-        var: Var,
+        mut var: Var,
         op: Op,
         mut args: Atoms,
         loc: Loc,
         out: &mut Vec<Stmt>,
     ) -> Result<(), Fault> {
+        if !var.ty.is_exact() {
+            let ty = var.ty.or(self.result_type(&op, &args));
+            if std::mem::replace(&mut var.ty, ty) != ty {
+                self.replaced[var] = Some(var.into());
+            }
+        }
+        if let (
+            Op::Set(Element::Unknown) | Op::SetRef(Element::Unknown) | Op::NewRef(Element::Unknown),
+            Some(value),
+        ) = (&op, args.last_mut())
+            && value.ty() == IrType::REAL
+        {
+            *value = self.emit(Op::Unbox, &[*value], (Rep::F64, IrType::REAL), loc, out);
+        }
         let op = self.specialise(var, op, &mut args);
         let is_raw = match op {
             Op::Get(element) | Op::GetRef(element) => element == Element::Real,
-            Op::Field(_, Holder::Record(_)) => {
-                self.record(args[0], |_, fields| fields.first().map(|it| it.rep())) == Some(Rep::F64)
-            }
+            Op::Field(_, Holder::Record(_)) => self.form(args[0]) == RecordForm::Flat,
             _ => false,
         };
         if is_raw && var.rep == Rep::Value {
-            let raw = self.emit(op, &args, Rep::F64, loc, out);
+            let raw = self.emit(op, &args, (Rep::F64, IrType::REAL), loc, out);
             self.progressed = true;
             return self.bind(var, Op::Box, Atoms::from_slice(&[raw]), loc, out);
         }
@@ -38,15 +59,11 @@ impl Simplifier<'_> {
             return Err(fault);
         }
         // Allocations are not shared: one that is used in a single place can move there, or vanish.
-        let is_shared =
-            (op.is_pure() || op.may_raise()) && !matches!(op, Op::Record(_) | Op::UnknownRecord | Op::Box);
+        let is_shared = (op.is_pure() || op.may_raise() || op.rounds())
+            && !matches!(op, Op::Record(_) | Op::UnknownRecord | Op::Box);
         let key = (op, args, if var.rep.is_uniform() { Rep::Value } else { var.rep });
-        let known =
-            self.fold(&key.0, &key.1, var.rep).or_else(|| self.scope.lookup(&key).filter(|_| is_shared));
-        // Only code that can never run asks for a value in another representation.
-        if let Some(value) =
-            known.filter(|value| value.rep() == var.rep || (value.rep().is_uniform() && var.rep.is_uniform()))
-        {
+        let known = self.fold(&key.0, &key.1, var).or_else(|| self.scope.lookup(&key).filter(|_| is_shared));
+        if let Some(value) = known {
             self.progressed |= value.var().is_none_or(|value| self.functions.contains_key(&value));
             self.replace(&[var], &[value]);
             return Ok(());
@@ -56,11 +73,27 @@ impl Simplifier<'_> {
         }
         let (op, args, _) = key;
         self.learn(var, &op, &args);
+        self.scope.modes += u32::from(op.may_change_rounding());
+        if matches!(op, Op::HasTag | Op::IsInstance(_)) && self.record(args[0], |_, _| Some(())).is_some() {
+            self.undecided.insert(args[0]);
+        }
         if op.is_pure() {
             self.definitions[var] = Some((op.clone(), args.clone()));
         }
         out.push(Stmt::Let { var, op, args, loc });
         Ok(())
+    }
+
+    /// What the operands' types say of the result.
+    fn result_type(&self, op: &Op, args: &[Atom]) -> IrType {
+        match *op {
+            Op::Field(index, Holder::Record(_)) | Op::UnknownField { index, .. } => {
+                self.supply.types.part(args[0].ty(), index as usize)
+            }
+            Op::Get(_) | Op::GetRef(_) => self.supply.types.part(args[0].ty(), 0),
+            Op::Box | Op::Unbox => args[0].ty(),
+            _ => IrType::ANY,
+        }
     }
 
     /// Whether `atom` is certainly a tagged integer, or certainly an object.
@@ -97,16 +130,25 @@ impl Simplifier<'_> {
         }
     }
 
-    /// What the uses of a value show of how it is stored.
-    fn element_read(&self, var: Var) -> Element {
-        if var.rep == Rep::Tagged {
-            Element::Uniform
-        } else {
-            self.census.vars[var].element.unwrap_or(Element::Unknown)
+    /// How a record holds its fields, by its making or by its type.
+    fn form(&self, record: Atom) -> RecordForm {
+        match self.record(record, |_, fields| Some(fields.first()?.rep())) {
+            Some(Rep::F64) => RecordForm::Flat,
+            Some(_) => RecordForm::Uniform,
+            None => self.supply.types.form(record.ty()),
         }
     }
 
-    /// What the making of a value shows of how to store it. A real is replaced by its raw form.
+    /// The record that these are all the fields of, in order.
+    fn copied_record(&self, fields: &[Atom]) -> Option<Atom> {
+        let (_, &[whole]) = self.definition(*fields.first()?)? else { return None };
+        let field = |index| Op::Field(index, Holder::Record(fields.len() as u32));
+        let is_copy =
+            (0..).zip(fields).all(|(index, &it)| self.definition(it) == Some((&field(index), &[whole])));
+        is_copy.then_some(whole)
+    }
+
+    /// What the making or the type of a value shows of how to store it. A real is replaced by its raw form.
     fn element_written(&self, value: &mut Atom) -> Element {
         match self.unboxed(*value) {
             Some(raw) if raw.rep() == Rep::F64 => {
@@ -118,7 +160,14 @@ impl Simplifier<'_> {
                 let is_known = self.is_function(*value) || self.record(*value, |_, _| Some(())).is_some();
                 if is_known { Element::Uniform } else { Element::Unknown }
             }
-            None if self.is_tagged(*value).is_none() => Element::Unknown,
+            None if value.rep() == Rep::F64 => Element::Real,
+            None if self.is_tagged(*value).is_none() => {
+                if element_of(value.ty()) == Element::Uniform {
+                    Element::Uniform
+                } else {
+                    Element::Unknown
+                }
+            }
             _ => Element::Uniform,
         }
     }
@@ -126,11 +175,19 @@ impl Simplifier<'_> {
     /// A cheaper operation that does the same here.
     fn specialise(&self, var: Var, op: Op, args: &mut Atoms) -> Op {
         match op {
-            Op::Equal if args.iter().any(|&arg| self.is_tagged(arg) == Some(true)) => {
+            Op::Equal
+                if args
+                    .iter()
+                    .any(|&arg| self.is_tagged(arg) == Some(true) || arg.ty().unboxed() == Rep::Tagged) =>
+            {
                 Op::Compare(Width::Tagged, Cond::Eq)
             }
-            Op::Get(Element::Unknown) => Op::Get(self.element_read(var)),
-            Op::GetRef(Element::Unknown) => Op::GetRef(self.element_read(var)),
+            Op::Get(Element::Unknown) => Op::Get(element_of(var.ty)),
+            Op::GetRef(Element::Unknown) => Op::GetRef(element_of(var.ty)),
+            Op::Record(Layout::Tag(0)) if let Some(whole) = self.copied_record(args) => {
+                *args = Atoms::from_slice(&[whole]);
+                Op::Cast
+            }
             Op::Set(Element::Unknown) => Op::Set(self.element_written(&mut args[2])),
             Op::SetRef(Element::Unknown) => Op::SetRef(self.element_written(&mut args[1])),
             Op::NewRef(Element::Unknown) => Op::NewRef(self.element_written(&mut args[0])),
@@ -146,8 +203,7 @@ impl Simplifier<'_> {
                 Op::Record(Layout::Tag(0))
             }
             Op::UnknownField { index, width }
-                if self.element_read(var) == Element::Uniform
-                    || self.record(args[0], |_, _| Some(())).is_some() =>
+                if element_of(var.ty) == Element::Uniform || self.form(args[0]) != RecordForm::Unknown =>
             {
                 Op::Field(index, Holder::Record(width))
             }
@@ -169,7 +225,7 @@ impl Simplifier<'_> {
     }
 
     /// The result, if it is at hand and the operation has nothing else to do.
-    fn fold(&self, op: &Op, args: &[Atom], rep: Rep) -> Option<Atom> {
+    fn fold(&self, op: &Op, args: &[Atom], result: Var) -> Option<Atom> {
         match (op, args) {
             (&Op::Integer(width, op), &[a, b]) => match (a.integer(), b.integer()) {
                 (Some(a), Some(b)) => integers::evaluate(width, op, a, b),
@@ -183,12 +239,27 @@ impl Simplifier<'_> {
             },
             (&Op::Compare(_, cond), &[a, b]) => self.compare(cond, a, b),
             (Op::Check(_), [Atom::Int(1)]) => Some(Atom::UNIT),
-            (Op::Real(RealOp::Neg), &[Atom::F64(bits)]) => Some(Atom::F64((-f64::from_bits(bits)).to_bits())),
-            (&Op::Convert(conversion), &[from]) => self.convert(conversion, from, rep),
+            (&Op::Real(op), _) => reals::evaluate(op, args),
+            (&Op::Convert(conversion), &[from]) => self.convert(conversion, from, result.rep),
+            (Op::Cast, &[value]) => {
+                let is_same = value.ty().is_record() && result.ty.is_record();
+                (is_same || value.can_stand_for(result.ty)).then_some(value)
+            }
             (Op::Unbox, &[boxed]) => self.unboxed(boxed),
             (Op::Box, &[raw]) if let (Op::Unbox, &[boxed]) = self.definition(raw)? => Some(boxed),
-            (&Op::Field(index, _), &[record]) => {
-                self.record(record, |_, fields| fields.get(index as usize).copied())
+            (&Op::Field(index, holder), &[record]) => self.record(record, |layout, fields| {
+                let exists = match holder {
+                    Holder::Constructor(it) => layout == Layout::Tag(it.tag.into()),
+                    Holder::Exception | Holder::Instance => !self.undecided.contains(&record),
+                    Holder::Record(_) | Holder::Dispatched | Holder::Environment => true,
+                };
+                fields.get(index as usize).copied().filter(|_| exists)
+            }),
+            (Op::HasTag, &[exception, wanted]) => {
+                match self.record(exception, |_, fields| fields.first().copied())? {
+                    found if found == wanted => Some(Atom::bool(true)),
+                    found => (found.var().is_none() && wanted.var().is_none()).then_some(Atom::bool(false)),
+                }
             }
             (&Op::UnknownField { index, .. }, &[record]) => match self.definition(record)? {
                 (Op::UnknownRecord, fields) => fields.get(index as usize).copied(),
@@ -200,14 +271,6 @@ impl Simplifier<'_> {
             }),
             (&Op::IsInstance(class), &[record]) => {
                 self.record(record, |layout, _| (layout == Layout::Class(class)).then_some(Atom::bool(true)))
-            }
-            (Op::Record(Layout::Tag(0)), &[first, ..]) => {
-                let (_, &[whole]) = self.definition(first)? else { return None };
-                let field = |index| Op::Field(index, Holder::Record(args.len() as u32));
-                let is_copy = (0..)
-                    .zip(args)
-                    .all(|(index, &arg)| self.definition(arg) == Some((&field(index), &[whole])));
-                is_copy.then_some(whole)
             }
             (Op::IsTagged, &[value]) => self.is_tagged(value).map(Atom::bool),
             (&Op::GetGlobal(symbol), _) => self.knowledge.slot(symbol),
@@ -255,9 +318,12 @@ impl Simplifier<'_> {
         let bounds = match *op {
             Op::Check(_) => return self.assume(args[0], true),
             Op::Integer(width, op) => integers::bounds(width, op, range(0), range(1)).0,
-            Op::Compare(..) | Op::CompareReal(_) | Op::Equal | Op::IsTagged | Op::IsInstance(_) => {
-                Range::BOOLEAN
-            }
+            Op::Compare(..)
+            | Op::CompareReal(_)
+            | Op::Equal
+            | Op::IsTagged
+            | Op::IsInstance(_)
+            | Op::HasTag => Range::BOOLEAN,
             Op::Length => Range { low: 0, high: MAX_LENGTH },
             Op::Get(Element::Byte) => Range { low: 0, high: u8::MAX.into() },
             Op::Convert(Conversion::Untag) => range(0),

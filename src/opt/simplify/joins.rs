@@ -87,6 +87,7 @@ impl Simplifier<'_> {
         self.replace(&shared, &atoms(&params));
         let repeated = self.context.repeats;
         self.context.repeats |= is_loop;
+        self.scope.modes += u32::from(is_loop);
         let body = self.block(body);
         self.context.repeats = repeated;
         End::Join { join: Box::new(Join { label, is_loop, params, body }), body: Box::new(Block::of(end)) }
@@ -159,7 +160,10 @@ impl Simplifier<'_> {
         for stmt in prelude.iter().rev().take(MAX_PRELUDE + 1) {
             match stmt {
                 Stmt::Let {
-                    var, op: Op::Tag | Op::IsTagged | Op::Compare(..) | Op::Field(..), args, ..
+                    var,
+                    op: Op::Tag | Op::IsTagged | Op::HasTag | Op::Compare(..) | Op::Field(..),
+                    args,
+                    ..
                 } if prelude.len() <= MAX_PRELUDE
                     && args.iter().all(|arg| arg.var().is_none_or(|arg| bound.contains(&arg))) =>
                 {

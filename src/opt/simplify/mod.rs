@@ -8,15 +8,16 @@ mod calls;
 mod fold;
 mod integers;
 mod joins;
+mod reals;
 mod scope;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::knowledge::Knowledge;
 use super::names::{Supply, Table};
 use super::prune::Census;
 use super::unit::Unit;
-use crate::ir::{Atom, Atoms, Block, Callee, End, Label, Loc, Op, Rep, Site, Stmt, Var};
+use crate::ir::{Atom, Atoms, Block, Callee, End, IrType, Label, Loc, Op, Rep, Site, Stmt, Var};
 use scope::Scope;
 
 /// Code that is still to be simplified.
@@ -67,6 +68,9 @@ struct Simplifier<'a> {
     definitions: Table<Option<(Op, Atoms)>>,
     functions: FxHashMap<Var, calls::Local>,
     joins: FxHashMap<Label, joins::Point>,
+    /// Objects whose making is known, but not the outcome of a test on them. What is read from them after that test
+    /// may be something else than they hold.
+    undecided: FxHashSet<Atom>,
     scope: Scope,
     context: Context,
     /// Whether another round may find more to do.
@@ -85,6 +89,7 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
         definitions: Table::default(),
         functions: FxHashMap::default(),
         joins: FxHashMap::default(),
+        undecided: FxHashSet::default(),
         scope: Scope::default(),
         progressed: false,
     };
@@ -172,23 +177,26 @@ impl Simplifier<'_> {
 
     /// The output's form of an atom of the input.
     fn atom(&self, atom: Atom) -> Atom {
-        let atom = atom.var().and_then(|var| self.replaced[var]).unwrap_or(atom);
+        let atom = atom.var().and_then(|var| self.replaced[var]).map_or(atom, |new| new.in_place_of(atom));
         self.scope.constant(atom).unwrap_or(atom)
     }
 
     fn replace(&mut self, params: &[Var], args: &[Atom]) {
         for (&param, &arg) in params.iter().zip(args) {
-            // What the uses of the parameter show holds for the argument too.
-            if let (Atom::Var(var), Some(element)) = (arg, self.census.vars[param].element) {
-                self.census.vars[var].element = Some(element);
-            }
-            self.replaced[param] = Some(arg);
+            self.replaced[param] = Some(arg.seen_as(param.ty));
         }
     }
 
     /// Computes an operation that cannot raise, on atoms of the output.
-    fn emit(&mut self, op: Op, args: &[Atom], rep: Rep, loc: Loc, out: &mut Vec<Stmt>) -> Atom {
-        let var = self.supply.var(rep);
+    fn emit(
+        &mut self,
+        op: Op,
+        args: &[Atom],
+        (rep, ty): (Rep, IrType),
+        loc: Loc,
+        out: &mut Vec<Stmt>,
+    ) -> Atom {
+        let var = self.supply.typed(rep, ty);
         let outcome = self.bind(var, op, args.into(), loc, out);
         debug_assert!(outcome.is_ok());
         self.atom(var.into())

@@ -36,9 +36,10 @@ pub type Key = (Op, Atoms, Rep);
 #[derive(Clone, Copy)]
 struct Available {
     value: Atom,
-    /// The function that computed it, and the calls made by then.
+    /// The function that computed it, and the counts that the scope had then.
     function: u32,
     calls: u32,
+    modes: u32,
 }
 
 enum Undo {
@@ -55,6 +56,8 @@ pub struct Scope {
     /// The depth of the current function. Reusing an outer function's value would make this one capture it.
     pub function: u32,
     pub calls: u32,
+    /// Counts the points so far at which the rounding mode may have changed.
+    pub modes: u32,
 }
 
 impl Scope {
@@ -75,14 +78,17 @@ impl Scope {
     pub fn lookup(&self, key: &Key) -> Option<Atom> {
         let found = self.available.get(key)?;
         // Loading these again is cheaper than saving them across a call.
-        let is_stale = matches!(key.0, Op::GetGlobal(_) | Op::Length | Op::Tag) && found.calls != self.calls;
+        let is_cheap = matches!(key.0, Op::GetGlobal(_) | Op::Length | Op::Tag);
+        let is_stale =
+            (is_cheap && found.calls != self.calls) || (key.0.rounds() && found.modes != self.modes);
         (found.value.var().is_none() || (found.function == self.function && !is_stale)).then_some(found.value)
     }
 
     pub fn remember(&mut self, key: Key, value: Atom) {
-        let previous = self
-            .available
-            .insert(key.clone(), Available { value, function: self.function, calls: self.calls });
+        let previous = self.available.insert(
+            key.clone(),
+            Available { value, function: self.function, calls: self.calls, modes: self.modes },
+        );
         self.log.push(Undo::Available(key, previous));
     }
 

@@ -1,5 +1,10 @@
-//! The IR's checker: scopes, single binding, representations, arities and conventions. A failure is a fault
-//! of the pass that made the code.
+//! The IR's checker: scopes, single binding, representations, arities, conventions and types. A failure is a
+//! fault of the pass that made the code.
+
+mod evidence;
+mod representations;
+#[cfg(test)]
+mod tests;
 
 use std::fmt::Display;
 use std::mem;
@@ -7,7 +12,8 @@ use std::mem;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
-use crate::layout::RAW_FIELD_LIMIT;
+use evidence::{Claim, Evidence, Origin, Trail};
+use representations::{accepts, agree, all_agree, c_accepts};
 
 type Checked = Result<(), String>;
 
@@ -52,31 +58,42 @@ pub fn check(module: &Module) -> Checked {
             Contents::Boxed(atom) | Contents::Ref(atom) => std::slice::from_ref(atom),
             _ => &[],
         };
-        let checker = Checker::new(&symbols);
+        let mut checker = Checker::new(&symbols, &module.types);
         checker.atoms(atoms).map_err(|fault| format!("in {symbol}: {fault}"))?;
     }
     for item in &module.items {
-        if let Item::Init(Definition { symbol, function, .. }) = item {
+        if let Item::Init(definition) = item {
+            let Definition { symbol, function, .. } = &**definition;
             let is_plain = function.params.is_empty() && function.results.is_empty();
             ensure!(is_plain && function.convention == Convention::Direct, "{symbol} is no initialiser");
         }
     }
     for definition in definitions {
-        let verdict = Checker::new(&symbols).function(&definition.function);
-        verdict.map_err(|fault| format!("{fault}, in\n{definition}"))?;
+        let verdict = Checker::new(&symbols, &module.types).function(&definition.function);
+        let printer = IrPrinter::new(&module.types);
+        verdict.map_err(|fault| {
+            format!("{fault}, in\n{}", printer.function(definition.symbol, &definition.function))
+        })?;
     }
     Ok(())
 }
 
-/// Checks a closed function, knowing nothing of the symbols it names.
-pub fn check_function(function: &Function) -> Checked {
-    Checker::new(&Symbols::default()).function(function).map_err(|fault| format!("{fault}, in\n{function}"))
+/// Checks a closed function, knowing nothing of the symbols it names. It also proves that each read comes after its
+/// test, which cannot be done once closure conversion has put the two in different functions.
+pub fn check_function(function: &Function, types: &TypeTable) -> Checked {
+    let symbols = Symbols::default();
+    let mut checker = Checker::new(&symbols, types);
+    checker.function(function)?;
+    checker.evidence.verdict(types)
 }
 
 struct Checker<'m> {
     symbols: &'m Symbols<'m>,
+    types: &'m TypeTable,
     /// Every variable bound so far, and whether it is in scope.
-    vars: FxHashMap<u32, (Rep, bool)>,
+    vars: FxHashMap<u32, (Var, bool)>,
+    evidence: Evidence<'m>,
+    trail: Trail,
     scope: Vec<u32>,
     locals: FxHashMap<u32, &'m Function>,
     bound_labels: FxHashSet<Label>,
@@ -86,17 +103,11 @@ struct Checker<'m> {
 /// What does not reach into a nested function.
 #[derive(Default)]
 struct Frame<'m> {
-    labels: FxHashMap<Label, &'m Vars>,
+    /// Each with its step in the evidence.
+    labels: FxHashMap<Label, (&'m Vars, usize)>,
     results: &'m [Rep],
+    returns: IrType,
     in_try: bool,
-}
-
-fn agree(a: Rep, b: Rep) -> bool {
-    a == b || (a.is_uniform() && b.is_uniform())
-}
-
-fn all_agree(a: &[Rep], b: &[Rep]) -> bool {
-    a.len() == b.len() && a.iter().zip(b).all(|(&a, &b)| agree(a, b))
 }
 
 fn reps<T: Copy + Into<Atom>>(items: &[T]) -> Reps {
@@ -109,9 +120,12 @@ fn expect(what: impl Display, found: &[Rep], wanted: &[Rep]) -> Checked {
 }
 
 impl<'m> Checker<'m> {
-    fn new(symbols: &'m Symbols<'m>) -> Self {
+    fn new(symbols: &'m Symbols<'m>, types: &'m TypeTable) -> Self {
         Self {
             symbols,
+            types,
+            evidence: Evidence::default(),
+            trail: None,
             vars: FxHashMap::default(),
             scope: Vec::new(),
             locals: FxHashMap::default(),
@@ -120,23 +134,76 @@ impl<'m> Checker<'m> {
         }
     }
 
-    fn bind(&mut self, vars: &[Var]) -> Checked {
-        for var in vars {
-            ensure!(self.vars.insert(var.index, (var.rep, true)).is_none(), "{var} is bound twice");
+    fn bind(&mut self, vars: &[Var], origin: impl Fn(usize) -> Origin<'m>) -> Checked {
+        for (position, &var) in vars.iter().enumerate() {
+            ensure!(self.vars.insert(var.index, (var, true)).is_none(), "{var} is bound twice");
+            self.flows(var.into(), IrType::of_rep(var.rep))?;
+            self.evidence.bind(var, origin(position));
             self.scope.push(var.index);
         }
         Ok(())
     }
 
-    fn in_scope(&self, var: Var) -> Checked {
-        let Some(&(rep, true)) = self.vars.get(&var.index) else {
-            return Err(format!("{var} is not in scope"));
-        };
-        ensure!(agree(rep, var.rep), "{var} was bound as {rep:?}");
+    /// Checks that `atom` can be a value of the type `ty`.
+    fn flows(&self, atom: Atom, ty: IrType) -> Checked {
+        let printer = IrPrinter::new(self.types);
+        ensure!(atom.ty().agrees_with(ty), "{atom} is {}, not {}", printer.ty(atom.ty()), printer.ty(ty));
         Ok(())
     }
 
-    fn atoms(&self, atoms: &[Atom]) -> Checked {
+    fn all_flow(&self, args: &[Atom], params: &[Var]) -> Checked {
+        args.iter().zip(params).try_for_each(|(&arg, param)| self.flows(arg, param.ty))
+    }
+
+    /// Checks that the type of `atom` says that it is a `needed`, and does not merely allow it.
+    fn promises(&self, atom: Atom, needed: IrType) -> Checked {
+        ensure!(atom.var().is_none() || !atom.ty().is_opaque(), "nothing says what may be done with {atom}");
+        self.flows(atom, needed)
+    }
+
+    /// Checks what an operation reads against the type of its operand.
+    fn read(&mut self, result: Var, op: &Op, args: &[Atom]) -> Checked {
+        let (Some(needed), Some(&Atom::Var(object))) = (op.reads(result.rep), args.first()) else {
+            return Ok(());
+        };
+        self.promises(object.into(), needed)?;
+        let claim = match *op {
+            Op::Field(index, Holder::Record(_)) | Op::UnknownField { index, .. } => {
+                return self.flows(result.into(), self.types.part(object.ty, index as usize));
+            }
+            Op::Get(element) | Op::GetRef(element) if element != Element::Byte => {
+                let stored = self.types.part(object.ty, 0).or(result.ty);
+                let is_flat = element == Element::Real;
+                ensure!(
+                    element == Element::Unknown || is_flat == (stored == IrType::REAL),
+                    "{object} is not {op}'s"
+                );
+                return self.flows(result.into(), stored);
+            }
+            Op::Field(_, Holder::Constructor(alternative)) => Claim::Constructor(alternative),
+            Op::Field(1.., Holder::Exception) => Claim::Payload,
+            Op::Field(index, Holder::Instance) => Claim::Fields(index + 1),
+            _ => return Ok(()),
+        };
+        self.evidence.claim(self.trail, object, claim);
+        Ok(())
+    }
+
+    fn in_scope(&mut self, var: Var) -> Checked {
+        let Some(&(bound, true)) = self.vars.get(&var.index) else {
+            return Err(format!("{var} is not in scope"));
+        };
+        ensure!(agree(bound.rep, var.rep), "{var} was bound as {:?}", bound.rep);
+        if var.ty != bound.ty
+            && let Some(&width) =
+                self.types.name(var.ty).and_then(|class| self.types.class_widths.get(&class))
+        {
+            self.evidence.claim(self.trail, var, Claim::Fields(width));
+        }
+        self.flows(bound.into(), var.ty)
+    }
+
+    fn atoms(&mut self, atoms: &[Atom]) -> Checked {
         for &atom in atoms {
             let function = match atom {
                 Atom::Var(var) => {
@@ -168,17 +235,29 @@ impl<'m> Checker<'m> {
                 && all_agree(&function.results, &[Rep::Value]);
             ensure!(is_uniform && !function.params.is_empty(), "{} cannot be a closure", function.name);
         }
-        let outer = mem::replace(&mut self.frame, Frame { results: &function.results, ..Frame::default() });
-        self.block(&function.params, &function.body)?;
+        let inner = Frame { results: &function.results, returns: function.returns, ..Frame::default() };
+        let outer = mem::replace(&mut self.frame, inner);
+        self.block(self.trail, &function.params, |_| Origin::Other, &function.body)?;
         self.frame = outer;
         Ok(())
     }
 
-    fn block(&mut self, params: &[Var], block: &'m Block) -> Checked {
-        let mark = self.scope.len();
-        self.bind(params)?;
+    fn inner(&mut self, trail: Trail, block: &'m Block) -> Checked {
+        self.block(trail, &[], |_| Origin::Other, block)
+    }
+
+    fn block(
+        &mut self,
+        trail: Trail,
+        params: &[Var],
+        origin: impl Fn(usize) -> Origin<'m>,
+        block: &'m Block,
+    ) -> Checked {
+        let (mark, outer) = (self.scope.len(), mem::replace(&mut self.trail, trail));
+        self.bind(params, origin)?;
         block.stmts.iter().try_for_each(|stmt| self.statement(stmt))?;
         self.end(&block.end)?;
+        self.trail = outer;
         for index in self.scope.drain(mark..) {
             self.vars.entry(index).and_modify(|(_, in_scope)| *in_scope = false);
         }
@@ -194,16 +273,17 @@ impl<'m> Checker<'m> {
                     let is_global = matches!(self.symbols.get(symbol), Some(Defined::Global) | None);
                     ensure!(is_global, "{symbol} is not a global");
                 }
-                self.bind(&[*var])
+                self.read(*var, op, args)?;
+                self.bind(&[*var], |_| Origin::Op(op, args))
             }
             Stmt::Call { results, call } => {
                 self.call(call, &reps(results))?;
-                self.bind(results)
+                self.bind(results, |_| Origin::Other)
             }
             Stmt::Functions(group) => {
                 for (var, function) in group {
                     ensure!(var.rep == Rep::Value, "{var} cannot name a function");
-                    self.bind(&[*var])?;
+                    self.bind(&[*var], |_| Origin::Other)?;
                     self.locals.insert(var.index, function);
                 }
                 group.iter().try_for_each(|(_, function)| self.function(function))
@@ -211,7 +291,7 @@ impl<'m> Checker<'m> {
         }
     }
 
-    fn call(&self, call: &Call, results: &[Rep]) -> Checked {
+    fn call(&mut self, call: &Call, results: &[Rep]) -> Checked {
         self.atoms(&call.args)?;
         let args = reps(&call.args);
         let function = match &call.callee {
@@ -219,6 +299,15 @@ impl<'m> Checker<'m> {
                 self.atoms(&[*function])?;
                 let is_uniform = function.rep().is_uniform() && args.iter().all(|rep| rep.is_uniform());
                 ensure!(is_uniform && !args.is_empty(), "{call} needs uniform arguments");
+                self.promises(*function, IrType::some(Sort::Function, 0))?;
+                let domain = self.types.part(function.ty(), 0);
+                match (&call.callee, &call.args[..]) {
+                    (Callee::Value(_), [_, _, ..]) => {
+                        let takes_them = domain.agrees_with(IrType::some(Sort::Tuple, args.len() as u16));
+                        ensure!(takes_them, "{call} does not pass the record that the function takes");
+                    }
+                    (_, args) => self.flows(args[0], domain)?,
+                }
                 return expect(call, results, &[Rep::Value]);
             }
             &Callee::Table(_, first, second) => {
@@ -247,18 +336,23 @@ impl<'m> Checker<'m> {
         let mut params = reps(&function.params);
         params.extend(function.has_captures().then_some(Rep::Value));
         expect(call, &args, &params)?;
+        self.all_flow(&call.args, &function.params)?;
         expect(call, results, &function.results)
     }
 
-    fn jump(&self, label: Label, args: &[Rep]) -> Checked {
-        let params = self.frame.labels.get(&label).ok_or_else(|| format!("{label} is not in scope"))?;
-        expect(label, args, &reps(params))
+    fn jump(&mut self, label: Label, passed: &[Rep], args: &'m [Atom]) -> Checked {
+        let &(params, step) =
+            self.frame.labels.get(&label).ok_or_else(|| format!("{label} is not in scope"))?;
+        self.evidence.jump(self.trail, step, args);
+        self.all_flow(args, params)?;
+        expect(label, passed, &reps(params))
     }
 
     fn end(&mut self, end: &'m End) -> Checked {
         match end {
             End::Return(values) => {
                 self.atoms(values)?;
+                values.iter().try_for_each(|&value| self.flows(value, self.frame.returns))?;
                 expect("return", &reps(values), self.frame.results)
             }
             End::TailCall(call) => {
@@ -268,7 +362,7 @@ impl<'m> Checker<'m> {
             }
             End::Jump(label, args) => {
                 self.atoms(args)?;
-                self.jump(*label, &reps(args))
+                self.jump(*label, &reps(args), args)
             }
             End::Switch { on, arms, default } => {
                 self.atoms(&[*on])?;
@@ -276,89 +370,37 @@ impl<'m> Checker<'m> {
                 let mut keys = FxHashSet::default();
                 for (key, arm) in arms {
                     ensure!(keys.insert(key), "the switch on {on} repeats {key}");
-                    self.block(&[], arm)?;
+                    let trail = self.evidence.test(self.trail, *on, Some(*key), arms);
+                    self.inner(trail, arm)?;
                 }
-                self.block(&[], default)
+                let trail = self.evidence.test(self.trail, *on, None, arms);
+                self.inner(trail, default)
             }
             End::Join { join, body } => {
                 ensure!(self.bound_labels.insert(join.label), "{} is bound twice", join.label);
-                self.frame.labels.insert(join.label, &join.params);
-                self.block(&[], body)?;
+                let step = self.evidence.join(&join.params);
+                self.frame.labels.insert(join.label, (&join.params, step));
+                self.inner(self.trail, body)?;
                 if !join.is_loop {
                     self.frame.labels.remove(&join.label);
                 }
-                self.block(&join.params, &join.body)?;
+                self.block(Some(step), &join.params, |position| Origin::Param(step, position), &join.body)?;
                 self.frame.labels.remove(&join.label);
                 Ok(())
             }
             End::Try { body, handler } => {
-                self.jump(*handler, &[Rep::Value])?;
+                self.jump(*handler, &[Rep::Value], &[])?;
                 let outer = mem::replace(&mut self.frame.in_try, true);
-                self.block(&[], body)?;
+                self.inner(self.trail, body)?;
                 self.frame.in_try = outer;
                 Ok(())
             }
             End::Raise { exception, .. } => {
                 self.atoms(&[*exception])?;
+                self.flows(*exception, IrType::some(Sort::Exception, 0))?;
                 expect("raise", &[exception.rep()], &[Rep::Value])
             }
             End::Unreachable => Ok(()),
         }
-    }
-}
-
-fn c_accepts(signature: &CSignature, args: &[Rep], result: Rep) -> bool {
-    let params: Reps = signature.params.iter().map(|param| param.rep()).collect();
-    all_agree(args, &params) && agree(result, signature.result.map_or(Rep::Tagged, CType::rep))
-}
-
-/// Whether the operation maps these representations to that one.
-fn accepts(op: &Op, args: &[Rep], result: Rep) -> bool {
-    use Rep::{Bits, F32, F64, Value as Word};
-    let is = |params: &[Rep], gives: Rep| all_agree(args, params) && agree(result, gives);
-    let for_a_real = |test: &dyn Fn(Rep) -> bool| test(F64) || test(F32);
-    let for_a_base = |test: &dyn Fn(Rep) -> bool| test(Bits) || test(Word);
-    let element = |element| if element == Element::Real { F64 } else { Word };
-    let is_object = || args.iter().skip(RAW_FIELD_LIMIT).all(|rep| rep.is_uniform()) && result == Word;
-    match op {
-        Op::Integer(width, IntOp::ShiftLeft | IntOp::ShiftRight | IntOp::ShiftRightSigned) => {
-            is(&[width.rep(), Word], width.rep())
-        }
-        Op::Integer(width, _) => is(&[width.rep(); 2], width.rep()),
-        Op::Compare(width, _) => is(&[width.rep(); 2], Word),
-        Op::Real(RealOp::Neg | RealOp::Abs | RealOp::Sqrt) => for_a_real(&|real| is(&[real], real)),
-        Op::Real(_) => for_a_real(&|real| is(&[real; 2], real)),
-        Op::CompareReal(Cond::Below | Cond::BelowEq) => false,
-        Op::CompareReal(_) => for_a_real(&|real| is(&[real; 2], Word)),
-        Op::Convert(Conversion::Untag | Conversion::UntagUnsigned) => is(&[Word], Bits),
-        Op::Convert(Conversion::Tag) => is(&[Bits], Word),
-        Op::Convert(Conversion::IntToReal) => for_a_real(&|real| is(&[Bits], real)),
-        Op::Convert(Conversion::RealToInt) => for_a_real(&|real| is(&[real], Bits)),
-        Op::Convert(Conversion::Resize) => is(&[F32], F64) || is(&[F64], F32),
-        Op::Convert(Conversion::Reinterpret) => for_a_real(&|real| is(&[real], Bits) || is(&[Bits], real)),
-        Op::Box => matches!(args, [Bits | F64 | F32]) && result == Word,
-        Op::Unbox => all_agree(args, &[Word]) && !result.is_uniform(),
-        Op::Record(_) | Op::Unfinished(_) | Op::Closure(_) => is_object(),
-        Op::Fill => is(&[Word, Bits, Word], Word),
-        Op::Field(index, Holder::Record(width)) => index < width && (is(&[Word], Word) || is(&[Word], F64)),
-        Op::UnknownField { index, width } => index < width && is(&[Word], Word),
-        Op::UnknownRecord => {
-            args.len() <= RAW_FIELD_LIMIT && args.iter().all(|rep| rep.is_uniform()) && result == Word
-        }
-        Op::Field(_, Holder::Variant) => all_agree(args, &[Word]),
-        Op::GetGlobal(_) | Op::OwnClosure => is(&[], Word),
-        Op::Check(_) | Op::IsTagged | Op::Tag | Op::IsInstance(_) | Op::Length | Op::Freeze => {
-            is(&[Word], Word)
-        }
-        Op::NewRef(kind) => is(&[element(*kind)], Word),
-        Op::GetRef(kind) => is(&[Word], element(*kind)),
-        Op::SetRef(kind) => is(&[Word, element(*kind)], Word),
-        Op::SetGlobal(_) => is(&[Word], Word),
-        Op::Equal | Op::Patch(_) => is(&[Word; 2], Word),
-        Op::Get(kind) => is(&[Word; 2], element(*kind)),
-        Op::Set(kind) => is(&[Word, Word, element(*kind)], Word),
-        Op::Load(c_type) => for_a_base(&|base| is(&[base, Bits], c_type.rep())),
-        Op::Store(c_type) => for_a_base(&|base| is(&[base, Bits, c_type.rep()], Word)),
-        Op::CCall(signature) => c_accepts(signature, args, result),
     }
 }
