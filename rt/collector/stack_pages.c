@@ -11,6 +11,7 @@
 #define KEPT (4 * MIB)
 #define MARKS 20
 #define MARK_SIZE (4 * KIB)
+#define GLANCE_WORDS 16
 /* For the calls that this file makes itself. */
 #define MARGIN (64 * KIB)
 
@@ -82,6 +83,19 @@ int64_t eml_trim_stack(void) {
   return eml_is_on_stack(here) ? trim((size_t)(eml_stack.top - here)) : NEVER;
 }
 
+/* A glance that costs less than reading the clock. A mark that it misses is found at a collection. */
+__attribute__((no_sanitize_address)) static bool seems_shallow(void) {
+  if (passed > 0) return false;
+  if ((size_t)(eml_stack.top - eml_stack.bottom) <= KEPT) return true;
+  /* The start of the mark would share its low address bits with the newest stores, and wait for them. */
+  const uintptr_t *word = (const uintptr_t *)(eml_stack.top - KEPT - MARK_SIZE / 2);
+  uintptr_t any = 0;
+#pragma GCC unroll 16
+  for (int i = 0; i < GLANCE_WORDS; i++) any |= word[i];
+  return !any;
+}
+
 void eml_trim_empty_stack(void) {
+  if (seems_shallow()) return;
   if (trim(0) != NEVER && regrets < HASTY_REGRETS) release_below(0);
 }

@@ -9,6 +9,8 @@ mod frame_table;
 mod listing;
 mod machine;
 mod placement;
+#[cfg(test)]
+mod tests;
 mod translate;
 mod treatment;
 mod x86_64;

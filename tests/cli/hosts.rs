@@ -118,3 +118,12 @@ fn a_sanitized_host_starts() {
         }
     }
 }
+
+#[test]
+fn the_heap_fits_a_narrow_address_space() {
+    let sandbox = library();
+    sandbox.shell("cc narrow.c library.a -lm -o host").succeeds();
+    for limit in ["64M", "16G", "1024G"] {
+        sandbox.shell(&format!("EML_MAX_HEAP={limit} ./host")).prints(&format!("{DIGITS}exit action\n"));
+    }
+}

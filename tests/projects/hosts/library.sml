@@ -5,4 +5,5 @@ fun descend 0 = 0 | descend n = 1 + descend (n - 1) div 2
 
 val () = (_export "digits" : (int -> int) -> unit;) (fn n => total (numerals n) + total kept)
 val () = (_export "descend" : (int -> int) -> unit;) descend
+val () = (_export "numeral" : (int -> string list) -> unit;) numerals
 val () = OS.Process.atExit (fn () => print "exit action\n")
