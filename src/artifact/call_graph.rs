@@ -42,7 +42,7 @@ impl CallGraph {
     /// The module's closures must have been converted.
     pub fn of(module: &ir::Module) -> Self {
         let mut graph = CallGraphBuilder::default();
-        let start = graph.index(ir::Module::initialiser(module.name));
+        let start = graph.index(module.initialiser());
         for definition in module.items.iter().flat_map(ir::Item::definitions) {
             let node = graph.function(&definition.function);
             graph.define(definition.symbol, definition.exported, node);
@@ -66,6 +66,15 @@ impl CallGraph {
             graph.define(data.symbol, data.exported, node);
         }
         Self { nodes: graph.0.into_values().collect(), start }
+    }
+
+    /// Adds the graph of one of the module's parts.
+    pub fn absorb(&mut self, part: CallGraph) {
+        let first = self.nodes.len() as u32;
+        for mut node in part.nodes {
+            node.calls.iter_mut().chain(&mut node.holds).for_each(|index| *index += first);
+            self.nodes.push(node);
+        }
     }
 }
 

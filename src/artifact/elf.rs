@@ -10,7 +10,7 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 pub(super) type ElfFile<'a> = ElfFile64<'a, LittleEndian>;
 
 /// Changes when the header or the set of sections does. The stamp covers what the sections hold.
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
 const HEADER: &str = ".eml.header";
 /// The header ends with the file's length and two checksums: one for a file of that length, and one for a file
 /// that a tool has rewritten.
@@ -47,7 +47,23 @@ pub(super) fn write(mut code: write::Object, sections: &[(&str, &[u8])]) -> Vec<
     for (name, contents) in [(HEADER, header.as_slice())].iter().chain(sections) {
         add_section(&mut code, name, contents, elf::SHF_EXCLUDE);
     }
-    let mut bytes = code.write().expect("the code generator makes valid objects");
+    sealed(code.write().expect("the code generator makes valid objects"))
+}
+
+/// A copy of an object from `write`, in which a section that was empty has these contents.
+pub(super) fn with_section(object: &[u8], name: &str, contents: &[u8]) -> Vec<u8> {
+    type SectionHeader = elf::SectionHeader64<LittleEndian>;
+    let file = ElfFile::parse(object).expect("this compiler wrote it");
+    let index = file.section_by_name(name).expect("this compiler wrote it").index().0;
+    let at = file.elf_header().e_shoff.get(LittleEndian) as usize + index * size_of::<SectionHeader>();
+    let mut bytes = [object, contents].concat();
+    let (header, _) = object::from_bytes_mut::<SectionHeader>(&mut bytes[at..]).expect("it was just found");
+    header.sh_offset.set(LittleEndian, object.len() as u64);
+    header.sh_size.set(LittleEndian, contents.len() as u64);
+    sealed(bytes)
+}
+
+fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
     let file = ElfFile::parse(bytes.as_slice()).expect("it was just written");
     let (start, essentials) = seal_offset(&file).zip(essentials(&file)).expect("it was just written");
     let seal = [&(bytes.len() as u64).to_le_bytes()[..], &whole(&bytes, start).0, &essentials.0].concat();

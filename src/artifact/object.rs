@@ -13,13 +13,16 @@ use super::{CallGraph, elf, encode};
 use crate::diagnostic::Diagnostic;
 use crate::symbol::ModuleName;
 
-const SECTIONS: [&str; 5] =
-    [".eml.manifest", ".eml.linkage", ".eml.interface", ".eml.fragment", ".eml.offers"];
+const PARTS: &str = ".eml.parts";
+const SECTIONS: [&str; 6] =
+    [".eml.manifest", ".eml.linkage", ".eml.interface", ".eml.fragment", ".eml.offers", PARTS];
 
 pub struct Object {
     pub metadata: Arc<Metadata>,
     pub linkage: Linkage,
     pub bytes: Bytes,
+    /// The plain objects that hold the rest of a divided module's code. Within a build they stay apart from `bytes`.
+    pub parts: Vec<Bytes>,
     /// The path of its source, if that is among this build's inputs.
     pub source: Option<Ustr>,
 }
@@ -33,15 +36,27 @@ pub struct Linkage {
     pub acts_alone: bool,
     /// Whether anything runs as it starts.
     pub runs_code: bool,
-    /// Its encoded `CallGraph`, which few programs need.
-    pub calls: Bytes,
+    /// Its encoded `CallGraph`, which few programs need, and then those of its parts.
+    pub calls: Vec<Bytes>,
     /// The C declarations of its exports.
     pub prototypes: Vec<String>,
 }
 
 impl Linkage {
     pub fn calls(&self) -> CallGraph {
-        postcard::from_bytes(&self.calls).expect("a checksum shows that this compiler wrote it")
+        let decode = |bytes: &Bytes| {
+            postcard::from_bytes(bytes).expect("a checksum shows that this compiler wrote it")
+        };
+        let mut whole: CallGraph = self.calls.first().map(decode).unwrap_or_default();
+        self.calls.iter().skip(1).for_each(|part| whole.absorb(decode(part)));
+        whole
+    }
+
+    /// Adds what one of the module's parts needs. The module's own code starts a part that runs any.
+    pub fn absorb(&mut self, part: Linkage) {
+        self.references.extend(part.references);
+        self.calls.extend(part.calls);
+        self.prototypes.extend(part.prototypes);
     }
 }
 
@@ -50,10 +65,18 @@ impl Object {
         let (manifest, encoded_linkage) = (encode(&metadata.manifest), encode(&linkage));
         let Metadata { interface, fragment, offers, .. } = &*metadata;
         let contents: [&[u8]; _] =
-            [&manifest, &encoded_linkage, &interface.bytes, &fragment.bytes, &offers.bytes];
+            [&manifest, &encoded_linkage, &interface.bytes, &fragment.bytes, &offers.bytes, &[]];
         let sections: Vec<_> = SECTIONS.into_iter().zip(contents).collect();
         let bytes = elf::write(code, &sections).into();
-        Self { metadata, linkage, bytes, source: None }
+        Self { metadata, linkage, bytes, parts: Vec::new(), source: None }
+    }
+
+    /// The object as a file, which holds its parts.
+    pub fn file(&self) -> Bytes {
+        if self.parts.is_empty() {
+            return self.bytes.clone();
+        }
+        elf::with_section(&self.bytes, PARTS, &encode(&self.parts)).into()
     }
 
     /// The object of a module that was only checked.
@@ -70,7 +93,9 @@ impl Object {
 
     /// For bytes that a checksum has already vouched for.
     pub fn read_verified(bytes: Bytes, origin: Option<&str>) -> Option<Self> {
-        let [manifest, linkage, interface, fragment, offers] = elf::sections(&bytes, SECTIONS)?;
+        let [manifest, linkage, interface, fragment, offers, all_parts] = elf::sections(&bytes, SECTIONS)?;
+        let parts: Vec<&[u8]> =
+            if all_parts.is_empty() { Vec::new() } else { postcard::from_bytes(&all_parts).ok()? };
         let metadata = Metadata {
             manifest: postcard::from_bytes(&manifest).ok()?,
             origin: origin.map(str::to_owned),
@@ -82,6 +107,8 @@ impl Object {
             metadata: Arc::new(metadata),
             linkage: postcard::from_bytes(&linkage).ok()?,
             bytes,
+            // Reading ELF needs no alignment.
+            parts: parts.into_iter().map(|part| all_parts.slice_ref(part)).collect(),
             source: None,
         })
     }

@@ -66,7 +66,7 @@ impl<'a> Build<'a> {
         let (_, compiled) = self.compile()?;
         files::make_folder(folder).map_err(|error| self.session.fail(error))?;
         let write =
-            |object: &Arc<Object>| self.write(&folder.join(file_name(object)), &object.bytes, Mode::Data);
+            |object: &Arc<Object>| self.write(&folder.join(file_name(object)), &object.file(), Mode::Data);
         compiled.objects.iter().try_for_each(write)
     }
 

@@ -2,10 +2,12 @@
 
 use std::sync::{Arc, Mutex};
 
+use rayon::prelude::*;
+
 use super::basis_part;
 use super::cache::Key;
 use super::imports::{Health, Imports, Registry, Resolution};
-use super::movement::Movement;
+use super::movement::{Movement, Provenance};
 use super::pipeline::{Finished, Pipeline};
 use super::project::SourceFile;
 use super::session::{Effort, Event, Options, Session, lock};
@@ -75,9 +77,9 @@ impl Job<'_> {
             diagnostics.clear();
         }
         diagnostics.iter_mut().for_each(|diagnostic| self.explain_order(diagnostic, registry));
-        if let (Some(key), Some(Finished { object, assembly, applied })) = (key, &finished) {
+        if let (Some(key), Some(Finished { object, assembly, provenance })) = (key, &finished) {
             let contents: Vec<_> = [&*object.bytes].into_iter().chain(assembly.as_deref()).collect();
-            session.time("write cache", || session.cache.put(key, &(&diagnostics, applied), &contents));
+            session.time("write cache", || session.cache.put(key, &(&diagnostics, provenance), &contents));
         }
         self.outcome(finished.map(|finished| finished.object), diagnostics, listing)
     }
@@ -119,13 +121,15 @@ impl Job<'_> {
     }
 
     fn cached(&self, session: &Session, key: Key, imports: &Imports) -> Option<(Object, Vec<Diagnostic>)> {
-        let ((mut warnings, applied), contents) = session.cache.get::<(Vec<Diagnostic>, _)>(key)?;
+        let ((mut warnings, Provenance { applied, parts }), contents) =
+            session.cache.get::<(Vec<Diagnostic>, _)>(key)?;
         let mut object = Object::read_verified(contents.first()?.clone(), None)?;
         let movement = Movement::new(object.manifest().span, self.tree.span, &applied, imports)?;
         if !movement.is_nil() {
             object = movement.object(object, contents.get(1)?)?;
             warnings.iter_mut().for_each(|warning| movement.diagnostic(warning));
         }
+        object.parts = parts.par_iter().map(|shelf| movement.part(shelf, session)).collect::<Option<_>>()?;
         Some((object, warnings))
     }
 }

@@ -4,14 +4,26 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use bytes::Bytes;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use super::imports::Imports;
+use super::parts::{Shelf, object_of};
+use super::session::Session;
 use crate::artifact::Object;
 use crate::codegen::Assembly;
 use crate::diagnostic::{Diagnostic, FileId, Span};
 use crate::symbol::ModuleName;
 use crate::typing::FunctorLines;
+
+/// What the cache keeps beside a module's own object.
+#[derive(Serialize, Deserialize)]
+pub struct Provenance {
+    /// The modules whose functors it applies, with the lines that those were on.
+    pub applied: BTreeMap<ModuleName, FunctorLines>,
+    pub parts: Vec<Shelf>,
+}
 
 pub struct Movement {
     /// Both hold the module's text.
@@ -19,6 +31,8 @@ pub struct Movement {
     to: Span,
     /// The lines of functors that have moved.
     applied: FxHashMap<(FileId, u32), u32>,
+    /// The files in which anything has.
+    files: FxHashSet<FileId>,
 }
 
 impl Movement {
@@ -38,11 +52,13 @@ impl Movement {
             let pairs = old.lines.iter().zip(new.lines.iter()).filter(|(old, new)| old != new);
             moved.extend(pairs.map(|(&line, &to)| ((old.file, line), to)));
         }
-        Some(Self { from, to, applied: moved })
+        let own = (from.start.line != to.start.line).then_some(from.file);
+        let files = moved.keys().map(|&(file, _)| file).chain(own).collect();
+        Some(Self { from, to, applied: moved, files })
     }
 
     pub fn is_nil(&self) -> bool {
-        self.from.start.line == self.to.start.line && self.applied.is_empty()
+        self.files.is_empty()
     }
 
     /// The very bytes that compiling would give.
@@ -51,6 +67,16 @@ impl Movement {
         assembly.renumber(|file, line| self.line(file, line));
         let metadata = Arc::into_inner(old.metadata)?.moved(|file, line| self.line(file, line));
         Some(Object::new(metadata.into(), old.linkage, assembly.into_object()))
+    }
+
+    /// A part's object, which is made again only if it has code from a file where lines have moved.
+    pub fn part(&self, shelf: &Shelf, session: &Session) -> Option<Bytes> {
+        if !shelf.files.iter().any(|file| self.files.contains(file)) {
+            return shelf.object(session);
+        }
+        let mut assembly = shelf.assembly(session)?;
+        assembly.renumber(|file, line| self.line(file, line));
+        Some(object_of(assembly))
     }
 
     pub fn diagnostic(&self, diagnostic: &mut Diagnostic) {

@@ -1,13 +1,15 @@
 //! The stages that one module goes through, from its syntax tree to its object.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::imports::{Health, Imports};
+use super::movement::Provenance;
+use super::parts::{self, CompiledPart, OfferSupply};
 use super::session::{Effort, Emit, Options, Session};
 use crate::artifact::{CallGraph, Description, Linkage, Metadata, Object, encode};
 use crate::diagnostic::Diagnostic;
-use crate::symbol::ModuleName;
+use crate::symbol::{ModuleName, Symbol};
+use crate::typing::Division;
 use crate::{codegen, ir, itc, lower, opt, syntax, typing};
 
 pub struct Pipeline<'a> {
@@ -21,8 +23,7 @@ pub struct Finished {
     pub object: Object,
     /// The encoded `codegen::Assembly` that it was made from, if that was asked for.
     pub assembly: Option<Vec<u8>>,
-    /// The modules whose functors it applies, with the lines that those are on.
-    pub applied: BTreeMap<ModuleName, typing::FunctorLines>,
+    pub provenance: Provenance,
 }
 
 impl<'a> Pipeline<'a> {
@@ -56,18 +57,15 @@ impl<'a> Pipeline<'a> {
             checked
         });
 
-        let lowered = checked.as_ref().filter(|_| health == Health::Sound).and_then(|checked| {
-            let lowered = session.time("lower", || lower::lower(&typed.module, checked));
-            lowered.map_err(|error| health = self.report(vec![error], Health::BreaksRules)).ok()
+        let translated = checked.as_ref().filter(|_| health == Health::Sound).and_then(|checked| {
+            let translated = self.translate(typed.module, checked, imports, typing_options.basis);
+            translated.map_err(|errors| health = self.report(errors, Health::BreaksRules)).ok().flatten()
         });
 
-        let wanted = lowered.filter(|_| options.effort != Effort::Check);
-        let optimised = wanted.map(|module| self.optimise(module, &|other| imports.offers(other)));
-
         let fragment = checked.map(|checked| checked.fragment).unwrap_or_default();
-        let (code, offers) = optimised.map_or_else(Default::default, |optimised| {
-            consulted.extend(optimised.consulted);
-            (Some(optimised.module), optimised.offers)
+        let (code, offers) = translated.map_or_else(Default::default, |(optimised, parts)| {
+            consulted.extend(parts.iter().flat_map(|part| &part.consulted).chain(&optimised.consulted));
+            (Some((optimised.module, parts)), optimised.offers)
         });
         let (span, fixities, exported) = (tree.span, &tree.fixities_declared, &typed.exported);
         let description =
@@ -77,26 +75,63 @@ impl<'a> Pipeline<'a> {
         );
         publish(metadata.clone(), health);
 
-        let Some(code) = code else {
-            return (health == Health::Sound).then(|| Finished {
-                object: Object::without_code(metadata),
-                assembly: None,
-                applied,
-            });
+        let mut provenance = Provenance { applied, parts: Vec::new() };
+        let Some((code, parts)) = code else {
+            let object = (health == Health::Sound).then(|| Object::without_code(metadata));
+            return object.map(|object| Finished { object, assembly: None, provenance });
         };
+        self.listing.extend(parts.iter().map(|part| part.listing.as_str()));
         let assembly = self.generate(&code)?;
-        let linkage = linkage(&code, &fragment, &assembly);
+        let (mut linkage, mut objects) = (linkage(&code, &assembly), Vec::new());
+        linkage.acts_alone |= fragment.complete.cases.iter().any(|case| case.function.0.module != name);
+        for CompiledPart { synopsis, object, .. } in parts {
+            linkage.absorb(synopsis.linkage);
+            provenance.parts.push(synopsis.shelf);
+            objects.push(object);
+        }
         Some(session.time("write objects", || Finished {
-            assembly: (keep_assembly || !applied.is_empty()).then(|| encode(&assembly)),
-            object: Object::new(metadata, linkage, assembly.into_object()),
-            applied,
+            assembly: (keep_assembly || !provenance.applied.is_empty()).then(|| encode(&assembly)),
+            object: Object { parts: objects, ..Object::new(metadata, linkage, assembly.into_object()) },
+            provenance,
         }))
+    }
+
+    /// Takes a module as far as its own optimised IR, and the objects of its parts if it is divided. A check only
+    /// lowers it, for the errors that this can find.
+    fn translate(
+        &self,
+        mut tree: typing::tree::Module,
+        checked: &itc::Checked,
+        imports: &Imports,
+        is_basis: bool,
+    ) -> Result<Option<(opt::Optimised, Vec<CompiledPart>)>, Vec<Diagnostic>> {
+        let Self { session, options, .. } = *self;
+        let lower = |tree: &_| session.time("lower", || lower::lower(tree, checked)).map_err(|it| vec![it]);
+        session.time("divide", || tree.drop_unused());
+        if options.effort == Effort::Check {
+            return lower(&tree).map(|_| None);
+        }
+        let supply = OfferSupply::new(imports, tree.name);
+        // The Basis is one entry of the cache.
+        let (code, parts) = match Division::of(&tree).filter(|_| !is_basis) {
+            Some(division) => {
+                let parts = parts::compile(session, options, &division, checked, &supply)?;
+                let mut code = lower(&division.extract(parts.len()))?;
+                let starting = parts.iter().map(|part| &part.synopsis).filter(|it| it.linkage.runs_code);
+                code.start_with(starting.map(|synopsis| synopsis.initialiser));
+                code.passed_on = division.exported().collect();
+                (code, parts)
+            }
+            None => (lower(&tree)?, Vec::new()),
+        };
+        rayon::spawn(|| drop(tree));
+        Ok(Some((self.optimise(code, &|symbol| supply.offers(symbol)), parts)))
     }
 
     pub fn optimise(
         &self,
         module: ir::Module,
-        offers: &dyn Fn(ModuleName) -> Option<Arc<opt::Offers>>,
+        offers: &dyn Fn(Symbol) -> Option<Arc<opt::Offers>>,
     ) -> opt::Optimised {
         let Options { effort, opaque, .. } = self.options;
         let options =
@@ -131,18 +166,17 @@ impl<'a> Pipeline<'a> {
     }
 }
 
-fn linkage(code: &ir::Module, fragment: &itc::Fragment, assembly: &codegen::Assembly) -> Linkage {
-    let initialiser = ir::Module::initialiser(code.name);
+pub fn linkage(code: &ir::Module, assembly: &codegen::Assembly) -> Linkage {
+    let initialiser = code.initialiser();
     let runs_code = code.items.iter().flat_map(ir::Item::definitions).any(|definition| {
         let body = &definition.function.body;
         definition.symbol == initialiser && !(body.stmts.is_empty() && matches!(body.end, ir::End::Return(_)))
     });
-    let extends_others = fragment.complete.cases.iter().any(|case| case.function.0.module != code.name);
     Linkage {
         references: assembly.needed_modules(),
-        acts_alone: runs_code || extends_others,
+        acts_alone: runs_code,
         runs_code,
-        calls: encode(&CallGraph::of(code)).into(),
+        calls: vec![encode(&CallGraph::of(code)).into()],
         prototypes: code.exports.iter().map(|export| export.prototype.clone()).collect(),
     }
 }

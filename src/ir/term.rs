@@ -13,12 +13,16 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use ustr::Ustr;
 
-use super::{CSignature, IrType, Layout, ModuleName, Op, Rep, Symbol, TypeTable};
+use super::{Builder, CSignature, IrType, Layout, ModuleName, Op, Rep, Symbol, TypeTable};
 use crate::diagnostic::FileId;
 
 #[derive(Clone, Debug, Default)]
 pub struct Module {
     pub name: ModuleName,
+    /// For a part of a divided module, but the last: its name.
+    pub part: Option<Ustr>,
+    /// For the last: the slots of the others that the interface mentions.
+    pub passed_on: Vec<Symbol>,
     /// The files that locations refer to.
     pub files: Vec<FileId>,
     pub types: TypeTable,
@@ -35,8 +39,28 @@ pub struct Module {
 
 impl Module {
     /// The `Direct` function, of no parameters and no results, that runs a module's `Init` items in order.
-    pub fn initialiser(name: ModuleName) -> Symbol {
+    pub fn initialiser_of(name: ModuleName) -> Symbol {
         Symbol::new(name, "'init$")
+    }
+
+    /// The same for this module or part.
+    pub fn initialiser(&self) -> Symbol {
+        let whole = Self::initialiser_of(self.name);
+        self.part.map_or(whole, |part| whole.derived(&part))
+    }
+
+    /// Makes it run the initialisers of its parts before anything else.
+    pub fn start_with(&mut self, parts: impl Iterator<Item = Symbol>) {
+        let body = Builder::default().block(|b| {
+            for part in parts {
+                let call = b.call_of(Callee::Direct(part), Atoms::new());
+                b.push(Stmt::Call { results: Vars::new(), call });
+            }
+            End::Return(Atoms::new())
+        });
+        let function = Function::new(self.name.0, Convention::Direct, Vars::new(), &[], body, Loc::default());
+        let symbol = self.initialiser().derived("parts");
+        self.items.insert(0, Item::Init(Definition { symbol, exported: false, function }));
     }
 }
 

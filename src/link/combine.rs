@@ -55,7 +55,10 @@ impl<'a> Combination<'a> {
     ) -> Result<Self, Diagnostic> {
         let (object, parts, sections, defined, undefined, clash) = Default::default();
         let mut whole = Self { modules, parts, object, sections, defined, undefined, clash };
-        modules.iter().try_for_each(|module| whole.add(&module.bytes, folder(module)))?;
+        for module in modules {
+            let folder = folder(module);
+            module.parts.iter().chain([&module.bytes]).try_for_each(|bytes| whole.add(bytes, folder))?;
+        }
         Ok(whole)
     }
 
@@ -82,7 +85,7 @@ impl<'a> Combination<'a> {
     fn bound_roots(&mut self) -> Result<(), Diagnostic> {
         for (name, bounds) in ROOT_SECTIONS {
             let section =
-                *self.sections.get(name.as_bytes()).ok_or_else(|| self.damaged(self.modules.len()))?;
+                *self.sections.get(name.as_bytes()).ok_or_else(|| self.damaged(self.parts.len()))?;
             let size = self.object.size(section);
             for (bound, value) in bounds.into_iter().zip([0, size]) {
                 self.object.add_symbol(OutputSymbol {
@@ -98,7 +101,8 @@ impl<'a> Combination<'a> {
     }
 
     fn describe(&self, part: usize) -> String {
-        self.modules.get(part).map_or("the link step".to_owned(), |module| module.metadata.describe())
+        let mut owners = self.modules.iter().flat_map(|it| std::iter::repeat_n(it, it.parts.len() + 1));
+        owners.nth(part).map_or("the link step".to_owned(), |module| module.metadata.describe())
     }
 
     fn damaged(&self, part: usize) -> Diagnostic {

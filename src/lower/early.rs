@@ -15,7 +15,7 @@ use rustc_hash::FxHashSet;
 use super::class::Case;
 use super::*;
 use crate::pattern::identity::{ClassId, FunctionId};
-use crate::typing::tree::{CaseDec, Dec};
+use crate::typing::tree::Dec;
 
 /// Something whose code uses other things, or that is used.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -56,10 +56,6 @@ fn adjacency(edges: impl Iterator<Item = (Node, Node)>) -> FxHashMap<Node, Vec<N
     let mut next = FxHashMap::<Node, Vec<Node>>::default();
     edges.for_each(|(from, to)| next.entry(from).or_default().push(to));
     next
-}
-
-fn is_glue(case: &CaseDec) -> bool {
-    case.relaxed && case.function.id.0.module != case.id.0.module
 }
 
 impl Uses {
@@ -113,7 +109,7 @@ impl Uses {
             cases.iter().map(|case| (Node::Function(case.dec.function.id), Node::Case(case.dec.id)));
         let uses = adjacency(self.edges.iter().copied().chain(dispatch));
         let decs = || cases.iter().map(|case| case.dec);
-        let mut work: Vec<_> = decs().filter(|dec| is_glue(dec)).map(|dec| Node::Case(dec.id)).collect();
+        let mut work: Vec<_> = decs().filter(|dec| dec.is_glue()).map(|dec| Node::Case(dec.id)).collect();
         let mut of_foreign_functions: Vec<_> = decs()
             .filter(|dec| dec.function.id.0.module != dec.id.0.module)
             .map(|dec| Node::Case(dec.id))
@@ -143,7 +139,7 @@ impl Uses {
 impl Lowerer<'_> {
     pub(super) fn guard_early_cases(&mut self, cases: &mut [Case]) {
         let (needs, entries) = (self.uses.last_needs(), self.uses.first_entries(cases));
-        let cell = Module::initialiser(self.tree.name).derived("progress");
+        let cell = self.out.initialiser().derived("progress");
         // Each value that the cell takes, and the number of items that run before it does.
         let mut marks = BTreeSet::new();
         for case in cases {
@@ -151,7 +147,7 @@ impl Lowerer<'_> {
             let need =
                 needs.get(&Node::Case(case.dec.id)).filter(|(step, _)| entry.is_some_and(|at| at <= step));
             let mut conditions = Vec::new();
-            if is_glue(case.dec) {
+            if case.dec.is_glue() {
                 marks.insert((STARTED, 0));
                 conditions.push((STARTED, self.tree.name.0));
             }

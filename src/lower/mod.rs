@@ -46,16 +46,17 @@ fn is_spread(width: usize, form: RecordForm) -> bool {
 
 /// Lowers a module that has no errors. Only a match that is too complex is refused.
 pub fn lower(module: &tree::Module, checked: &Checked) -> Result<Module, Diagnostic> {
+    let out = Module { name: module.name, part: module.part, ..Module::default() };
     let mut lowerer = Lowerer {
         tree: module,
         checked,
         refusal: None,
-        out: Module { name: module.name, ..Module::default() },
+        statics: Statics::of(out.initialiser()),
+        out,
         b: Builder::default(),
         bindings: vec![Binding::Atom(Atom::UNIT); module.vars.len()],
         types: vec![None; module.shapes.len()],
         files: FxHashMap::default(),
-        statics: Statics::of(Module::initialiser(module.name)),
         uses: Uses::new(module),
         name: module.name.0,
         resend: None,

@@ -96,7 +96,7 @@ impl<'t> Lowerer<'t> {
         let number = self.uses.steps();
         let (owner, name) = match vars.first() {
             Some(&var) => (self.slot(var), self.info(var).name),
-            None => (Module::initialiser(self.tree.name).derived(&format!("step{number}")), self.tree.name.0),
+            None => (self.out.initialiser().derived(&format!("step{number}")), self.tree.name.0),
         };
         self.begin(owner, name, Node::Step(number), span);
         let loc = self.b.loc;

@@ -1,4 +1,4 @@
-//! What is known about symbols: those of this module so far, and those that other modules offer.
+//! What is known about symbols: those of this module so far, and those that other modules and earlier parts of this one offer.
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,6 +21,17 @@ pub struct Offers {
     pub(super) statics: BTreeMap<Ustr, Fact>,
     /// The slots whose value never changes.
     pub(super) slots: BTreeMap<Ustr, Atom>,
+}
+
+impl Offers {
+    pub fn names(&self) -> impl Iterator<Item = Ustr> {
+        self.statics.keys().chain(self.slots.keys()).copied()
+    }
+
+    /// All that they say of one name.
+    pub fn about(&self, name: Ustr) -> impl Serialize {
+        (self.statics.get(&name), self.slots.get(&name))
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -64,21 +75,19 @@ impl Known {
 }
 
 pub struct Knowledge<'a> {
-    pub module: ModuleName,
     statics: FxHashMap<Symbol, Fact>,
     slots: FxHashMap<Symbol, Atom>,
-    offers_of: &'a dyn Fn(ModuleName) -> Option<Arc<Offers>>,
+    offers_of: &'a dyn Fn(Symbol) -> Option<Arc<Offers>>,
     /// The templates of other modules, with their types brought into this one's table.
     adopted: RefCell<FxHashMap<Symbol, Function>>,
-    consulted: RefCell<FxHashMap<ModuleName, Option<Arc<Offers>>>>,
+    consulted: RefCell<FxHashMap<Symbol, Option<Arc<Offers>>>>,
 }
 
 impl<'a> Knowledge<'a> {
-    pub fn new(module: &Module, offers_of: &'a dyn Fn(ModuleName) -> Option<Arc<Offers>>) -> Self {
+    pub fn new(module: &Module, offers_of: &'a dyn Fn(Symbol) -> Option<Arc<Offers>>) -> Self {
         let slots =
             module.globals.iter().filter_map(|global| Some((global.symbol, global.constant?))).collect();
         let mut knowledge = Self {
-            module: module.name,
             statics: FxHashMap::default(),
             slots,
             offers_of,
@@ -104,10 +113,8 @@ impl<'a> Knowledge<'a> {
     }
 
     pub fn fact(&self, symbol: Symbol) -> Option<Fact> {
-        if symbol.module == self.module {
-            return self.statics.get(&symbol).cloned();
-        }
-        self.offered(symbol.module, |offers| offers.statics.get(&symbol.name).cloned())
+        let offered = || self.offered(symbol, |offers| offers.statics.get(&symbol.name).cloned());
+        self.statics.get(&symbol).cloned().or_else(offered)
     }
 
     pub fn function(&self, symbol: Symbol) -> Option<Known> {
@@ -132,26 +139,29 @@ impl<'a> Knowledge<'a> {
     }
 
     pub fn slot(&self, symbol: Symbol) -> Option<Atom> {
-        if symbol.module == self.module {
-            return self.slots.get(&symbol).copied();
-        }
-        self.offered(symbol.module, |offers| offers.slots.get(&symbol.name).copied())
+        let offered = || self.offered(symbol, |offers| offers.slots.get(&symbol.name).copied());
+        self.slots.get(&symbol).copied().or_else(offered)
     }
 
-    fn offered<T>(&self, module: ModuleName, read: impl FnOnce(&Offers) -> Option<T>) -> Option<T> {
-        if module == ModuleName::builtin() {
+    /// Whether what is known of a symbol comes from the code at hand, and not from an offer.
+    pub fn has_learnt(&self, symbol: Symbol) -> bool {
+        self.statics.contains_key(&symbol) || self.slots.contains_key(&symbol)
+    }
+
+    fn offered<T>(&self, symbol: Symbol, read: impl FnOnce(&Offers) -> Option<T>) -> Option<T> {
+        if symbol.module == ModuleName::builtin() {
             return None;
         }
         read(
             self.consulted
                 .borrow_mut()
-                .entry(module)
-                .or_insert_with(|| (self.offers_of)(module))
+                .entry(symbol)
+                .or_insert_with(|| (self.offers_of)(symbol))
                 .as_deref()?,
         )
     }
 
     pub fn consulted(self) -> BTreeSet<ModuleName> {
-        self.consulted.into_inner().into_keys().collect()
+        self.consulted.into_inner().into_keys().map(|symbol| symbol.module).collect()
     }
 }

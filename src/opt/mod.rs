@@ -26,7 +26,7 @@ use std::sync::Arc;
 
 pub use knowledge::Offers;
 
-use crate::ir::{self, Global, Item, Module, ModuleName};
+use crate::ir::{self, Global, Item, Module, ModuleName, Symbol};
 use knowledge::Knowledge;
 use unit::Unit;
 
@@ -53,7 +53,7 @@ const MAX_ROUNDS: usize = 10;
 
 pub fn optimise(
     mut module: Module,
-    offers_of: &dyn Fn(ModuleName) -> Option<Arc<Offers>>,
+    offers_of: &dyn Fn(Symbol) -> Option<Arc<Offers>>,
     options: &Options,
 ) -> Optimised {
     let mut knowledge = Knowledge::new(&module, offers_of);

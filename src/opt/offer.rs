@@ -99,18 +99,20 @@ impl Offers {
 pub fn collect(module: &mut Module, knowledge: &Knowledge) -> Offers {
     let mut offers = Offers::default();
     let exported = module.globals.iter().filter(|global| global.exported);
-    let mut pending: Vec<(Mention, u32)> = exported.map(|global| (Mention::Slot(global.symbol), 0)).collect();
+    let slots = exported.map(|global| global.symbol).chain(module.passed_on.iter().copied());
+    let mut pending: Vec<(Mention, u32)> = slots.map(|slot| (Mention::Slot(slot), 0)).collect();
+    // A module's own object repeats what its parts offer, since clients see only the module.
+    let (name, is_part) = (module.name, module.part.is_some());
+    let is_own = |symbol: Symbol| symbol.module == name && (!is_part || knowledge.has_learnt(symbol));
     while let Some((mention, depth)) = pending.pop() {
         match mention {
-            Mention::Slot(symbol) if symbol.module == module.name => {
+            Mention::Slot(symbol) if is_own(symbol) => {
                 if let Some(value) = knowledge.slot(symbol) {
                     offers.slots.insert(symbol.name, value);
                     mentions_in_atom(value, &mut |mention| pending.push((mention, 0)));
                 }
             }
-            Mention::Static(symbol)
-                if symbol.module == module.name && !offers.statics.contains_key(&symbol.name) =>
-            {
+            Mention::Static(symbol) if is_own(symbol) && !offers.statics.contains_key(&symbol.name) => {
                 let (fact, depth) = match knowledge.fact(symbol) {
                     Some(Fact::Function(known)) => {
                         let template = known.template.map(|template| unplaced(&template, symbol, module));

@@ -2,6 +2,7 @@
 
 mod builtin;
 pub mod declared;
+mod division;
 mod draft;
 mod elab;
 mod env;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 
 use ustr::Ustr;
 
+pub use division::Division;
 pub use interface::{Exported, FunctorLines, Interface};
 
 use crate::diagnostic::Diagnostic;

@@ -48,6 +48,8 @@ impl Stage for Laid {
 #[derive(Debug, Default, Serialize)]
 pub struct Module {
     pub name: ModuleName,
+    /// For a part of a divided module, but the last: its name.
+    pub part: Option<Ustr>,
     /// The structure-level declarations, in the order they run.
     pub decs: Vec<Dec>,
     /// One for each of them.
@@ -72,6 +74,8 @@ pub struct Precis {
     pub size: usize,
     /// Whether it declares a class or a case, or calls an extensible function of its own module.
     pub dispatches: bool,
+    /// Whether it exports a function to C.
+    pub exports: bool,
 }
 
 impl Module {
@@ -151,6 +155,29 @@ pub enum Shape {
 }
 
 impl Shape {
+    pub fn map_parts(&self, mut new: impl FnMut(ShapeId) -> ShapeId) -> Shape {
+        match self {
+            Shape::Record(fields) => {
+                Shape::Record(fields.iter().map(|&(label, it)| (label, new(it))).collect())
+            }
+            Shape::Function(argument, result) => Shape::Function(new(*argument), new(*result)),
+            Shape::Ref(content) => Shape::Ref(new(*content)),
+            Shape::Array(element) => Shape::Array(new(*element)),
+            Shape::Vector(element) => Shape::Vector(new(*element)),
+            Shape::Data(datatype, args) => Shape::Data(*datatype, args.iter().copied().map(new).collect()),
+            Shape::Unknown
+            | Shape::Variable(_)
+            | Shape::Number(_)
+            | Shape::Char
+            | Shape::Bool
+            | Shape::Enumeration
+            | Shape::String
+            | Shape::Bytes
+            | Shape::Pointer
+            | Shape::Class(_) => self.clone(),
+        }
+    }
+
     /// Whether its values may be of any kind.
     pub fn is_open(&self) -> bool {
         matches!(self, Shape::Unknown | Shape::Variable(_))
@@ -244,6 +271,13 @@ pub struct CaseDec<S: Stage = Laid> {
     /// Where the body says `resend`.
     pub resends: Vec<Span>,
     pub span: Span,
+}
+
+impl CaseDec {
+    /// Whether it is a relaxed case of another module's function.
+    pub fn is_glue(&self) -> bool {
+        self.relaxed && self.function.id.0.module != self.id.0.module
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -90,7 +90,7 @@ impl Emitter {
         }
         let body = Builder::default().block(|b| {
             for module in modules {
-                let call = b.call_of(Callee::Direct(ir::Module::initialiser(module)), smallvec![]);
+                let call = b.call_of(Callee::Direct(ir::Module::initialiser_of(module)), smallvec![]);
                 b.push(Stmt::Call { results: smallvec![], call });
             }
             End::Return(smallvec![])

@@ -38,11 +38,7 @@ impl Output {
         let function =
             Function::new(module.name.0, Convention::Direct, Vars::new(), &[], body, Loc::default());
         self.definitions.append(&mut self.initialisers);
-        self.definitions.push(Definition {
-            symbol: Module::initialiser(module.name),
-            exported: true,
-            function,
-        });
+        self.definitions.push(Definition { symbol: module.initialiser(), exported: true, function });
         self.definitions
     }
 }

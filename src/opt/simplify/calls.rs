@@ -188,7 +188,7 @@ impl Simplifier<'_> {
         if !self.optimise {
             // The program's own functions stay whole for the debugger.
             return size <= size::TINY
-                && matches!(target, Atom::Static(symbol) if symbol.module != self.knowledge.module);
+                && matches!(target, Atom::Static(symbol) if !self.knowledge.has_learnt(symbol));
         }
         if size <= size::TINY {
             return true;

@@ -189,6 +189,7 @@ impl Translate<Draft, Laid> for Leaves<'_, '_, '_, '_> {
 
     /// Inference has refused a name that the module's own text exports twice.
     fn c_export(&mut self, name: Ustr, span: Span) {
+        self.precis.exports = true;
         if self.yields_code()
             && let Some(first) = self.expander.c_exports.insert(name, span)
         {

@@ -2,6 +2,7 @@
 //! group with one shape: once any of them is known to be a tuple, say, all are, and the edges move to the
 //! components. A group whose shape is a class keeps its edges, and bounds travel along them.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::bounds::Join;
@@ -14,6 +15,12 @@ use crate::diagnostic::Span;
 /// A variable that meets a type of more parts than this is that very type. Copying loses the sharing within
 /// a type, so without a limit it would explode on programs that unification handles.
 const VARIED_SIZE_LIMIT: u32 = 512;
+/// Giving a group a shape makes groups of the components, each perhaps twice as large. So a group of more members
+/// than this, that comes of more such rounds than this, takes a shape as one type.
+const GROUP_SIZE_LIMIT: usize = 256;
+const GENERATION_LIMIT: u32 = 5;
+/// After this many steps a constraint remembers which types it has compared, since they may share their parts.
+const FORGETFUL_STEPS: u32 = 64;
 /// The most steps spent on one constraint.
 const STEP_LIMIT: u32 = TYPE_SIZE_LIMIT * 16;
 
@@ -31,6 +38,9 @@ pub(super) struct Flows {
     pub open: Vec<GroupId>,
     /// The types of the context's structure-level variables. Those that share a `ref` are solved at its end.
     pub declared: Vec<Ty>,
+    /// That of the groups that are being made.
+    generation: u32,
+    compared: FxHashSet<(Ty, Ty)>,
 }
 
 pub(super) struct Member {
@@ -55,6 +65,8 @@ pub(super) struct Group {
     pub flexible: Vec<MemberId>,
     /// For classes, their type arguments, which all the classes of a hierarchy share.
     pub class_args: Option<Tys>,
+    /// How many times over its members are components of the members of other groups.
+    generation: u32,
 }
 
 impl Types {
@@ -72,6 +84,9 @@ impl Types {
 
     pub(super) fn begin_constraint(&mut self) {
         (self.steps, self.saw_error) = (0, false);
+        if !self.flows.compared.is_empty() {
+            self.flows.compared = FxHashSet::default();
+        }
     }
 
     pub(super) fn spend_step(&mut self) -> Outcome {
@@ -99,6 +114,11 @@ impl Types {
                 }
                 None => self.expand(sup, var, sub).and_then(|()| self.below(sub, sup)),
             },
+            (Node::App(_), Node::App(_))
+                if self.steps > FORGETFUL_STEPS && !self.flows.compared.insert((sub, sup)) =>
+            {
+                Ok(())
+            }
             (Node::App(x), Node::App(y)) => {
                 match (self.class_of(sub), self.class_of(sup)) {
                     (Some(a), Some(b)) if !self.is_below(a, b) => return Err(Clash::NotBelow(a, b)),
@@ -197,6 +217,7 @@ impl Types {
                 members: vec![member],
                 flexible,
                 class_args: None,
+                generation: self.flows.generation,
             });
             self.flows.open.push(group);
             let (above, below, upper) = Default::default();
@@ -238,7 +259,8 @@ impl Types {
         let absorbed = self.group_mut(small);
         let (members, flexible) =
             (std::mem::take(&mut absorbed.members), std::mem::take(&mut absorbed.flexible));
-        let class_args = absorbed.class_args.take();
+        let (class_args, generation) = (absorbed.class_args.take(), absorbed.generation);
+        self.group_mut(large).generation = generation.max(self.group(large).generation);
         members.iter().for_each(|&member| self.member_mut(member).group = large);
         self.group_mut(large).members.extend(members);
         self.group_mut(large).flexible.extend(flexible);
@@ -323,17 +345,19 @@ impl Types {
         }
         let rank = self.group(group).rank;
         self.restrict(model, rank, Avoid::Group(group))?;
-        let members = self.disband(group);
+        let (generation, members) = (self.group(group).generation, self.disband(group));
+        let is_uniform = members.len() > GROUP_SIZE_LIMIT && generation > GENERATION_LIMIT;
         for &member in &members {
-            let copy = if exact == Some(member) { model } else { self.copy_shape(model, rank) };
+            let copy = if is_uniform || exact == Some(member) { model } else { self.copy_shape(model, rank) };
             self.unify(self.member(member).var, copy)?;
         }
-        for member in members {
-            for above in std::mem::take(&mut self.member_mut(member).above) {
-                self.below(self.member(member).var, self.member(above).var)?;
-            }
-        }
-        Ok(())
+        let outer = std::mem::replace(&mut self.flows.generation, generation + 1);
+        let outcome = members.into_iter().try_for_each(|member| {
+            let mut edges = std::mem::take(&mut self.member_mut(member).above).into_iter();
+            edges.try_for_each(|above| self.below(self.member(member).var, self.member(above).var))
+        });
+        self.flows.generation = outer;
+        outcome
     }
 
     /// A type like `model`, with a new variable wherever a subtype or a supertype of it could differ.
