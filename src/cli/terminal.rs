@@ -77,6 +77,9 @@ impl Progress {
         match event {
             Event::PreparingBasis if self.verbose => self.say("preparing the Basis Library\n"),
             Event::Compiling(module) if self.verbose => self.say(&format!("compiling {module}\n")),
+            Event::CompilingPart(module, path) if self.verbose => {
+                self.say(&format!("compiling {module}, part {}\n", if path.is_empty() { "at top level" } else { &path }))
+            }
             _ => {}
         }
         let (Some(bar), Ok(mut task)) = (&self.bar, self.task.lock()) else { return };
@@ -88,6 +91,7 @@ impl Progress {
                 bar.set_prefix(std::mem::replace(&mut *task, "building"));
             }
             Event::Compiling(module) => bar.set_message(module.to_string()),
+            Event::CompilingPart(module, path) => bar.set_message(format!("{module} {path}")),
             Event::Finished => bar.inc(1),
             Event::Linking => bar.set_message("linking"),
         }

@@ -16,7 +16,7 @@ use ustr::Ustr;
 use super::cache::Key;
 use super::imports::Imports;
 use super::pipeline::{self, Pipeline};
-use super::session::{Effort, Options, Session, lock};
+use super::session::{Effort, Event, Options, Session, lock};
 use crate::artifact::{Digest, Linkage, encode};
 use crate::codegen::Assembly;
 use crate::diagnostic::{Diagnostic, FileId};
@@ -167,6 +167,7 @@ impl PartBuild<'_> {
             return Ok(part);
         }
 
+        (session.notify)(Event::CompilingPart(self.supply.module, self.division.sections[at].path));
         let part = session.time("divide", || self.division.extract(at));
         let lowered =
             session.time("lower", || lower::lower(&part, self.checked)).map_err(|error| vec![error])?;

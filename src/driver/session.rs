@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use indexmap::IndexMap;
 use serde::Serialize;
+use ustr::Ustr;
 
 use super::cache::Cache;
 use super::cache_limit;
@@ -46,6 +47,8 @@ pub enum Event {
     /// This many modules are about to be compiled or found in the cache.
     Planned(usize),
     Compiling(ModuleName),
+    /// A part of that module, by the long name of its structure.
+    CompilingPart(ModuleName, Ustr),
     Finished,
     Linking,
 }

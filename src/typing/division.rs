@@ -65,7 +65,9 @@ fn is_inert(dec: &Dec) -> bool {
 /// Consecutive declarations. They reach the variables of earlier parts as they would another module's.
 pub struct Section {
     /// Unique in the module, and taken from the source, so that an edit does not rename the others.
-    pub name: Ustr,
+    name: Ustr,
+    /// The long name of the structure that it starts in.
+    pub path: Ustr,
     decs: Range<usize>,
     /// The earlier parts whose variables it mentions.
     pub needs: Vec<usize>,
@@ -104,12 +106,12 @@ impl<'m> Division<'m> {
                     let path = run[0].application.map(|(_, path)| path).unwrap_or_default();
                     let count = namesakes.entry(path).and_modify(|count| *count += 1).or_insert(1);
                     let name = Ustr::from(&format!("{path}${count}"));
-                    sections.push(Section { name, decs: end - run.len()..end, needs: Vec::new() });
+                    sections.push(Section { name, path, decs: end - run.len()..end, needs: Vec::new() });
                     last_size = size;
                 }
             }
         }
-        sections.push(Section { name: Ustr::default(), decs: end..module.decs.len(), needs: Vec::new() });
+        sections.push(Section { name: Ustr::default(), path: Ustr::default(), decs: end..module.decs.len(), needs: Vec::new() });
 
         let mut reach = FxHashMap::<VarId, Range<usize>>::default();
         for (at, section) in sections.iter_mut().enumerate() {

@@ -21,6 +21,7 @@ mod libraries;
 mod linking;
 mod mistakes;
 mod mlb;
+mod parts;
 mod patches;
 mod reporting;
 mod runtime;

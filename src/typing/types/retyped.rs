@@ -55,6 +55,11 @@ impl Types {
             (Node::App(_), Node::App(_)) => self.class_of(wanted).and(self.class_of(given)).is_some(),
             (Node::Var(var), Node::App(app)) => match (var.kind, app.head) {
                 (VarKind::Overloaded(overloads), Head::Named(tycon)) => overloads.contains(tycon),
+                (VarKind::Flexible(flex), Head::Record(labels)) if depth > 0 => {
+                    let given = |label| Some(self.arg_slice(app)[self.position(labels, label)?]);
+                    let mut known = self.flexible(flex).fields.iter();
+                    known.all(|&(label, ty)| given(label).is_some_and(|it| self.may_agree(ty, it, depth - 1)))
+                }
                 _ => true,
             },
             _ => true,
