@@ -69,7 +69,7 @@ impl Metadata {
         let (interface, facts) = (encode(interface), encode(&module.fragment.public));
         let in_interface = mentioned | &module.fragment.public.modules();
         let (fragment, in_fragment) = (encode(module.fragment), module.fragment.complete.modules());
-        let (offers, in_offers) = ModuleName::mentioned_by(|| encode(module.offers));
+        let (offers, in_offers) = (encode(module.offers), module.offers.modules());
         let dependencies: Vec<_> = [&module.consulted, &in_interface, &in_fragment, &in_offers]
             .into_iter()
             .flatten()

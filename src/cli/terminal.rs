@@ -77,9 +77,10 @@ impl Progress {
         match event {
             Event::PreparingBasis if self.verbose => self.say("preparing the Basis Library\n"),
             Event::Compiling(module) if self.verbose => self.say(&format!("compiling {module}\n")),
-            Event::CompilingPart(module, path) if self.verbose => {
-                self.say(&format!("compiling {module}, part {}\n", if path.is_empty() { "at top level" } else { &path }))
-            }
+            Event::CompilingPart(module, path) if self.verbose => self.say(&format!(
+                "compiling {module}, part {}\n",
+                if path.is_empty() { "at top level" } else { &path }
+            )),
             _ => {}
         }
         let (Some(bar), Ok(mut task)) = (&self.bar, self.task.lock()) else { return };

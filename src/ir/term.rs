@@ -60,7 +60,7 @@ impl Module {
         });
         let function = Function::new(self.name.0, Convention::Direct, Vars::new(), &[], body, Loc::default());
         let symbol = self.initialiser().derived("parts");
-        self.items.insert(0, Item::Init(Definition { symbol, exported: false, function }));
+        self.items.insert(0, Item::Init(Box::new(Definition { symbol, exported: false, function })));
     }
 }
 

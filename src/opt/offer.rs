@@ -81,7 +81,6 @@ fn mentions_in_fact(fact: &Fact, visit: &mut impl FnMut(Mention)) {
 
 impl Offers {
     /// Every module that they name a symbol or a type of.
-    #[allow(dead_code)]
     pub fn modules(&self) -> BTreeSet<ModuleName> {
         let tables = self.statics.values().filter_map(|fact| match fact {
             Fact::Function(known) => known.template.as_ref()?.types.as_ref(),
@@ -115,7 +114,10 @@ pub fn collect(module: &mut Module, knowledge: &Knowledge) -> Offers {
             Mention::Static(symbol) if is_own(symbol) && !offers.statics.contains_key(&symbol.name) => {
                 let (fact, depth) = match knowledge.fact(symbol) {
                     Some(Fact::Function(known)) => {
-                        let template = known.template.map(|template| unplaced(&template, symbol, module));
+                        let offered = |it: Arc<Template>| {
+                            if it.types.is_some() { it } else { unplaced(&it, symbol, module) }
+                        };
+                        let template = known.template.map(offered);
                         (Fact::Function(Known { template, ..known }), 0)
                     }
                     Some(data) if depth < DATA_DEPTH => (data, depth + 1),

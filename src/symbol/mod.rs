@@ -2,44 +2,21 @@
 
 mod runtime;
 
-use std::cell::RefCell;
-use std::collections::BTreeSet;
 use std::fmt;
 
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 pub use runtime::{ProgramSymbol, RuntimeException, RuntimeSymbol};
 
 /// A module's name, unique within a program.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct ModuleName(pub Ustr);
-
-thread_local! {
-    static MENTIONED: RefCell<Option<BTreeSet<ModuleName>>> = const { RefCell::new(None) };
-}
 
 impl ModuleName {
     /// The owner of what the compiler and the runtime define themselves.
     pub fn builtin() -> Self {
         Self::default()
-    }
-
-    /// Runs `encode` and also returns every module that it serialised a name of. An interface depends on
-    /// exactly those, and asking the encoder means that no field can be overlooked.
-    pub fn mentioned_by<T>(encode: impl FnOnce() -> T) -> (T, BTreeSet<ModuleName>) {
-        let outer = MENTIONED.replace(Some(BTreeSet::new()));
-        let result = encode();
-        let mut modules = MENTIONED.replace(outer).unwrap_or_default();
-        modules.remove(&Self::builtin());
-        (result, modules)
-    }
-}
-
-impl Serialize for ModuleName {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        MENTIONED.with_borrow_mut(|modules| modules.as_mut().map(|modules| modules.insert(*self)));
-        self.0.serialize(serializer)
     }
 }
 

@@ -111,7 +111,12 @@ impl<'m> Division<'m> {
                 }
             }
         }
-        sections.push(Section { name: Ustr::default(), path: Ustr::default(), decs: end..module.decs.len(), needs: Vec::new() });
+        sections.push(Section {
+            name: Ustr::default(),
+            path: Ustr::default(),
+            decs: end..module.decs.len(),
+            needs: Vec::new(),
+        });
 
         let mut reach = FxHashMap::<VarId, Range<usize>>::default();
         for (at, section) in sections.iter_mut().enumerate() {

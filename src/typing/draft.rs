@@ -33,8 +33,15 @@ pub enum Home {
     Imported(Symbol),
     /// In the body of the enclosing functor.
     Functor(VarId),
-    /// In its parameter, whose values and exceptions are numbered in the order of the signature.
-    Parameter(u32),
+    Parameter(Formal),
+}
+
+/// A value or an exception of the enclosing functor's parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Formal {
+    /// The long name of its substructure.
+    pub structure: Ustr,
+    pub name: Ustr,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -112,7 +119,6 @@ pub struct Application {
 pub struct Actuals {
     pub types: Vec<(u32, TyFun)>,
     pub functions: Vec<(u32, FunctionIdentity)>,
-    /// By the numbers of `Home::Parameter`.
-    pub values: Vec<(u32, Access)>,
+    pub values: Vec<(Formal, Access)>,
     pub variables: Vec<(VarId, Home)>,
 }

@@ -1,14 +1,16 @@
 //! Environments: what the names of a structure or a signature mean.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::draft::{Body, BodyId, Draft, Home};
+use super::draft::{Body, BodyId, Draft, Formal, Home};
 use super::interface::Foreign;
+use super::symbols::qualify;
 use super::tree::{ExnTag, ExpKind, Extensible, Literal};
 use super::types::{Field, FieldName, Fields, Member, Overloads, Printer, Ty, TyFun, Tycon, Types};
 use crate::pattern::hierarchy::ClassKind;
@@ -18,12 +20,29 @@ use crate::syntax::Namespace;
 /// Everything that a module's environments refer to by number.
 pub struct Store {
     pub types: Types,
-    /// Each with its size.
-    envs: Vec<(Arc<Env>, usize)>,
+    envs: Vec<EnvEntry>,
+    projections: FxHashMap<Projection, EnvId>,
+    /// What `located` has made of each projection.
+    located: FxHashMap<EnvId, Arc<Env>>,
     functors: Vec<Arc<Functor>>,
     bodies: Vec<BodySource>,
     /// The fields that class selectors turned out to name, by the type of the selector.
     pub selected: FxHashMap<Ty, FieldName>,
+}
+
+struct EnvEntry {
+    env: Arc<Env>,
+    size: usize,
+    projection: Option<Projection>,
+}
+
+/// A substructure of a functor's parameter, or the parameter itself. Its values are only specified in `content`,
+/// which all the substructures with the same specifications share. Spelt out, a parameter can be far too large.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Projection {
+    pub content: EnvId,
+    /// Its long name within the parameter.
+    pub path: Ustr,
 }
 
 #[derive(Clone)]
@@ -41,15 +60,57 @@ pub struct FunctorId(pub u32);
 
 impl Store {
     pub fn new() -> Self {
-        let (envs, functors, bodies, selected) = Default::default();
-        Self { types: Types::new(), envs, functors, bodies, selected }
+        let (envs, projections, located, functors, bodies, selected) = Default::default();
+        Self { types: Types::new(), envs, projections, located, functors, bodies, selected }
     }
 
     pub fn add_env(&mut self, env: Env) -> EnvId {
         let inner = env.bindings.values().filter_map(Binding::as_structure).map(|inner| self.size(inner));
         let size = inner.fold(env.bindings.len(), usize::saturating_add);
-        self.envs.push((Arc::new(env), size));
+        self.envs.push(EnvEntry { env: Arc::new(env), size, projection: None });
         EnvId(self.envs.len() as u32 - 1)
+    }
+
+    pub fn project(&mut self, projection: Projection) -> EnvId {
+        *self.projections.entry(projection).or_insert_with(|| {
+            let EnvEntry { env, size, .. } = &self.envs[projection.content.0 as usize];
+            self.envs.push(EnvEntry { env: env.clone(), size: *size, projection: Some(projection) });
+            EnvId(self.envs.len() as u32 - 1)
+        })
+    }
+
+    pub fn projection(&self, id: EnvId) -> Option<Projection> {
+        self.envs[id.0 as usize].projection
+    }
+
+    /// An environment whose values say where they are, even if it is a projection.
+    pub fn located(&mut self, id: EnvId) -> Arc<Env> {
+        let Some(Projection { path, .. }) = self.projection(id) else { return self.env(id).clone() };
+        if let Some(env) = self.located.get(&id) {
+            return env.clone();
+        }
+        let mut env = Env::clone(self.env(id));
+        for (&(_, name), binding) in &mut env.bindings {
+            let home = Home::Parameter(Formal { structure: path, name });
+            match binding {
+                Binding::Value(value @ Value { access: Access::Absent, .. }) => {
+                    *value = Value::new(value.scheme, Access::Place(home))
+                }
+                Binding::Value(Value { access: Access::Exception { tag, .. }, .. }) => {
+                    *tag = ExnTag::At(home)
+                }
+                Binding::Structure(inner) => {
+                    *inner = self.project(Projection { content: *inner, path: qualify(&path, &name).into() })
+                }
+                _ => {}
+            }
+        }
+        self.located.entry(id).or_insert(Arc::new(env)).clone()
+    }
+
+    /// The substructure that these names lead to.
+    pub fn descend(&mut self, root: EnvId, names: impl IntoIterator<Item = Ustr>) -> Option<EnvId> {
+        names.into_iter().try_fold(root, |env, name| self.located(env).structure(name))
     }
 
     /// What stands for an environment that an error has left unknown.
@@ -59,8 +120,9 @@ impl Store {
         self.add_env(env)
     }
 
+    /// For names and types. Code needs `located`.
     pub fn env(&self, id: EnvId) -> &Arc<Env> {
-        &self.envs[id.0 as usize].0
+        &self.envs[id.0 as usize].env
     }
 
     /// The number that the next environment will have.
@@ -70,12 +132,12 @@ impl Store {
 
     /// For a change that keeps its names.
     pub fn env_mut(&mut self, id: EnvId) -> &mut Env {
-        Arc::make_mut(&mut self.envs[id.0 as usize].0)
+        Arc::make_mut(&mut self.envs[id.0 as usize].env)
     }
 
     /// How many long names an environment binds.
     pub fn size(&self, id: EnvId) -> usize {
-        self.envs[id.0 as usize].1
+        self.envs[id.0 as usize].size
     }
 
     pub fn add_functor(&mut self, functor: Functor) -> FunctorId {
@@ -117,8 +179,6 @@ pub struct Env {
     pub bindings: IndexMap<Key, Binding, FxBuildHasher>,
     /// Only in a signature.
     pub cases: Vec<CaseSpec>,
-    /// For a functor's parameter and its substructures: its number among them.
-    pub parameter: Option<u32>,
 }
 
 impl Env {
@@ -140,6 +200,21 @@ impl Env {
 
     pub fn structure(&self, name: Ustr) -> Option<EnvId> {
         self.get(Namespace::Structure, name)?.as_structure()
+    }
+
+    /// Equal for environments with the same bindings in the same order.
+    pub fn rough_hash(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        for (key, binding) in &self.bindings {
+            let number = match binding {
+                Binding::Value(value) => value.scheme.0,
+                Binding::Type(binding) => binding.fun.body.0,
+                Binding::Structure(env) | Binding::Signature(Signature { env, .. }) => env.0,
+                Binding::Functor(functor) => functor.0,
+            };
+            (key, number).hash(&mut hasher);
+        }
+        hasher.finish()
     }
 
     pub fn is_incomplete(&self) -> bool {
@@ -399,8 +474,8 @@ pub struct Functor {
     pub result: EnvId,
     /// `None` if the module had errors.
     pub body: Option<BodyId>,
-    /// The numbers of the parameter's values that the body uses, ascending.
-    pub uses: Arc<[u32]>,
+    /// The parameter's values that the body uses.
+    pub uses: Arc<[Formal]>,
     /// How many declarations an application produces.
     pub size: usize,
 }

@@ -53,13 +53,6 @@ pub struct Options {
     pub basis: bool,
 }
 
-impl Options {
-    /// Whether clients must not learn that a value is a primitive, a constructor or another module's.
-    fn hides_access(self) -> bool {
-        self.opaque && !self.basis
-    }
-}
-
 /// After errors the tree is of no use, but clients can still be checked against the interface.
 pub struct Elaborated {
     /// It may have no errors of its own, if they all follow from ones that were reported earlier.

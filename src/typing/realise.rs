@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
-use super::env::{EnvId, Store};
+use super::env::{Env, EnvId, Store};
 use super::rename::Rename;
 use super::types::{Fields, Head, Node, Ty, TyFun, Tycon, Tys};
 
@@ -41,7 +41,7 @@ impl Realisation {
     }
 
     pub fn on<'a>(&'a mut self, store: &'a mut Store) -> Realiser<'a> {
-        Realiser { realisation: self, store, envs: FxHashMap::default() }
+        Realiser { realisation: self, store, envs: FxHashMap::default(), made: FxHashMap::default() }
     }
 }
 
@@ -49,6 +49,8 @@ pub struct Realiser<'a> {
     realisation: &'a mut Realisation,
     store: &'a mut Store,
     envs: FxHashMap<EnvId, EnvId>,
+    /// The environments that it has made, by their hashes. Sharing makes many substructures of a signature alike.
+    made: FxHashMap<u64, EnvId>,
 }
 
 impl Realiser<'_> {
@@ -109,7 +111,14 @@ impl Rename for Realiser<'_> {
             return done;
         }
         let env = self.whole_env(&self.store.env(id).clone());
-        let realised = self.store.add_env(env);
+        let hash = env.rough_hash();
+        let is_alike = |other: &Env| other.bindings.iter().eq(&env.bindings) && other.cases == env.cases;
+        let twin = [self.made.get(&hash).copied(), Some(id)]
+            .into_iter()
+            .flatten()
+            .find(|&it| is_alike(self.store.env(it)));
+        let realised = twin.unwrap_or_else(|| self.store.add_env(env));
+        self.made.insert(hash, realised);
         self.envs.insert(id, realised);
         realised
     }

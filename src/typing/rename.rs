@@ -7,7 +7,7 @@ use ustr::Ustr;
 
 use super::declared::FunctionSpec;
 use super::draft::{
-    Actuals, Application, Body, BodyId, Draft, Home, Specified, Statement, Variable, Written,
+    Actuals, Application, Body, BodyId, Draft, Formal, Home, Specified, Statement, Variable, Written,
 };
 use super::env::{
     Access, Binding, CaseSpec, ClassView, Env, EnvId, FunctionIdentity, FunctionView, Functor, FunctorId,
@@ -49,7 +49,7 @@ pub trait Rename: Sized {
     }
 
     /// What takes the place of a value of a functor's parameter.
-    fn argument(&mut self, _number: u32) -> Option<Access> {
+    fn argument(&mut self, _formal: Formal) -> Option<Access> {
         None
     }
 
@@ -77,7 +77,7 @@ pub trait Rename: Sized {
         let bindings =
             env.bindings.iter().map(|(&key, binding)| (key, self.binding(key.1, binding))).collect();
         let cases = env.cases.iter().map(|case| self.case(case)).collect();
-        Env { bindings, cases, parameter: env.parameter }
+        Env { bindings, cases }
     }
 
     fn whole_functor(&mut self, functor: &Functor, name: Ustr) -> Functor {
@@ -115,8 +115,8 @@ pub trait Rename: Sized {
     }
 
     fn access(&mut self, name: Ustr, access: &Access) -> Access {
-        if let Some(Home::Parameter(number)) = access.home()
-            && let Some(actual) = self.argument(number)
+        if let Some(Home::Parameter(formal)) = access.home()
+            && let Some(actual) = self.argument(formal)
         {
             return actual;
         }
@@ -266,7 +266,7 @@ pub trait Rename: Sized {
         Actuals {
             types: actuals.types.iter().map(|&(number, fun)| (number, self.tyfun(fun))).collect(),
             functions: actuals.functions.iter().map(|(number, it)| (*number, self.function(it))).collect(),
-            values: actuals.values.iter().map(|(number, it)| (*number, self.access(nameless, it))).collect(),
+            values: actuals.values.iter().map(|(formal, it)| (*formal, self.access(nameless, it))).collect(),
             variables: actuals
                 .variables
                 .iter()

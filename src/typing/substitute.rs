@@ -5,8 +5,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use ustr::Ustr;
 
-use super::draft::{Actuals, Home};
-use super::env::{Access, EnvId, FunctionIdentity, Store};
+use super::draft::{Actuals, Formal, Home};
+use super::env::{Access, Binding, Env, EnvId, FunctionIdentity, Projection, Store};
 use super::rename::Rename;
 use super::symbols::qualify;
 use super::tree::VarId;
@@ -21,36 +21,49 @@ pub struct Substitution {
     path: Ustr,
     types: IndexMap<u32, TyFun, FxBuildHasher>,
     functions: IndexMap<u32, FunctionIdentity, FxBuildHasher>,
-    values: FxHashMap<u32, Access>,
+    values: FxHashMap<Formal, Access>,
     variables: IndexMap<VarId, Home, FxBuildHasher>,
-    /// The argument and its substructures, by the numbers of `Env::parameter`.
-    structures: Vec<EnvId>,
+    /// During inference: the argument, cut down to the parameter's signature.
+    argument: Option<EnvId>,
     done: FxHashMap<Ty, Ty>,
     envs: FxHashMap<EnvId, EnvId>,
+    filled: FxHashMap<(EnvId, EnvId), EnvId>,
     lists: FxHashMap<Fields, Fields>,
 }
 
 impl Substitution {
-    pub fn new(path: Ustr, actuals: Actuals, structures: Vec<EnvId>) -> Self {
+    pub fn new(path: Ustr, actuals: Actuals, argument: Option<EnvId>) -> Self {
         Self {
             path,
             types: actuals.types.into_iter().collect(),
             functions: actuals.functions.into_iter().collect(),
             values: actuals.values.into_iter().collect(),
             variables: actuals.variables.into_iter().collect(),
-            structures,
+            argument,
             ..Self::default()
         }
     }
 
-    /// What it has been given and has made so far. Of the parameter's values it keeps those that are `used`.
-    pub fn into_actuals(mut self, used: &[u32]) -> Actuals {
+    /// What it has been given and has made so far, and the argument's values that are `used`.
+    pub fn into_actuals(self, store: &mut Store, used: &[Formal]) -> Actuals {
+        let values = used.iter().filter_map(|&formal| Some((formal, self.value(store, formal)?))).collect();
         Actuals {
             types: self.types.into_iter().collect(),
             functions: self.functions.into_iter().collect(),
-            values: used.iter().filter_map(|number| self.values.remove_entry(number)).collect(),
+            values,
             variables: self.variables.into_iter().collect(),
         }
+    }
+
+    fn structure(&self, store: &mut Store, path: Ustr) -> Option<EnvId> {
+        store.descend(self.argument?, path.split_terminator('.').map(Ustr::from))
+    }
+
+    fn value(&self, store: &mut Store, formal: Formal) -> Option<Access> {
+        self.values.get(&formal).cloned().or_else(|| {
+            let structure = self.structure(store, formal.structure)?;
+            Some(store.located(structure).value(formal.name)?.access.clone())
+        })
     }
 
     /// `new_variable` makes what stands for a variable of the body, given its name.
@@ -104,6 +117,37 @@ impl<F: FnMut(Ustr) -> Home> Substituter<'_, F> {
         *self.store.types.tycon_mut(new) = info;
         fun
     }
+
+    /// Gives the specified values of `content` the places that they have in a substructure of the argument.
+    fn fill(&mut self, content: EnvId, actual: EnvId) -> EnvId {
+        if let Some(Projection { path, .. }) = self.store.projection(actual) {
+            return self.store.project(Projection { content, path });
+        }
+        if let Some(&filled) = self.substitution.filled.get(&(content, actual)) {
+            return filled;
+        }
+        let (mut env, given) = (Env::clone(self.store.env(content)), self.store.env(actual).clone());
+        for (key, binding) in &mut env.bindings {
+            match (binding, given.bindings.get(key)) {
+                (Binding::Value(value), Some(Binding::Value(found))) => {
+                    let is_variable = matches!(value.access, Access::Absent);
+                    if is_variable || matches!(value.access, Access::Exception { .. }) {
+                        value.access = found.access.clone();
+                    }
+                    if is_variable {
+                        value.demoted = !matches!(found.access, Access::Place(_));
+                    }
+                }
+                (Binding::Structure(inner), Some(Binding::Structure(found))) => {
+                    *inner = self.fill(*inner, *found)
+                }
+                _ => {}
+            }
+        }
+        let filled = if env.bindings.iter().eq(&given.bindings) { actual } else { self.store.add_env(env) };
+        self.substitution.filled.insert((content, actual), filled);
+        filled
+    }
 }
 
 impl<F: FnMut(Ustr) -> Home> Rename for Substituter<'_, F> {
@@ -130,14 +174,19 @@ impl<F: FnMut(Ustr) -> Home> Rename for Substituter<'_, F> {
         self.actual(tycon).and_then(|fun| self.store.types.tycon_of(fun)).unwrap_or(tycon)
     }
 
-    fn env(&mut self, id: EnvId, _name: Ustr) -> EnvId {
-        let before = self.store.env(id).clone();
-        let given = before.parameter.and_then(|number| self.substitution.structures.get(number as usize));
-        if let Some(&known) = given.or_else(|| self.substitution.envs.get(&id)) {
-            return known;
+    fn env(&mut self, id: EnvId, name: Ustr) -> EnvId {
+        if let Some(&done) = self.substitution.envs.get(&id) {
+            return done;
         }
-        let env = self.whole_env(&before);
-        let new = if env == *before { id } else { self.store.add_env(env) };
+        let new = if let Some(Projection { content, path }) = self.store.projection(id) {
+            let content = self.env(content, name);
+            // An argument that lacks the substructure has been reported.
+            self.substitution.structure(self.store, path).map_or(content, |actual| self.fill(content, actual))
+        } else {
+            let before = self.store.env(id).clone();
+            let env = self.whole_env(&before);
+            if env.bindings.iter().eq(&before.bindings) { id } else { self.store.add_env(env) }
+        };
         self.substitution.envs.insert(id, new);
         new
     }
@@ -169,8 +218,8 @@ impl<F: FnMut(Ustr) -> Home> Rename for Substituter<'_, F> {
         *self.substitution.variables.entry(var).or_insert_with(|| (self.new_variable)(name))
     }
 
-    fn argument(&mut self, number: u32) -> Option<Access> {
-        self.substitution.values.get(&number).cloned()
+    fn argument(&mut self, formal: Formal) -> Option<Access> {
+        self.substitution.value(self.store, formal)
     }
 
     fn function(&mut self, identity: &FunctionIdentity) -> FunctionIdentity {

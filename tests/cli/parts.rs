@@ -5,7 +5,8 @@ use crate::support::Sandbox;
 /// A functor too large to share a part with another. Its `run` adds `step` to what its argument gives, in a
 /// function that is too large to be offered, and fails on its fifth line.
 fn stage(name: &str, step: u32) -> String {
-    let rungs: String = (1..150).map(|n| format!("if x = ~{n} then Int.toString {n} ^ \"{name}\" else ")).collect();
+    let rungs: String =
+        (1..150).map(|n| format!("if x = ~{n} then Int.toString {n} ^ \"{name}\" else ")).collect();
     format!(
         "functor {name} (X : sig type t val run : int -> int val zero : t val show : t -> string end) = struct
            datatype t = Wrap of X.t * int | Empty
@@ -19,7 +20,8 @@ fn stage(name: &str, step: u32) -> String {
     )
 }
 
-const WHOLE: &str = "functor Whole (X : sig type t val run : int -> int val zero : t val show : t -> string end) = struct
+const WHOLE: &str =
+    "functor Whole (X : sig type t val run : int -> int val zero : t val show : t -> string end) = struct
   structure A = First (X)
   structure B = Second (A)
   structure C = Third (B)
@@ -36,7 +38,8 @@ fn project() -> Sandbox {
     let sandbox = Sandbox::with_files(&[("whole.sml", WHOLE), ("client.sml", CLIENT)]);
     for (name, step) in [("First", 1), ("Second", 2), ("Third", 3)] {
         // The cache outlives the tests, so each functor gets a string that no run has seen.
-        let text = stage(name, step).replacen(&format!("^ \"{name}\""), &format!("^ {:?}", sandbox.path("")), 1);
+        let text =
+            stage(name, step).replacen(&format!("^ \"{name}\""), &format!("^ {:?}", sandbox.path("")), 1);
         sandbox.write(format!("{}.sml", name.to_lowercase()), text);
     }
     sandbox.write("main.sml", MAIN);
@@ -55,7 +58,9 @@ fn parts_run_in_order_at_every_level() {
     for flags in ["", "-O0", "--opaque"] {
         let parts = parts(&sandbox, flags);
         // An opaque module's parts are those of an ordinary one.
-        assert!(flags == "--opaque" || ["W.A", "W.B", "W.C"].iter().all(|it| parts.contains(&it.to_string())));
+        assert!(
+            flags == "--opaque" || ["W.A", "W.B", "W.C"].iter().all(|it| parts.contains(&it.to_string()))
+        );
         sandbox.execute("app").prints(OUTPUT);
     }
 }
@@ -98,7 +103,9 @@ fn a_comment_in_a_functor_only_renumbers_its_applications() {
 fn an_object_holds_its_parts() {
     let sandbox = project();
     sandbox.emlc(&format!("compile {} -o out", FILES.trim_end_matches("client.sml"))).succeeds();
-    sandbox.shell("rm first.sml second.sml third.sml whole.sml main.sml && strip --strip-debug out/main.o").succeeds();
+    sandbox
+        .shell("rm first.sml second.sml third.sml whole.sml main.sml && strip --strip-debug out/main.o")
+        .succeeds();
     sandbox.shell("ar rcs libstages.a out/*.o").succeeds();
     sandbox.emlc("run libstages.a client.sml").prints(OUTPUT);
 }
@@ -127,5 +134,7 @@ fn classes_and_cases_follow_the_parts() {
            val () = print (\" \" ^ Int.toString (size (Shape ())))
          end",
     );
-    sandbox.emlc("run first.sml second.sml third.sml whole.sml shapes.eml").prints("First Second Third late 17");
+    sandbox
+        .emlc("run first.sml second.sml third.sml whole.sml shapes.eml")
+        .prints("First Second Third late 17");
 }

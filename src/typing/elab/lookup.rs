@@ -68,8 +68,8 @@ impl Elaborator<'_> {
             return self.find(namespace, path.name);
         };
         let root = self.find(Namespace::Structure, first)?.as_structure()?;
-        let env = rest.iter().try_fold(root, |env, &name| self.store.env(env).structure(name))?;
-        self.store.env(env).get(namespace, path.name).cloned()
+        let env = self.store.descend(root, rest.iter().copied())?;
+        self.store.located(env).get(namespace, path.name).cloned()
     }
 
     pub fn lookup(&mut self, namespace: Namespace, path: &Path) -> Option<Binding> {

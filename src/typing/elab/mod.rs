@@ -59,6 +59,12 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    /// Whether clients must not learn that a value is a primitive, a constructor or another module's. They see all of
+    /// a functor's body.
+    fn hides_access(&self) -> bool {
+        self.options.opaque && !self.options.basis && !self.modules.is_in_functor()
+    }
+
     fn declare(&mut self, dec: Dec<Draft>) {
         self.body.statements.push(Statement::Dec(dec));
     }

@@ -121,7 +121,7 @@ impl<'e, 'i> Expander<'e, 'i> {
         let actuals = self.substituter(outer).map(|mut it| it.actuals(&application.actuals));
         let actuals = actuals.unwrap_or_else(|| application.actuals.clone());
         let path = outer.qualified(application.at.scope);
-        let substitution = Box::new(Substitution::new(path, actuals, Vec::new()));
+        let substitution = Box::new(Substitution::new(path, actuals, None));
         self.expanded += 1;
         let mut instance =
             Instance::new(&body.vars, Role::Applied { substitution, number: self.expanded }, path);

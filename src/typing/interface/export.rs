@@ -6,12 +6,14 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use ustr::Ustr;
 
-use super::{Exported, Foreign, FunctorLines, Importer, Interface, Stored, StoredTycon, StoredType};
+use super::{
+    Exported, Foreign, FunctorLines, Importer, Interface, Stored, StoredEnv, StoredTycon, StoredType,
+};
 use crate::diagnostic::{FileId, Pos, Span};
 use crate::symbol::ModuleName;
 use crate::typing::draft::{BodyId, Home};
 use crate::typing::env::{
-    Access, BodySource, Env, EnvId, FunctionIdentity, Functor, FunctorId, Store, Value,
+    Access, BodySource, Env, EnvId, FunctionIdentity, Functor, FunctorId, Projection, Store, Value,
 };
 use crate::typing::layouts::Layouts;
 use crate::typing::rename::Rename;
@@ -152,19 +154,10 @@ impl<'a> Exporter<'a> {
 
     /// An opaque module's values come last and by name, so that moving a declaration keeps the interface.
     fn canonical_env(&mut self, env: &Env) -> Env {
-        if env.parameter.is_some() {
-            // An application puts its argument here.
-            return Env { parameter: env.parameter, ..Env::default() };
-        }
         if !self.opaque {
             return self.whole_env(env);
         }
-        // A signature keeps its order, by which a functor numbers the values of its parameter.
-        let is_defined = |value: &Value| match &value.access {
-            Access::Function(view) => self.laying.layouts.function(&view.identity).is_some(),
-            Access::Absent => false,
-            _ => !value.is_constructor(),
-        };
+        let is_defined = |value: &Value| !value.is_constructor() && !matches!(value.access, Access::Absent);
         let mut env = env.clone();
         env.bindings
             .sort_by_cached_key(|key, binding| binding.as_value().is_some_and(is_defined).then_some(key.1));
@@ -282,12 +275,15 @@ impl Rename for Exporter<'_> {
         }
         let env = match self.origins.envs.get(&id) {
             Some(&origin) => Stored::Elsewhere(self.refer(origin)),
+            None if let Some(Projection { content, path }) = self.store.projection(id) => {
+                Stored::Here(StoredEnv::Projected(Projection { content: self.env(content, name), path }))
+            }
             None => {
                 let inner = qualify(&self.scope, &name);
                 let outer = std::mem::replace(&mut self.scope, inner);
                 let env = self.canonical_env(&self.store.env(id).clone());
                 self.scope = outer;
-                Stored::Here(env)
+                Stored::Here(StoredEnv::Plain(env))
             }
         };
         let stored = EnvId(self.tables.interface.envs.len() as u32);

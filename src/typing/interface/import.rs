@@ -6,11 +6,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
-use super::{Foreign, FunctorLines, Interface, Stored, StoredTycon, StoredType};
+use super::{Foreign, FunctorLines, Interface, Stored, StoredEnv, StoredTycon, StoredType};
 use crate::diagnostic::{Pos, Span};
-use crate::symbol::ModuleName;
+use crate::symbol::{ModuleName, Symbol};
 use crate::typing::draft::{Body, BodyId};
-use crate::typing::env::{Binding, BodySource, Env, EnvId, Functor, FunctorId, Key, Signature, Store};
+use crate::typing::env::{
+    Binding, BodySource, Env, EnvId, Functor, FunctorId, Key, Projection, Signature, Store,
+};
 use crate::typing::rename::Rename;
 use crate::typing::types::{Family, FamilyInfo, Fields, Head, Ty, Tycon, TyconInfo, Tys};
 
@@ -21,6 +23,8 @@ pub struct Importer<'a> {
     interfaces: FxHashMap<ModuleName, Option<(Arc<Interface>, FunctorLines)>>,
     types: FxHashMap<Foreign, Ty>,
     families: FxHashMap<Foreign, Family>,
+    /// Several interfaces may repeat one datatype.
+    laid: FxHashMap<Symbol, Family>,
     lists: FxHashMap<Foreign, Fields>,
     bodies: FxHashMap<Foreign, BodyId>,
     /// The bodies that have been read, to be expanded.
@@ -32,8 +36,9 @@ pub struct Importer<'a> {
 
 impl<'a> Importer<'a> {
     pub fn new(load: Loader<'a>) -> Self {
-        let (interfaces, types, families, lists, bodies, read, tycons, envs, functors) = Default::default();
-        Self { load, interfaces, types, families, lists, bodies, read, tycons, envs, functors }
+        let (interfaces, types, families, laid, lists, bodies, read, tycons, envs, functors) =
+            Default::default();
+        Self { load, interfaces, types, families, laid, lists, bodies, read, tycons, envs, functors }
     }
 
     /// The modules whose interfaces were asked for.
@@ -182,7 +187,11 @@ impl Rename for Reader<'_, '_> {
         }
         // It gets its number first, since its constructors may mention it.
         let info = &self.interface.families[stored.0 as usize];
-        let family = self.store.types.add_family(info.clone());
+        let mut add = || self.store.types.add_family(info.clone());
+        let family = match info {
+            FamilyInfo::Laid(laid) => *self.importer.laid.entry(laid.id).or_insert_with(add),
+            FamilyInfo::Declared { .. } => add(),
+        };
         self.importer.families.insert(self.origin(stored.0), family);
         if let FamilyInfo::Declared { datatype, variants } = info {
             let (datatype, variants) = (self.tycon(*datatype), self.variants(variants));
@@ -228,8 +237,16 @@ impl Rename for Reader<'_, '_> {
         }
         match self.interface.envs.get(stored.0 as usize) {
             Some(Stored::Here(env)) => {
-                let env = self.whole_env(env);
-                let env = self.store.add_env(env);
+                let env = match *env {
+                    StoredEnv::Plain(ref env) => {
+                        let env = self.whole_env(env);
+                        self.store.add_env(env)
+                    }
+                    StoredEnv::Projected(Projection { content, path }) => {
+                        let content = self.env(content, Ustr::default());
+                        self.store.project(Projection { content, path })
+                    }
+                };
                 self.importer.envs.insert(self.origin(stored.0), env);
                 env
             }

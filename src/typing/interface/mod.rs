@@ -15,7 +15,7 @@ use ustr::Ustr;
 pub(super) use export::{Exporter, Laying};
 pub(super) use import::{Importer, Loader};
 
-use super::env::{Env, Functor, incomplete_key};
+use super::env::{Env, Functor, Projection, incomplete_key};
 use super::types::{FamilyInfo, FieldRun, Ty, Tycon, TyconInfo};
 use crate::diagnostic::FileId;
 use crate::symbol::ModuleName;
@@ -29,7 +29,7 @@ pub struct Interface {
     tycons: Vec<StoredTycon>,
     families: Vec<FamilyInfo>,
     field_runs: Vec<FieldRun>,
-    envs: Vec<Stored<Env>>,
+    envs: Vec<Stored<StoredEnv>>,
     functors: Vec<Stored<Functor>>,
     /// Each is an encoded `Body`, since most clients never expand it.
     bodies: Vec<Stored<Bytes>>,
@@ -63,6 +63,12 @@ pub(super) struct Foreign {
 enum Stored<T> {
     Here(T),
     Elsewhere(Foreign),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum StoredEnv {
+    Plain(Env),
+    Projected(Projection),
 }
 
 #[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -83,7 +83,7 @@ impl Elaborator<'_> {
             }
             DecKind::Open(paths) => {
                 for env in paths.iter().map(|path| self.lookup_structure(path)).collect::<Vec<_>>() {
-                    self.scope.open(self.store.env(env));
+                    self.scope.open(&self.store.located(env));
                 }
             }
             DecKind::Class(binds) => self.class_dec(binds),

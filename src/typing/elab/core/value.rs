@@ -166,7 +166,7 @@ impl Elaborator<'_> {
             (PatKind::Wild, &ExpKind::Var(home @ Home::Parameter(_))) => Access::Place(home),
             _ => return None,
         };
-        (!self.options.hides_access()).then_some((*var, access))
+        (!self.hides_access()).then_some((*var, access))
     }
 
     /// Whether an expression is non-expansive (Definition, 4.7).

@@ -11,7 +11,7 @@ use crate::diagnostic::Span;
 use crate::syntax::ast;
 use crate::typing::draft::{Specified, Statement};
 use crate::typing::elab::Elaborator;
-use crate::typing::env::{Binding, CaseSpec, ClassView, Env, EnvId, FunctionIdentity, Signature};
+use crate::typing::env::{Binding, CaseSpec, ClassView, EnvId, FunctionIdentity, Signature};
 use crate::typing::realise::Realisation;
 use crate::typing::rename::Rename;
 use crate::typing::types::{Representation, Ty, TyFun, Tycon, TyconInfo};
@@ -68,7 +68,7 @@ impl Elaborator<'_> {
         let (errors, span) = (self.messages.errors(), source.span());
         let mut unchosen: FxHashSet<_> = signature.bound.iter().copied().collect();
         let mut real = Realisation::default();
-        self.choose_types(&self.store.env(signature.env).clone(), Some(actual), &mut unchosen, &mut real);
+        self.choose_types(signature.env, Some(actual), &mut unchosen, &mut FxHashSet::default(), &mut real);
         let first_abstraction = self.store.types.next_tycon();
         let shown = (purpose == Purpose::Opaque).then(|| self.abstract_types(signature, &real));
         let abstractions = first_abstraction..self.store.types.next_tycon();
@@ -119,18 +119,23 @@ impl Elaborator<'_> {
     /// Realises each bound name as the structure's type at the first place where the signature has it.
     fn choose_types(
         &mut self,
-        spec: &Env,
+        spec: EnvId,
         actual: Option<EnvId>,
         unchosen: &mut FxHashSet<Tycon>,
+        seen: &mut FxHashSet<EnvId>,
         real: &mut Realisation,
     ) {
+        if !seen.insert(spec) {
+            return;
+        }
+        let spec = self.store.env(spec).clone();
         let actual = actual.map(|actual| self.store.env(actual).clone());
         for (&(_, name), binding) in &spec.bindings {
             match binding {
                 _ if unchosen.is_empty() => return,
                 Binding::Structure(inner) => {
                     let actual = actual.as_ref().and_then(|actual| actual.structure(name));
-                    self.choose_types(&self.store.env(*inner).clone(), actual, unchosen, real);
+                    self.choose_types(*inner, actual, unchosen, seen, real);
                 }
                 Binding::Type(binding) => {
                     let types = &self.store.types;

@@ -1,19 +1,19 @@
 //! Functors. A body is inferred once, against its parameter. An application matches the argument, and substitutes it
 //! in the result.
 
-use std::collections::BTreeSet;
 use std::mem;
 use std::ops::Range;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use ustr::Ustr;
 
 use super::ascription::{Ascribed, Purpose, Source};
-use super::parameter::Components;
 use crate::diagnostic::Span;
 use crate::syntax::Namespace;
 use crate::syntax::ast::{self, Name};
-use crate::typing::draft::{Actuals, Application, Statement, Variable};
+use crate::typing::draft::{Actuals, Application, Formal, Statement, Variable};
 use crate::typing::elab::Elaborator;
 use crate::typing::env::{Access, Binding, BodySource, EnvId, Functor};
 use crate::typing::rename::Rename;
@@ -28,7 +28,7 @@ const EXPANSION_LIMIT: usize = 1_000_000;
 #[derive(Default)]
 pub struct OpenFunctor {
     /// The values of its parameter that the body uses.
-    pub uses: BTreeSet<u32>,
+    pub uses: IndexSet<Formal, FxBuildHasher>,
 }
 
 impl Elaborator<'_> {
@@ -40,7 +40,7 @@ impl Elaborator<'_> {
         let parameter = self.parameter(&signature, param.unwrap_or_default());
         match param {
             Some(name) => self.scope.bind(name, Binding::Structure(parameter)),
-            None => self.scope.open(self.store.env(parameter)),
+            None => self.scope.open(&self.store.located(parameter)),
         }
         let result = self.structure(&bind.body);
         self.settle();
@@ -83,7 +83,7 @@ impl Elaborator<'_> {
             modules.home(VarId(vars.len() as u32 - 1))
         };
         let result = substitution.on(&mut self.store, new_variable).env(functor.result, Ustr::default());
-        let actuals = substitution.into_actuals(&functor.uses);
+        let actuals = substitution.into_actuals(&mut self.store, &functor.uses);
         actuals.values.iter().for_each(|(_, access)| self.modules.note_use(access));
         match functor.body {
             Some(body) => {
@@ -92,24 +92,22 @@ impl Elaborator<'_> {
             }
             None => self.messages.fail_quietly(),
         }
-        if self.options.hides_access() {
+        if self.hides_access() {
             self.give_slots(first_env, first_tycon..self.store.types.next_tycon(), span);
         }
         result
     }
 
     fn substitution(&self, functor: &Functor, matched: Ascribed) -> Substitution {
-        let Components { values, structures } = Components::of(&self.store, matched.env);
         let bound = || (0..).zip(functor.signature.bound.iter());
         let actuals = Actuals {
             types: bound().filter_map(|(number, &tycon)| Some((number, matched.types.get(tycon)?))).collect(),
             functions: bound()
                 .filter_map(|(number, it)| Some((number, matched.functions.get(it)?.clone())))
                 .collect(),
-            values,
-            variables: Vec::new(),
+            ..Actuals::default()
         };
-        Substitution::new(self.modules.path, actuals, structures)
+        Substitution::new(self.modules.path, actuals, Some(matched.env))
     }
 
     /// In an opaque build a result's types may be hidden from clients, who then could not compile a constructor or

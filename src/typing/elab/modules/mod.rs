@@ -47,8 +47,8 @@ impl Modules {
 
     /// Must hear of each value that the current body refers to.
     pub fn note_use(&mut self, access: &Access) {
-        if let (Some(functor), Some(Home::Parameter(number))) = (&mut self.functor, access.home()) {
-            functor.uses.insert(number);
+        if let (Some(functor), Some(Home::Parameter(formal))) = (&mut self.functor, access.home()) {
+            functor.uses.insert(formal);
         }
     }
 }

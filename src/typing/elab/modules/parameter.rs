@@ -1,5 +1,4 @@
-//! A functor's parameter as its body sees it: a structure with types of its own, whose values and substructures are
-//! numbered so that an argument's can take their places.
+//! A functor's parameter as its body sees it: a structure with types and datatypes of its own.
 
 use std::mem;
 use std::ops::Range;
@@ -7,43 +6,14 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
-use crate::typing::draft::Home;
 use crate::typing::elab::Elaborator;
-use crate::typing::env::{Access, Binding, Env, EnvId, Signature, Store, TypeKind, Value};
-use crate::typing::tree::ExnTag;
+use crate::typing::env::{Access, Binding, Env, EnvId, Projection, Signature, TypeKind, Value};
 use crate::typing::types::{Family, Head, Tycon, Variant};
 
-/// The components of an argument that has been cut down to the parameter's signature, numbered as the parameter's.
-#[derive(Default)]
-pub struct Components {
-    pub values: Vec<(u32, Access)>,
-    pub structures: Vec<EnvId>,
-}
-
-impl Components {
-    pub fn of(store: &Store, env: EnvId) -> Self {
-        let mut components = Self::default();
-        components.add(store, env);
-        components
-    }
-
-    fn add(&mut self, store: &Store, env: EnvId) {
-        self.structures.push(env);
-        for binding in store.env(env).bindings.values() {
-            match binding {
-                Binding::Value(value) => self.values.push((self.values.len() as u32, value.access.clone())),
-                Binding::Structure(inner) => self.add(store, *inner),
-                _ => {}
-            }
-        }
-    }
-}
-
-struct Numbering {
+struct Instantiation {
     /// The parameter's own type constructors.
     bound: Range<Tycon>,
-    values: u32,
-    structures: u32,
+    done: FxHashMap<EnvId, EnvId>,
     /// The constructors that each of them has been given.
     families: FxHashMap<Tycon, Family>,
 }
@@ -54,48 +24,43 @@ impl Elaborator<'_> {
         let instance = self.copy_signature(signature);
         self.modules.path = outer;
         let bound = first..self.store.types.next_tycon();
-        self.number(
-            instance.env,
-            &mut Numbering { bound, values: 0, structures: 0, families: FxHashMap::default() },
-        )
+        let (done, families) = Default::default();
+        let content = self.instantiate(instance.env, &mut Instantiation { bound, done, families });
+        self.store.project(Projection { content, path: Ustr::default() })
     }
 
-    fn number(&mut self, spec: EnvId, numbering: &mut Numbering) -> EnvId {
-        let (mut bindings, parameter) = (self.store.env(spec).bindings.clone(), Some(numbering.structures));
-        numbering.structures += 1;
+    fn instantiate(&mut self, spec: EnvId, state: &mut Instantiation) -> EnvId {
+        if let Some(&done) = state.done.get(&spec) {
+            return done;
+        }
+        let mut bindings = self.store.env(spec).bindings.clone();
         for binding in bindings.values_mut() {
             match binding {
-                Binding::Value(value) => {
-                    let home = Home::Parameter(numbering.values);
-                    numbering.values += 1;
-                    match &mut value.access {
-                        Access::Absent => value.access = Access::Place(home),
-                        Access::Exception { tag, .. } => *tag = ExnTag::At(home),
-                        _ => self.move_constructor(value, numbering),
-                    }
-                }
-                Binding::Structure(inner) => *inner = self.number(*inner, numbering),
+                Binding::Value(value) => self.move_constructor(value, state),
+                Binding::Structure(inner) => *inner = self.instantiate(*inner, state),
                 Binding::Type(binding) => match (&mut binding.kind, self.store.types.tycon_of(binding.fun)) {
                     (TypeKind::Datatype(constructors), Some(tycon)) => {
-                        if numbering.bound.contains(&tycon) {
-                            numbering
+                        if state.bound.contains(&tycon) {
+                            state
                                 .families
                                 .entry(tycon)
                                 .or_insert_with(|| self.specify_family(tycon, constructors));
                         }
                         let mut moved = constructors.to_vec();
-                        moved.iter_mut().for_each(|(_, value)| self.move_constructor(value, numbering));
+                        moved.iter_mut().for_each(|(_, value)| self.move_constructor(value, state));
                         *constructors = moved.into();
                     }
-                    (TypeKind::Class(view), Some(tycon)) if !numbering.bound.contains(&tycon) => {
-                        self.note_other_types(view, &numbering.bound);
+                    (TypeKind::Class(view), Some(tycon)) if !state.bound.contains(&tycon) => {
+                        self.note_other_types(view, &state.bound);
                     }
                     _ => {}
                 },
                 Binding::Signature(_) | Binding::Functor(_) => {}
             }
         }
-        self.store.add_env(Env { bindings, cases: Vec::new(), parameter })
+        let env = self.store.add_env(Env { bindings, cases: Vec::new() });
+        state.done.insert(spec, env);
+        env
     }
 
     fn specify_family(&mut self, datatype: Tycon, constructors: &[(Ustr, Value)]) -> Family {
@@ -109,13 +74,11 @@ impl Elaborator<'_> {
     }
 
     /// A specified constructor becomes that of the datatype which constraints have made of its type.
-    fn move_constructor(&mut self, value: &mut Value, numbering: &Numbering) {
+    fn move_constructor(&mut self, value: &mut Value, state: &Instantiation) {
         let (Access::Constructor(member), types) = (&mut value.access, &mut self.store.types) else { return };
         let result = types.as_arrow(value.scheme).map_or(value.scheme, |(_, result)| result);
         let family = match types.head(result) {
-            Some(Head::Named(tycon)) if numbering.bound.contains(&tycon) => {
-                numbering.families.get(&tycon).copied()
-            }
+            Some(Head::Named(tycon)) if state.bound.contains(&tycon) => state.families.get(&tycon).copied(),
             _ => types.family_of(result),
         };
         // No structure matches a signature whose datatypes disagree.

@@ -18,7 +18,8 @@ use crate::typing::elab::messages::locate::Wanted;
 use crate::typing::elab::messages::report::noun;
 use crate::typing::elab::modules::ascription::{Purpose, Source};
 use crate::typing::env::{
-    Access, Binding, CaseSpec, ClassView, Env, EnvId, FunctionIdentity, TypeBinding, TypeKind, Value,
+    Access, Binding, CaseSpec, ClassView, Env, EnvId, FunctionIdentity, Projection, TypeBinding, TypeKind,
+    Value,
 };
 use crate::typing::realise::Realisation;
 use crate::typing::rename::Rename;
@@ -34,6 +35,8 @@ pub struct Matching<'s> {
     shown: Option<Realisation>,
     /// The component being matched.
     component: Component,
+    /// The substructures that have been matched, by their specifications and themselves.
+    matched: FxHashMap<(EnvId, EnvId), EnvId>,
     pub record: Specified,
     /// The function that each `fun` specification matched.
     pub functions: FxHashMap<Tycon, FunctionIdentity>,
@@ -51,8 +54,8 @@ impl<'s> Matching<'s> {
     ) -> Self {
         let component =
             Component { structures: Vec::new(), namespace: Namespace::Value, name: Ustr::default() };
-        let (functions, classes, cases) = Default::default();
-        Self { purpose, source, real, shown, component, record, functions, classes, cases }
+        let (matched, functions, classes, cases) = Default::default();
+        Self { purpose, source, real, shown, component, matched, record, functions, classes, cases }
     }
 
     fn shown(&mut self) -> &mut Realisation {
@@ -88,7 +91,20 @@ impl fmt::Display for Component {
 
 impl Elaborator<'_> {
     /// A component that does not match is given as it is specified, so that its uses can still be checked.
-    pub fn match_structure(&mut self, spec: EnvId, whole: EnvId, matching: &mut Matching) -> EnvId {
+    pub fn match_structure(&mut self, spec: EnvId, actual: EnvId, matching: &mut Matching) -> EnvId {
+        if let Some(Projection { content, path }) = self.store.projection(actual) {
+            let content = self.match_structure(spec, content, matching);
+            return self.store.project(Projection { content, path });
+        }
+        if let Some(&matched) = matching.matched.get(&(spec, actual)) {
+            return matched;
+        }
+        let matched = self.match_components(spec, actual, matching);
+        matching.matched.insert((spec, actual), matched);
+        matched
+    }
+
+    fn match_components(&mut self, spec: EnvId, whole: EnvId, matching: &mut Matching) -> EnvId {
         let (spec, actual) = (self.store.env(spec).clone(), self.store.env(whole).clone());
         if spec.is_incomplete() {
             return self.store.unknown_env();

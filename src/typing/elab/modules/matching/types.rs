@@ -64,7 +64,7 @@ impl Elaborator<'_> {
         let fun = matching.shown().on(&mut self.store).tyfun(spec.fun);
         if let (TypeKind::Datatype(constructors), Some(_), Purpose::Opaque) = (&kind, bound, matching.purpose)
         {
-            self.represent_as_data(fun, &constructors);
+            self.represent_as_data(fun, constructors);
         }
         Some(TypeBinding { fun, kind })
     }

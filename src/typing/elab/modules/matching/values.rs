@@ -111,7 +111,7 @@ impl Elaborator<'_> {
     /// What a `val` specification makes of a value. In an opaque build it is always one of this module's slots.
     fn plain_value(&mut self, found: &Value, ty: Ty, matching: &Matching) -> Value {
         let is_own = matches!(found.access, Access::Place(Home::Module(_) | Home::Functor(_)));
-        if is_own || !self.options.hides_access() || matching.purpose == Purpose::Argument {
+        if is_own || !self.hides_access() || matching.purpose == Purpose::Argument {
             return Value { demoted: !matches!(found.access, Access::Place(_)), ..found.clone() };
         }
         self.slot_for(matching.component.name, &found.access, ty, matching.source.span())
