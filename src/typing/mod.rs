@@ -74,13 +74,20 @@ pub fn elaborate(
     options: Options,
 ) -> Elaborated {
     let load = |module| imports.interface(module);
-    let attempt = |subtyping| {
+    let attempt = |subtyping, preloaded: &[env::Key]| {
         let mut elaborator = elab::Elaborator::new(imports, &load, options, subtyping);
+        preloaded.iter().for_each(|&(namespace, name)| drop(elaborator.find(namespace, name)));
         elaborator.groups(groups);
         elaborator
     };
     // A module that meets no class is plain Standard ML, and is inferred by unification alone.
-    let plain = attempt(false);
-    let inferred = if plain.needs_subtyping() { attempt(true) } else { plain }.into_inferred();
+    let mut elaborator = attempt(false, &[]);
+    if elaborator.needs_subtyping() {
+        elaborator = attempt(true, &[]);
+    }
+    if let Some(names) = elaborator.names_to_preload() {
+        elaborator = attempt(true, &names);
+    }
+    let inferred = elaborator.into_inferred();
     finish::finish(name, inferred, options, imports.are_well_typed())
 }

@@ -11,7 +11,7 @@ mod scope;
 use ustr::Ustr;
 
 use super::draft::{Body, Draft, Statement, Variable};
-use super::env::{Access, Store, Value};
+use super::env::{Access, Key, Store, Value};
 use super::finish::Inferred;
 use super::interface::{Importer, Loader};
 use super::tree::{Dec, Exp, ExpKind, Pat, PatKind, VarId};
@@ -45,6 +45,13 @@ impl<'a> Elaborator<'a> {
     /// Whether the module must be elaborated again with subtyping from the start.
     pub fn needs_subtyping(&self) -> bool {
         self.store.types.met_class_late
+    }
+
+    /// Names are imported as they are met, so a field may have been selected before the signature that gives it
+    /// another type was known. If that can be why the module failed, these are the names to start again with.
+    pub fn names_to_preload(&self) -> Option<Vec<Key>> {
+        let is_due = self.messages.errors() > 0 && self.store.types.has_retyped_fields();
+        is_due.then(|| self.outside.used().map(|(name, binding)| (binding.namespace(), name)).collect())
     }
 
     pub fn into_inferred(mut self) -> Inferred<'a> {

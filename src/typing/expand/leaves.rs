@@ -60,7 +60,7 @@ impl Leaves<'_, '_, '_, '_> {
                 }
                 Place::Var(var)
             }
-            // In a body that yields no code, a place need only differ from the others.
+            // In a body that yields no code, a tag need only differ from the others.
             Home::Functor(_) | Home::Parameter(_) => Place::Imported(Symbol::foreign(&format!("{home:?}"))),
         }
     }
@@ -123,6 +123,9 @@ impl Translate<Draft, Laid> for Leaves<'_, '_, '_, '_> {
     }
 
     fn value(&mut self, home: Home) -> ExpKind {
+        if !self.yields_code() {
+            return ExpKind::Record(Vec::new());
+        }
         match self.access(home).expression() {
             ExpKind::Var(home) => ExpKind::Var(self.place(home)),
             ExpKind::Constructor(member) => ExpKind::Constructor(self.expander.constructor(member)),

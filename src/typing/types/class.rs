@@ -174,6 +174,10 @@ impl Types {
         self.tycon_mut(by).retypes.push(field);
     }
 
+    pub fn has_retyped_fields(&self) -> bool {
+        !self.retypers.is_empty()
+    }
+
     /// The types that signatures have shown a field at, besides its own.
     pub(super) fn other_types(&self, name: FieldName) -> impl Iterator<Item = Ty> {
         let all = self.retypers.iter().flat_map(|&tycon| &self.tycon(tycon).retypes);
