@@ -11,6 +11,7 @@ use ustr::Ustr;
 use super::metadata::{Encoded, Manifest, Metadata};
 use super::{CallGraph, elf, encode};
 use crate::diagnostic::Diagnostic;
+use crate::ir::SlotUsage;
 use crate::symbol::ModuleName;
 
 const PARTS: &str = ".eml.parts";
@@ -38,24 +39,32 @@ pub struct Linkage {
     pub runs_code: bool,
     /// Its encoded `CallGraph`, which few programs need, and then those of its parts.
     pub calls: Vec<Bytes>,
+    /// The encoded `SlotUsage` of it and of each part, which only the link step needs.
+    pub slots: Vec<Bytes>,
     /// The C declarations of its exports.
     pub prototypes: Vec<String>,
 }
 
+fn decode<T: serde::de::DeserializeOwned>(bytes: &Bytes) -> T {
+    postcard::from_bytes(bytes).expect("a checksum shows that this compiler wrote it")
+}
+
 impl Linkage {
     pub fn calls(&self) -> CallGraph {
-        let decode = |bytes: &Bytes| {
-            postcard::from_bytes(bytes).expect("a checksum shows that this compiler wrote it")
-        };
         let mut whole: CallGraph = self.calls.first().map(decode).unwrap_or_default();
         self.calls.iter().skip(1).for_each(|part| whole.absorb(decode(part)));
         whole
+    }
+
+    pub fn slot_usages(&self) -> impl Iterator<Item = SlotUsage> {
+        self.slots.iter().map(decode)
     }
 
     /// Adds what one of the module's parts needs. The module's own code starts a part that runs any.
     pub fn absorb(&mut self, part: Linkage) {
         self.references.extend(part.references);
         self.calls.extend(part.calls);
+        self.slots.extend(part.slots);
         self.prototypes.extend(part.prototypes);
     }
 }

@@ -204,6 +204,7 @@ impl<'a> Build<'a> {
         let mut pipeline = Pipeline::new(session, options);
         let mut module = pipeline.optimise(merged.module, &|_| None).module;
         module.items.push(codegen::shared_entries());
+        module.data.extend(session.time("merge", || link::slots::verdicts(program)));
         let compiled = pipeline.generate(&module);
         session.record().listing += &pipeline.listing;
         let assembly = compiled.ok_or_else(|| session.fail_all(pipeline.diagnostics))?;

@@ -177,6 +177,7 @@ pub fn linkage(code: &ir::Module, assembly: &codegen::Assembly) -> Linkage {
         acts_alone: runs_code,
         runs_code,
         calls: vec![encode(&CallGraph::of(code)).into()],
+        slots: vec![encode(&code.slot_usage).into()],
         prototypes: code.exports.iter().map(|export| export.prototype.clone()).collect(),
     }
 }

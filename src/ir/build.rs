@@ -8,6 +8,7 @@ use smallvec::smallvec;
 use ustr::Ustr;
 
 use super::*;
+use crate::layout::header::WORD;
 
 /// Builds one top-level function, whose variables and labels it numbers from 0.
 #[derive(Default)]
@@ -65,6 +66,11 @@ impl Function {
 }
 
 impl Builder {
+    /// For more statements of a function whose variables are below this index.
+    pub fn after(vars: u32) -> Self {
+        Self { vars, ..Self::default() }
+    }
+
     pub fn var(&mut self, rep: Rep) -> Var {
         self.typed_var(rep, IrType::ANY)
     }
@@ -125,6 +131,10 @@ impl Builder {
 
     pub fn push(&mut self, stmt: Stmt) {
         self.open.stmts.push(stmt);
+    }
+
+    pub fn extend(&mut self, mut stmts: Vec<Stmt>) {
+        if self.open.stmts.is_empty() { self.open.stmts = stmts } else { self.open.stmts.append(&mut stmts) }
     }
 
     fn leave_hole(&mut self, hole: Hole) {
@@ -189,6 +199,18 @@ impl Builder {
     /// An operation that has no result.
     pub fn effect(&mut self, op: Op, args: &[Atom]) {
         self.op(op, args, Rep::Tagged);
+    }
+
+    /// Writes a field of an object that is still being made, at this index.
+    pub fn fill(&mut self, object: Atom, index: usize, value: Atom) {
+        let op = match value.rep() {
+            Rep::Value => Op::Fill,
+            Rep::Tagged => Op::Store(CType::Value),
+            Rep::Bits => Op::Store(CType::I64),
+            Rep::F64 => Op::Store(CType::F64),
+            Rep::F32 => Op::Store(CType::F32),
+        };
+        self.effect(op, &[object, Atom::Bits(index as u64 * WORD as u64), value]);
     }
 
     pub fn integer(&mut self, width: Width, op: IntOp, a: Atom, b: Atom) -> Atom {

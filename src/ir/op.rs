@@ -44,6 +44,8 @@ pub enum Op {
     Unfinished(u32),
     /// `(object, offset, value)`: the offset is in bytes, as `Bits`.
     Fill,
+    /// `(array, header)`: the same object, from now on an instance of this class whose fields are still to be filled.
+    Instantiate(Symbol),
     /// `(value)`: whether it is a tagged integer.
     IsTagged,
     /// `(object)`: its constructor tag or class number, tagged.
@@ -62,6 +64,8 @@ pub enum Op {
     GetGlobal(Symbol),
     /// `(value)`: only in an `Init` item, outside any loop or local function, and once for each global.
     SetGlobal(Symbol),
+    /// `(is_needed)`: empties a global, which may be another module's, if these `Bits` are zero.
+    Release(Symbol),
 
     /// `(sequence)`: the tagged length of a string, byte array, vector or array.
     Length,

@@ -89,6 +89,8 @@ impl Display for Op {
             Op::IsInstance(class) => write!(f, "IsInstance[{class}]"),
             Op::GetGlobal(global) => write!(f, "GetGlobal[{global}]"),
             Op::SetGlobal(global) => write!(f, "SetGlobal[{global}]"),
+            Op::Release(global) => write!(f, "Release[{global}]"),
+            Op::Instantiate(class) => write!(f, "Instantiate[{class}]"),
             Op::UnknownField { index, width } => write!(f, "UnknownField[{index}/{width}]"),
             Op::NewRef(element) => write!(f, "NewRef[{element:?}]"),
             Op::GetRef(element) => write!(f, "GetRef[{element:?}]"),

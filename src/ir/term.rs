@@ -15,6 +15,7 @@ use ustr::Ustr;
 
 use super::{Builder, CSignature, IrType, Layout, ModuleName, Op, Rep, Symbol, TypeTable};
 use crate::diagnostic::FileId;
+use crate::typing::tree::Handover;
 
 #[derive(Clone, Debug, Default)]
 pub struct Module {
@@ -25,6 +26,11 @@ pub struct Module {
     pub passed_on: Vec<Symbol>,
     /// The files that locations refer to.
     pub files: Vec<FileId>,
+    /// Whether its values are needed for as long as a program runs, as those of the Basis are.
+    pub is_permanent: bool,
+    /// For every part of a divided module.
+    pub handover: Option<Handover>,
+    pub slot_usage: SlotUsage,
     pub types: TypeTable,
     pub globals: Vec<Global>,
     pub data: Vec<Data>,
@@ -62,6 +68,24 @@ impl Module {
         let symbol = self.initialiser().derived("parts");
         self.items.insert(0, Item::Init(Box::new(Definition { symbol, exported: false, function })));
     }
+}
+
+/// What the link step needs to know to tell when nothing can read a slot any more.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct SlotUsage {
+    /// Its own slots that it would let go once it has started.
+    pub idle: Vec<Symbol>,
+    /// Slots from elsewhere that it may read at any time.
+    pub lasting: Vec<Symbol>,
+    /// The slots that it may read at any time if another module names one of `doors`.
+    pub behind_doors: Vec<Symbol>,
+    pub doors: Vec<Symbol>,
+    /// What it names of other modules.
+    pub named: Vec<Symbol>,
+    /// The slots that it empties after its last use, unless they are still needed.
+    pub finished: Vec<Symbol>,
+    /// Where the link step says whether they are, with a byte for each.
+    pub table: Option<Symbol>,
 }
 
 #[derive(Clone, Debug)]

@@ -39,11 +39,20 @@ impl Op {
 
     /// Whether it must run even if nothing uses its result.
     pub fn has_effect(&self) -> bool {
-        use Op::{CCall, Fill, Freeze, Patch, Set, SetGlobal, SetRef, Store};
+        use Op::{CCall, Fill, Freeze, Instantiate, Patch, Release, Set, SetGlobal, SetRef, Store};
         self.may_raise()
             || matches!(
                 self,
-                SetRef(_) | SetGlobal(_) | Set(_) | Fill | Freeze | Store(_) | CCall(_) | Patch(_)
+                SetRef(_)
+                    | SetGlobal(_)
+                    | Set(_)
+                    | Fill
+                    | Freeze
+                    | Store(_)
+                    | CCall(_)
+                    | Patch(_)
+                    | Release(_)
+                    | Instantiate(_)
             )
     }
 
@@ -85,6 +94,13 @@ impl Function {
     /// Whether it is passed its closure after its parameters. If so, it starts by naming it.
     pub fn has_captures(&self) -> bool {
         matches!(self.body.stmts.first(), Some(Stmt::Let { op: Op::OwnClosure, .. }))
+    }
+
+    /// An index above those of all its variables.
+    pub fn next_index(&self) -> u32 {
+        let mut next = self.params.iter().map(|param| param.index + 1).max().unwrap_or(0);
+        self.body.walk(&mut |block| block.for_each_binder(&mut |var| next = next.max(var.index + 1)));
+        next
     }
 
     /// Changes every type in it, at any depth.

@@ -5,6 +5,7 @@ pub mod dispatch;
 mod header;
 mod relocatable;
 mod select;
+pub mod slots;
 pub mod start_order;
 mod system;
 #[cfg(test)]

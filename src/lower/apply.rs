@@ -74,7 +74,10 @@ impl<'t> Lowerer<'t> {
                     let mut operands = Atoms::new();
                     for (level, argument) in known.levels.iter().zip(args) {
                         let parts = self.parts(argument);
-                        operands.extend(self.spread(&parts, self.form_to_read(argument.shape), level));
+                        operands.extend(match level.selection {
+                            Some(pat) => self.select(pat, &parts),
+                            None => self.spread(&parts, self.form_to_read(argument.shape), &level.reps),
+                        });
                     }
                     self.at(span);
                     (Applied::Call(self.b.call_of(known.worker.clone(), operands)), known.levels.len())

@@ -2,18 +2,27 @@
 //!
 //! A class gives two functions of its constructor's argument. One computes the fields, for the class itself
 //! and for its subclasses: it returns unit, the only field, or a record of them. The other makes an instance.
-//! Other modules reach both through globals, so that they depend on the interface alone.
+//! The first function of a *wide* class also takes the instance and fills its own fields in, so that its code does not
+//! grow with what it inherits. Other modules reach both through globals, so that they depend on the interface alone.
 
 use smallvec::smallvec;
 
 use super::expression::Dest;
 use super::matching::Arm;
 use super::*;
+use crate::layout::header::ObjectHeader;
 use crate::pattern::identity::ClassId;
-use crate::typing::tree::{CaseDec, ClassDec, Pat, PatKind};
+use crate::typing::tree::{CaseDec, ClassDec, ClassLayout, Pat, PatKind};
 
 const FIELDS: &str = "fields";
 const CONSTRUCTOR: &str = "new";
+
+/// The most fields of a class that is not wide.
+const NARROW: usize = 32;
+
+fn is_wide(class: &ClassLayout) -> bool {
+    class.fields.len() > NARROW
+}
 
 fn function_symbol(class: ClassId, role: &str) -> Symbol {
     class.0.derived(role).derived("fn")
@@ -42,7 +51,11 @@ impl<'t> Lowerer<'t> {
     pub(super) fn classes(&mut self, group: &'t [ClassDec]) {
         let mut definitions = Vec::new();
         for class in group {
-            let function = self.fields_function(class);
+            let function = if is_wide(&class.class) {
+                self.filling_function(class)
+            } else {
+                self.fields_function(class)
+            };
             definitions.push(self.publish(class.class.id, FIELDS, function));
             if !class.is_abstract {
                 let function = self.constructor(class);
@@ -100,9 +113,7 @@ impl<'t> Lowerer<'t> {
     fn fields_function(&mut self, class: &'t ClassDec) -> Function {
         let (params, loc) = (self.begin_class(class, FIELDS), self.b.loc);
         let body = self.block(|l| {
-            let reps: Reps = class.params.iter().map(|&param| l.rep(l.info(param).shape)).collect();
-            let arguments = l.spread(&Parts::of_params(&params), l.argument_form(class), &reps);
-            class.params.iter().zip(arguments).for_each(|(&param, atom)| l.set(param, Binding::Atom(atom)));
+            l.bind_arguments(class, &Parts::of_params(&params));
             let mut fields = Atoms::new();
             if let Some((parent, argument)) = &class.parent {
                 let (form, argument) = (l.form(argument.shape), l.parts(argument));
@@ -120,6 +131,52 @@ impl<'t> Lowerer<'t> {
         )
     }
 
+    fn bind_arguments(&mut self, class: &ClassDec, argument: &Parts) {
+        let reps: Reps = class.params.iter().map(|&param| self.rep(self.info(param).shape)).collect();
+        let arguments = self.spread(argument, self.argument_form(class), &reps);
+        class.params.iter().zip(arguments).for_each(|(&param, atom)| self.set(param, Binding::Atom(atom)));
+    }
+
+    fn filling_function(&mut self, class: &'t ClassDec) -> Function {
+        self.begin_class(class, FIELDS);
+        let argument = self.argument_type(class);
+        let (params, loc) = ([self.b.typed_var(Rep::Value, argument), self.b.var(Rep::Value)], self.b.loc);
+        let ([argument, instance], stored) = (params.map(Atom::from), &class.class.fields);
+        let body = self.block(|l| {
+            l.bind_arguments(class, &Parts::Whole(argument));
+            if let Some((parent, argument)) = &class.parent {
+                let (form, argument) = (l.form(argument.shape), l.parts(argument));
+                if is_wide(parent) {
+                    l.fill_fields(parent.id, &argument, form, instance);
+                } else {
+                    let inherited = l.compute_fields(parent.id, &argument, form, &parent.fields);
+                    inherited
+                        .into_iter()
+                        .enumerate()
+                        .for_each(|(index, it)| l.fill(instance, index, stored[index], it));
+                }
+            }
+            for (index, initialiser) in (stored.len() - class.fields.len()..).zip(&class.fields) {
+                let value = l.value(initialiser);
+                l.fill(instance, index, stored[index], value);
+            }
+            End::Return(smallvec![Atom::UNIT])
+        });
+        Function::new(self.name, Convention::Closure, params[..].into(), &[Rep::Value], body, loc)
+    }
+
+    fn fill(&mut self, instance: Atom, index: usize, stored: Rep, value: Atom) {
+        let value = self.coerce(value, stored);
+        self.b.fill(instance, index, value);
+    }
+
+    fn fill_fields(&mut self, class: ClassId, argument: &Parts, form: RecordForm, instance: Atom) {
+        let (function, argument) = (self.class_function(class, FIELDS), self.whole(argument, form));
+        let call =
+            self.apply_value(function, &Parts::Fields(smallvec![argument, instance]), RecordForm::Uniform);
+        self.b.call(call, Rep::Value);
+    }
+
     fn compute_fields(&mut self, class: ClassId, argument: &Parts, form: RecordForm, reps: &[Rep]) -> Atoms {
         let function = self.class_function(class, FIELDS);
         let call = self.apply_value(function, argument, form);
@@ -131,6 +188,15 @@ impl<'t> Lowerer<'t> {
         let (params, layout) = (self.begin_class(class, CONSTRUCTOR), &class.class);
         let returns = self.class_type(layout.id);
         let body = self.block(|l| {
+            if is_wide(layout) {
+                let args = [(CType::I64, Atom::Bits(layout.fields.len() as u64)), (CType::Value, Atom::UNIT)];
+                let header = ObjectHeader::record(0, layout.fields.iter().copied());
+                let args = [l.b.c_allocate(RuntimeSymbol::ArrayNew, &args), Atom::Bits(header.bits() as u64)];
+                let instance = l.b.op(Op::Instantiate(layout.id.0), &args, Rep::Value);
+                let instance = l.b.ascribe(instance, returns);
+                l.fill_fields(layout.id, &Parts::of_params(&params), l.argument_form(class), instance);
+                return End::Return(smallvec![instance]);
+            }
             let fields = l.compute_fields(
                 layout.id,
                 &Parts::of_params(&params),

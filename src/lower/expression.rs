@@ -77,18 +77,28 @@ impl<'t> Lowerer<'t> {
     }
 
     fn outlined(&mut self, exp: &'t Exp) -> Atom {
-        let body = self.block(|l| {
+        let is_leading = self.b.is_blank();
+        let mut body = self.block(|l| {
             let atom = l.compute(exp);
             let atom = l.ascribe(atom, exp.shape);
             l.deliver(atom, Dest::Return)
         });
+        // A chain is cut into functions that follow one another. Nested, each would capture what all inside it use.
+        if let Some(result) = self.leading_call.take()
+            && let Some(position) = body.stmts.iter().rposition(|stmt| stmt.results() == [result])
+        {
+            let rest = body.stmts.split_off(position + 1);
+            self.b.extend(std::mem::replace(&mut body.stmts, rest));
+        }
         if let ([], End::Return(values)) = (body.stmts.as_slice(), &body.end) {
             return values[0];
         }
         let rep = self.rep(exp.shape);
         let function = Function::new(self.name, Convention::Direct, Vars::new(), &[rep], body, self.b.loc);
         let returns = self.ty(exp.shape);
-        self.call_once(Function { returns, ..function }, Atoms::new())
+        let result = self.call_once(Function { returns, ..function }, Atoms::new());
+        self.leading_call = result.var().filter(|_| is_leading);
+        result
     }
 
     /// Defines a local function and calls it.

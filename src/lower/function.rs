@@ -3,6 +3,7 @@
 
 use std::mem;
 
+use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::expression::Dest;
@@ -11,13 +12,26 @@ use super::*;
 use crate::typing::tree::{ExpKind, Lambda, Pat, PatKind};
 
 /// A function that this module defines and can call directly.
-pub(super) struct Known {
+pub(super) struct Known<'t> {
     pub value: Atom,
     /// Takes the parameters of all the levels. With one level it is the function itself.
     pub worker: Callee,
-    /// For each curried argument, its parameters: the value, or its fields.
-    pub levels: Vec<Reps>,
+    pub levels: Vec<Stage<'t>>,
 }
+
+/// How a function takes one of its curried arguments.
+pub(super) struct Stage<'t> {
+    /// The value, or its fields.
+    pub reps: Reps,
+    /// A pattern that leaves out something large. The worker takes just its variables, so that a partial application
+    /// holds no more.
+    pub selection: Option<&'t Pat>,
+}
+
+/// The most `fn`s inside one another that become one worker.
+const MAX_LEVELS: usize = 16;
+/// The most variables of a selection.
+const MAX_SELECTED: usize = 32;
 
 /// A function together with the `fn`s that are directly inside it.
 pub(super) struct Curried<'t> {
@@ -50,12 +64,21 @@ impl<'t> Lowerer<'t> {
         let (mut leading, mut lambda) = (Vec::new(), outermost);
         while let [clause] = lambda.clauses.as_slice()
             && let ExpKind::Fn(inner) = &clause.body.kind
+            && leading.len() < MAX_LEVELS
             && clause.pats.iter().all(|pat| self.is_inert(pat))
         {
             leading.extend(&clause.pats);
             lambda = inner;
         }
-        let arms = lambda.clauses.iter().map(Arm::of_clause).collect();
+        let mut arms: Vec<_> = lambda.clauses.iter().map(Arm::of_clause).collect();
+        while let [Arm { pats, .. }] = &mut arms[..]
+            && let [first, rest @ ..] = *pats
+            && !rest.is_empty()
+            && self.is_inert(first)
+        {
+            leading.push(first);
+            *pats = rest;
+        }
         Curried {
             leading,
             arms,
@@ -74,15 +97,64 @@ impl<'t> Lowerer<'t> {
         smallvec![self.rep(shape)]
     }
 
-    fn arm_levels(&self, arms: &[Arm<'t>]) -> Vec<Reps> {
-        let column =
-            |(index, first): (usize, &Pat)| self.level(first.shape, arms.iter().map(|arm| &arm.pats[index]));
+    fn arm_levels(&self, arms: &[Arm<'t>]) -> Vec<Stage<'t>> {
+        let column = |(index, first): (usize, &Pat)| Stage {
+            reps: self.level(first.shape, arms.iter().map(|arm| &arm.pats[index])),
+            selection: None,
+        };
         arms[0].pats.iter().enumerate().map(column).collect()
     }
 
-    pub(super) fn levels(&self, curried: &Curried<'t>) -> Vec<Reps> {
-        let leading = curried.leading.iter().map(|&pat| self.level(pat.shape, std::iter::once(pat)));
-        leading.chain(self.arm_levels(&curried.arms)).collect()
+    pub(super) fn levels(&mut self, curried: &Curried<'t>) -> Vec<Stage<'t>> {
+        let mut levels = Vec::new();
+        for &pat in &curried.leading {
+            let reps = self.level(pat.shape, std::iter::once(pat));
+            // A whole parameter that is ignored is never passed on.
+            let mut ignores_part = |pat: &Pat| !matches!(pat.kind, PatKind::Wild) && self.ignores_much(pat);
+            let is_partial = match &pat.kind {
+                PatKind::Record(fields) if reps.len() > 1 => {
+                    fields.iter().any(|field| ignores_part(&field.1))
+                }
+                _ => ignores_part(pat),
+            };
+            levels.push(if is_partial && matching::variables(pat).len() <= MAX_SELECTED {
+                Stage { reps: smallvec![self.rep(pat.shape)], selection: Some(pat) }
+            } else {
+                Stage { reps, selection: None }
+            });
+        }
+        levels.extend(self.arm_levels(&curried.arms));
+        levels
+    }
+
+    /// Whether an irrefutable pattern leaves out a part that may be large.
+    fn ignores_much(&mut self, pat: &Pat) -> bool {
+        match &pat.kind {
+            PatKind::Wild => !self.ty(pat.shape).is_bounded(),
+            PatKind::Record(fields) => {
+                let large = |l: &mut Self, shape| usize::from(!l.ty(shape).is_bounded());
+                let all: usize = self.fields(pat.shape).iter().map(|field| large(self, field.1)).sum();
+                let named: usize = fields.iter().map(|field| large(self, field.1.shape)).sum();
+                named < all || fields.iter().any(|field| self.ignores_much(&field.1))
+            }
+            PatKind::Constructor(_, Some(inner)) => self.ignores_much(inner),
+            PatKind::Class(class, fields) => {
+                fields.len() < class.fields.len() || fields.iter().any(|field| self.ignores_much(&field.1))
+            }
+            _ => false,
+        }
+    }
+
+    /// The values of an irrefutable pattern's variables, which stay bound as they were.
+    pub(super) fn select(&mut self, pat: &Pat, value: &Parts) -> Atoms {
+        let vars = matching::variables(pat);
+        let before: Vec<_> = vars.iter().map(|var| self.bindings[var.0 as usize].clone()).collect();
+        self.bind(pat, value);
+        let take = |(var, old): (VarId, _)| match mem::replace(&mut self.bindings[var.0 as usize], old) {
+            Binding::Atom(atom) => atom,
+            _ => unreachable!("a pattern binds values"),
+        };
+        vars.into_iter().zip(before).map(take).collect()
     }
 
     /// Parameters for a value of this type, or for its fields.
@@ -102,11 +174,14 @@ impl<'t> Lowerer<'t> {
         var
     }
 
-    pub(super) fn worker(&mut self, curried: &Curried<'t>, levels: &[Reps]) -> Function {
+    pub(super) fn worker(&mut self, curried: &Curried<'t>, levels: &[Stage]) -> Function {
         let (mut params, mut returns) = (Vec::new(), curried.ty);
         for level in levels {
             let [argument, result] = self.arrow(returns);
-            params.push(self.params(level, argument));
+            params.push(match level.selection {
+                Some(pat) => self.receive(&matching::variables(pat)),
+                None => self.params(&level.reps, argument),
+            });
             returns = result;
         }
         let subjects: Vec<Parts> = params.iter().map(|level| Parts::of_params(level)).collect();
@@ -114,7 +189,11 @@ impl<'t> Lowerer<'t> {
         self.at(curried.span);
         let loc = self.b.loc;
         let body = self.block(|l| {
-            curried.leading.iter().zip(early).for_each(|(pat, subject)| l.bind(pat, subject));
+            for ((pat, subject), level) in curried.leading.iter().zip(early).zip(levels) {
+                if level.selection.is_none() {
+                    l.bind(pat, subject);
+                }
+            }
             l.match_or_raise(last, &curried.arms, Dest::Return, curried.inner_span)
         });
         let convention = if levels.len() == 1 { Convention::Closure } else { Convention::Direct };
@@ -131,11 +210,16 @@ impl<'t> Lowerer<'t> {
     }
 
     /// The value of a function that has several levels.
-    pub(super) fn wrapper(&mut self, curried: &Curried<'t>, known: &Known) -> Function {
+    pub(super) fn wrapper(&mut self, curried: &Curried<'t>, known: &Known, worker: &Function) -> Function {
+        // A partial application must not hold what the worker ignores.
+        let mut ignored: FxHashSet<Var> =
+            worker.params.iter().copied().filter(|it| !it.ty.is_bounded()).collect();
+        worker.body.for_each_operand(&mut |atom| _ = atom.var().map(|var| ignored.remove(&var)));
         self.at(curried.span);
         let result = self.rep(curried.arms[0].body.shape);
         self.nest(&known.levels, curried.ty, result, true, &mut Vec::new(), &mut |l, params| {
-            let args = params.iter().flatten().map(|&param| param.into()).collect();
+            let passed = |(&arg, param)| if ignored.contains(param) { Atom::UNIT } else { arg };
+            let args = params.iter().flatten().zip(&worker.params).map(passed).collect();
             End::TailCall(Call { instance: curried.ty, ..l.b.call_of(known.worker.clone(), args) })
         })
     }
@@ -143,17 +227,20 @@ impl<'t> Lowerer<'t> {
     /// One closure inside another for each level. The innermost ends with `finish`, given all the parameters.
     fn nest(
         &mut self,
-        levels: &[Reps],
+        levels: &[Stage],
         ty: IrType,
         result: Rep,
         wrapper: bool,
-        outer: &mut Vec<Vars>,
-        finish: &mut dyn FnMut(&mut Self, &[Vars]) -> End,
+        outer: &mut Vec<Atoms>,
+        finish: &mut dyn FnMut(&mut Self, &[Atoms]) -> End,
     ) -> Function {
         let [argument, returns] = self.arrow(ty);
-        let (params, loc, is_last) = (self.params(&levels[0], argument), self.b.loc, levels.len() == 1);
-        outer.push(params.clone());
+        let (params, loc, is_last) = (self.params(&levels[0].reps, argument), self.b.loc, levels.len() == 1);
         let body = self.block(|l| {
+            outer.push(match levels[0].selection {
+                Some(pat) => l.select(pat, &Parts::of_params(&params)),
+                None => params.iter().map(|&param| param.into()).collect(),
+            });
             if is_last {
                 return finish(l, outer);
             }
@@ -175,7 +262,7 @@ impl<'t> Lowerer<'t> {
         let result = self.rep(arms[0].body.shape);
         let function =
             self.nest(&self.arm_levels(arms), ty, result, false, &mut Vec::new(), &mut |l, params| {
-                let subjects: Vec<Parts> = params.iter().map(|level| Parts::of_params(level)).collect();
+                let subjects: Vec<Parts> = params.iter().map(|level| Parts::of_atoms(level)).collect();
                 l.match_or_raise(&subjects, arms, Dest::Return, span)
             });
         self.local_function(function).into()
@@ -195,10 +282,9 @@ impl<'t> Lowerer<'t> {
         let mut functions = Vec::new();
         for (name, curried, known, value, worker) in plans {
             let outer = mem::replace(&mut self.name, name);
-            functions.push((worker, self.worker(&curried, &known.levels)));
-            if worker != value {
-                functions.push((value, self.wrapper(&curried, &known)));
-            }
+            let function = self.worker(&curried, &known.levels);
+            let wrapper = (worker != value).then(|| (value, self.wrapper(&curried, &known, &function)));
+            functions.extend([(worker, function)].into_iter().chain(wrapper));
             self.name = outer;
         }
         self.b.push(Stmt::Functions(functions));

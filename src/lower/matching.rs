@@ -220,7 +220,7 @@ impl<'t> Lowerer<'t> {
     }
 
     /// Binds the variables to the parameters of a join point.
-    fn receive(&mut self, vars: &[VarId]) -> Vars {
+    pub(super) fn receive(&mut self, vars: &[VarId]) -> Vars {
         let param = |&var| {
             let param = self.var_of(self.info(var).shape);
             self.set(var, Binding::Atom(param.into()));

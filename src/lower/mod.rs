@@ -27,7 +27,7 @@ use ustr::Ustr;
 
 pub use self::decide::{Outcomes, decide};
 use self::early::{Node, Uses};
-use self::function::Known;
+use self::function::{Known, Stage};
 pub use self::parts::Parts;
 use crate::diagnostic::{Diagnostic, FileId, Span};
 use crate::ir::*;
@@ -46,7 +46,12 @@ fn is_spread(width: usize, form: RecordForm) -> bool {
 
 /// Lowers a module that has no errors. Only a match that is too complex is refused.
 pub fn lower(module: &tree::Module, checked: &Checked) -> Result<Module, Diagnostic> {
-    let out = Module { name: module.name, part: module.part, ..Module::default() };
+    let out = Module {
+        name: module.name,
+        part: module.part,
+        handover: module.handover.clone(),
+        ..Module::default()
+    };
     let mut lowerer = Lowerer {
         tree: module,
         checked,
@@ -61,8 +66,11 @@ pub fn lower(module: &tree::Module, checked: &Checked) -> Result<Module, Diagnos
         name: module.name.0,
         resend: None,
         operand_depth: 0,
+        leading_call: None,
     };
     lowerer.structure();
+    // Only the Basis has code and no lines.
+    lowerer.out.is_permanent = lowerer.out.files.is_empty();
     lowerer.refusal.map_or(Ok(lowerer.out), Err)
 }
 
@@ -73,7 +81,7 @@ struct Lowerer<'t> {
     out: Module,
     /// The top-level definition that is being written.
     b: Builder,
-    bindings: Vec<Binding>,
+    bindings: Vec<Binding<'t>>,
     /// For each shape that has been needed.
     types: Vec<Option<IrType>>,
     files: FxHashMap<FileId, u32>,
@@ -84,14 +92,16 @@ struct Lowerer<'t> {
     /// Inside a case that resends: its target and its own parameters.
     resend: Option<(CaseId, Atoms)>,
     operand_depth: u32,
+    /// The result of the last outlined operand that was the first thing in its block.
+    leading_call: Option<Var>,
 }
 
 /// Where a variable's value is.
 #[derive(Clone)]
-enum Binding {
+enum Binding<'t> {
     Atom(Atom),
     Global(Symbol),
-    Function(Rc<Known>),
+    Function(Rc<Known<'t>>),
 }
 
 /// The static data of one declaration. It is numbered within that declaration, so that an edit to one renames
@@ -114,7 +124,7 @@ fn is_constant(atom: Atom) -> bool {
 impl<'t> Lowerer<'t> {
     /// Starts a top-level definition, which owns the data and the uses that follow.
     fn begin(&mut self, owner: Symbol, name: Ustr, node: Node, span: Span) {
-        self.b = Builder::default();
+        (self.b, self.leading_call) = (Builder::default(), None);
         self.statics = Statics::of(owner);
         self.name = name;
         self.uses.enter(node);
@@ -185,12 +195,12 @@ impl<'t> Lowerer<'t> {
         }
     }
 
-    fn set(&mut self, var: VarId, binding: Binding) {
+    fn set(&mut self, var: VarId, binding: Binding<'t>) {
         self.bindings[var.0 as usize] = binding;
     }
 
     /// Where a variable is, noting that the current definition uses it.
-    fn binding(&mut self, place: Place) -> Binding {
+    fn binding(&mut self, place: Place) -> Binding<'t> {
         match place {
             Place::Imported(slot) => Binding::Global(slot),
             Place::Var(var) => {

@@ -16,10 +16,11 @@ pub enum Parts {
 impl Parts {
     /// What a function's parameters stand for.
     pub fn of_params(params: &[Var]) -> Parts {
-        match params {
-            [only] => Parts::Whole((*only).into()),
-            _ => Parts::Fields(params.iter().map(|&param| param.into()).collect()),
-        }
+        Parts::of_atoms(&params.iter().map(|&param| param.into()).collect::<Atoms>())
+    }
+
+    pub fn of_atoms(atoms: &[Atom]) -> Parts {
+        if let [only] = atoms { Parts::Whole(*only) } else { Parts::Fields(atoms.into()) }
     }
 }
 

@@ -50,7 +50,7 @@ impl<'t> Lowerer<'t> {
     }
 
     /// Binds `var` to a closed function, and gives the symbols of its value and of its worker.
-    fn declare_function(&mut self, var: VarId, levels: Vec<Reps>) -> (Rc<Known>, Symbol, Symbol) {
+    fn declare_function(&mut self, var: VarId, levels: Vec<Stage<'t>>) -> (Rc<Known<'t>>, Symbol, Symbol) {
         let symbol = self.slot(var).derived("fn");
         let worker = if levels.len() == 1 { symbol } else { self.slot(var).derived("worker") };
         let known = Rc::new(Known { value: Atom::Static(symbol), worker: Callee::Direct(worker), levels });
@@ -63,21 +63,21 @@ impl<'t> Lowerer<'t> {
         let mut plans = Vec::new();
         for &(var, lambda) in group {
             let curried = self.curried(var, lambda);
-            plans.push((self.declare_function(var, self.levels(&curried)), curried));
+            let levels = self.levels(&curried);
+            plans.push((self.declare_function(var, levels), curried));
         }
         let mut definitions = Vec::new();
         for (&(var, lambda), ((known, symbol, worker), curried)) in group.iter().zip(plans) {
             self.begin_variable(var, lambda.span);
             let function = self.worker(&curried, &known.levels);
-            definitions.push(Definition { symbol: worker, exported: false, function });
-            if worker != symbol {
-                self.b = Builder::default();
-                definitions.push(Definition {
-                    symbol,
-                    exported: false,
-                    function: self.wrapper(&curried, &known),
-                });
-            }
+            self.b = Builder::default();
+            let wrapper = (worker != symbol).then(|| (symbol, self.wrapper(&curried, &known, &function)));
+            let functions = [(worker, function)].into_iter().chain(wrapper);
+            definitions.extend(functions.map(|(symbol, function)| Definition {
+                symbol,
+                exported: false,
+                function,
+            }));
         }
         self.out.items.push(Item::Functions(definitions));
     }
@@ -85,8 +85,10 @@ impl<'t> Lowerer<'t> {
     fn named_operator(&mut self, var: VarId, operator: &'t Exp) {
         self.begin_variable(var, operator.span);
         let function = self.eta_expand(operator);
-        let (_, symbol, _) =
-            self.declare_function(var, vec![function.params.iter().map(|it| it.rep).collect()]);
+        let (_, symbol, _) = self.declare_function(
+            var,
+            vec![Stage { reps: function.params.iter().map(|it| it.rep).collect(), selection: None }],
+        );
         self.out.items.push(Item::Functions(vec![Definition { symbol, exported: false, function }]));
     }
 

@@ -4,10 +4,11 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
+use super::globalise;
 use super::size::{self, Measure};
 use crate::ir::{
     Atom, Contents, Convention, End, Function, Module, ModuleName, Reps, Symbol, TypeEntry, TypeMap,
@@ -21,16 +22,18 @@ pub struct Offers {
     pub(super) statics: BTreeMap<Ustr, Fact>,
     /// The slots whose value never changes.
     pub(super) slots: BTreeMap<Ustr, Atom>,
+    /// For a part of a module: the slots that only its start reads.
+    pub(super) releasable: BTreeSet<Ustr>,
 }
 
 impl Offers {
     pub fn names(&self) -> impl Iterator<Item = Ustr> {
-        self.statics.keys().chain(self.slots.keys()).copied()
+        self.statics.keys().chain(self.slots.keys()).chain(&self.releasable).copied()
     }
 
     /// All that they say of one name.
     pub fn about(&self, name: Ustr) -> impl Serialize {
-        (self.statics.get(&name), self.slots.get(&name))
+        (self.statics.get(&name), self.slots.get(&name), self.releasable.contains(&name))
     }
 }
 
@@ -75,6 +78,10 @@ impl Known {
 }
 
 pub struct Knowledge<'a> {
+    pub module: ModuleName,
+    pub is_permanent: bool,
+    /// The slots whose value, or a part of it, the module does more with than to call it.
+    pub travelling: FxHashSet<Symbol>,
     statics: FxHashMap<Symbol, Fact>,
     slots: FxHashMap<Symbol, Atom>,
     offers_of: &'a dyn Fn(Symbol) -> Option<Arc<Offers>>,
@@ -88,6 +95,9 @@ impl<'a> Knowledge<'a> {
         let slots =
             module.globals.iter().filter_map(|global| Some((global.symbol, global.constant?))).collect();
         let mut knowledge = Self {
+            module: module.name,
+            is_permanent: module.is_permanent,
+            travelling: globalise::travelling(module),
             statics: FxHashMap::default(),
             slots,
             offers_of,
@@ -146,6 +156,10 @@ impl<'a> Knowledge<'a> {
     /// Whether what is known of a symbol comes from the code at hand, and not from an offer.
     pub fn has_learnt(&self, symbol: Symbol) -> bool {
         self.statics.contains_key(&symbol) || self.slots.contains_key(&symbol)
+    }
+
+    pub fn is_releasable(&self, slot: Symbol) -> bool {
+        self.offered(slot, |offers| offers.releasable.get(&slot.name).copied()).is_some()
     }
 
     fn offered<T>(&self, symbol: Symbol, read: impl FnOnce(&Offers) -> Option<T>) -> Option<T> {

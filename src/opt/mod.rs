@@ -1,18 +1,22 @@
 //! IR-to-IR passes. A module is optimised one item at a time, in order, and what is learnt about each item is
 //! used for the later ones exactly as it is for other modules.
 
+mod capture;
 mod close;
 mod contify;
+mod crowd;
 mod globalise;
 mod holes;
 mod join_params;
 mod knowledge;
 mod loops;
+mod mentions;
 mod names;
 mod offer;
 mod packing;
 mod prune;
 mod refs;
+mod release;
 mod simplify;
 mod sink;
 mod size;
@@ -26,7 +30,7 @@ use std::sync::Arc;
 
 pub use knowledge::Offers;
 
-use crate::ir::{self, Global, Item, Module, ModuleName, Symbol};
+use crate::ir::{self, Global, Item, Module, ModuleName, SlotUsage, Symbol};
 use knowledge::Knowledge;
 use unit::Unit;
 
@@ -65,6 +69,7 @@ pub fn optimise(
         } else {
             unit.run("simplify", |unit| simplify::run(unit, &knowledge));
         }
+        unit.run("capture", |unit| capture::run(unit, &knowledge));
         module.globals.extend(unit.slots.iter().map(|&symbol| Global {
             symbol,
             exported: false,
@@ -73,8 +78,15 @@ pub fn optimise(
         module.types = close::run(unit, &mut knowledge, &mut output);
     }
     let mut definitions = output.finish(&mut module, &knowledge);
-    let offers = if options.opaque { Offers::default() } else { offer::collect(&mut module, &knowledge) };
+    let mut offers = if options.opaque { Offers::default() } else { offer::collect(&mut module, &knowledge) };
+    release::run(&mut module, &mut definitions, &knowledge);
+    if module.part.is_some() {
+        let SlotUsage { idle, behind_doors, .. } = &module.slot_usage;
+        let unread = idle.iter().filter(|slot| behind_doors.binary_search(slot).is_err());
+        offers.releasable.extend(unread.map(|slot| slot.name));
+    }
     offer::keep_what_is_used(&mut module, &mut definitions, &offers);
+    definitions.iter_mut().for_each(|definition| crowd::run(&mut definition.function));
     module.items = vec![Item::Functions(definitions)];
     if options.verify
         && let Err(fault) = ir::check(&module)
@@ -100,6 +112,6 @@ fn improve(unit: &mut Unit, knowledge: &Knowledge) {
             break;
         }
     }
-    unit.run("globalise", globalise::run);
+    unit.run("globalise", |unit| globalise::run(unit, knowledge));
     unit.run("sink", sink::run);
 }

@@ -6,76 +6,23 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::knowledge::{Fact, Knowledge, Known, Offers, Template};
+use super::mentions::{self, Mention};
 use super::names::{Renamer, Supply};
 use crate::ir::{
-    Atom, Block, Callee, Contents, Data, Definition, End, Layout, Loc, Module, ModuleName, Op, Site, Stmt,
-    Symbol, TypeMap, TypeTable, Word,
+    Atom, Block, Contents, Data, Definition, End, Loc, Module, ModuleName, Site, Stmt, Symbol, TypeMap,
+    TypeTable,
 };
 
 /// How far into constant data a client may see.
 const DATA_DEPTH: u32 = 3;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Mention {
-    /// A function or data.
-    Static(Symbol),
-    Slot(Symbol),
-}
-
-fn mentions_in_atom(atom: Atom, visit: &mut impl FnMut(Mention)) {
-    if let Atom::Static(symbol) = atom {
-        visit(Mention::Static(symbol));
-    }
-}
-
-fn mentions_in_code(body: &Block, visit: &mut impl FnMut(Mention)) {
-    body.for_each_operand(&mut |atom| mentions_in_atom(atom, visit));
-    body.walk(&mut |block| {
-        for stmt in &block.stmts {
-            match *stmt {
-                Stmt::Let { op: Op::GetGlobal(symbol) | Op::SetGlobal(symbol), .. } => {
-                    visit(Mention::Slot(symbol))
-                }
-                Stmt::Let {
-                    op: Op::Closure(symbol) | Op::IsInstance(symbol) | Op::Record(Layout::Class(symbol)),
-                    ..
-                } => visit(Mention::Static(symbol)),
-                _ => {}
-            }
-        }
-        for call in block.calls() {
-            if let Callee::Direct(symbol) | Callee::Table(symbol, ..) = call.callee {
-                visit(Mention::Static(symbol));
-            }
-        }
-        if let End::Raise { site: Site::Named(symbol), .. } = block.end {
-            visit(Mention::Static(symbol));
-        }
-    });
-}
-
-fn mentions_in_data(contents: &Contents, visit: &mut impl FnMut(Mention)) {
-    match contents {
-        Contents::Record(_, fields) => fields.iter().for_each(|&atom| mentions_in_atom(atom, visit)),
-        Contents::Ref(atom) => mentions_in_atom(*atom, visit),
-        Contents::Words(words) => {
-            for word in words {
-                if let Word::Code(symbol) = *word {
-                    visit(Mention::Static(symbol));
-                }
-            }
-        }
-        Contents::Boxed(_) | Contents::String(_) | Contents::Bytes(_) | Contents::Site(_) => {}
-    }
-}
-
 fn mentions_in_fact(fact: &Fact, visit: &mut impl FnMut(Mention)) {
     match fact {
         Fact::Function(Known { template: Some(template), .. }) => {
-            mentions_in_code(&template.function.body, visit)
+            mentions::in_code(&template.function.body, &mut |mention, _| visit(mention))
         }
         Fact::Function(_) => {}
-        Fact::Data(contents) => mentions_in_data(contents, visit),
+        Fact::Data(contents) => mentions::in_data(contents, visit),
     }
 }
 
@@ -87,9 +34,9 @@ impl Offers {
             Fact::Data(_) => None,
         });
         let mut symbols: Vec<Symbol> = tables.flatten().filter_map(|entry| entry.name).collect();
-        let mut note = |(Mention::Static(symbol) | Mention::Slot(symbol))| symbols.push(symbol);
+        let mut note = |mention: Mention| symbols.push(mention.symbol());
         self.statics.values().for_each(|fact| mentions_in_fact(fact, &mut note));
-        self.slots.values().for_each(|&value| mentions_in_atom(value, &mut note));
+        self.slots.values().for_each(|&value| mentions::in_atom(value, &mut note));
         symbols.iter().map(|symbol| symbol.module).filter(|&module| module != ModuleName::builtin()).collect()
     }
 }
@@ -108,7 +55,7 @@ pub fn collect(module: &mut Module, knowledge: &Knowledge) -> Offers {
             Mention::Slot(symbol) if is_own(symbol) => {
                 if let Some(value) = knowledge.slot(symbol) {
                     offers.slots.insert(symbol.name, value);
-                    mentions_in_atom(value, &mut |mention| pending.push((mention, 0)));
+                    mentions::in_atom(value, &mut |mention| pending.push((mention, 0)));
                 }
             }
             Mention::Static(symbol) if is_own(symbol) && !offers.statics.contains_key(&symbol.name) => {
@@ -166,7 +113,7 @@ pub fn keep_what_is_used(module: &mut Module, definitions: &mut Vec<Definition>,
     let mut offered: FxHashSet<Mention> = FxHashSet::default();
     let mut note = |mention| _ = offered.insert(mention);
     offers.statics.values().for_each(|fact| mentions_in_fact(fact, &mut note));
-    offers.slots.values().for_each(|&value| mentions_in_atom(value, &mut note));
+    offers.slots.values().for_each(|&value| mentions::in_atom(value, &mut note));
 
     let mut pending: Vec<Mention> =
         module.exports.iter().map(|export| Mention::Static(export.entry)).collect();
@@ -192,12 +139,14 @@ pub fn keep_what_is_used(module: &mut Module, definitions: &mut Vec<Definition>,
         match mention {
             _ if !used.insert(mention) => {}
             Mention::Slot(symbol) => {
-                constants.get(&symbol).into_iter().for_each(|&value| mentions_in_atom(value, visit))
+                constants.get(&symbol).into_iter().for_each(|&value| mentions::in_atom(value, visit))
             }
             Mention::Static(symbol) => {
-                code.get(&symbol).into_iter().for_each(|body| mentions_in_code(body, visit));
+                code.get(&symbol)
+                    .into_iter()
+                    .for_each(|body| mentions::in_code(body, &mut |mention, _| visit(mention)));
                 module.curried.get(&symbol).into_iter().for_each(|&(_, entry)| visit(Mention::Static(entry)));
-                data.get(&symbol).into_iter().for_each(|contents| mentions_in_data(contents, visit));
+                data.get(&symbol).into_iter().for_each(|contents| mentions::in_data(contents, visit));
             }
         }
     }

@@ -1,6 +1,6 @@
 //! One item under optimisation, and the wrapper that runs and checks each pass on it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Options;
 use super::names::{Renamer, Supply};
@@ -30,6 +30,8 @@ pub struct Unit {
     pub roots: Vec<Root>,
     /// The slots that passes have added to the module.
     pub slots: Vec<Symbol>,
+    /// The closures that go into slots as closed functions, and the records on their way there.
+    pub stored: FxHashSet<Var>,
     pub supply: Supply,
     /// Exact between passes.
     pub census: Census,
@@ -54,6 +56,7 @@ impl Unit {
             function,
             roots,
             slots: Vec::new(),
+            stored: FxHashSet::default(),
             supply,
             census: Census::default(),
             budget,

@@ -5,13 +5,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use ustr::Ustr;
 
 use super::translate::Translate;
 use super::tree::{
-    ClassLayout, Dec, ExnTag, Exp, ExpKind, Extensible, Laid, Module, Pat, PatKind, Place, Shape, ShapeId,
-    VarId, VarInfo,
+    ClassLayout, Dec, ExnTag, Exp, ExpKind, Extensible, Handover, Laid, Module, Pat, PatKind, Place, Shape,
+    ShapeId, VarId, VarInfo,
 };
 use crate::layout::{ConInfo, Constructor};
 use crate::pattern::identity::CaseId;
@@ -80,6 +80,8 @@ pub struct Division<'m> {
     pub sections: Vec<Section>,
     /// For each structure-level variable, the part that binds it and the last that mentions it.
     reach: FxHashMap<VarId, Range<usize>>,
+    /// Those that several later parts mention.
+    widespread: FxHashSet<VarId>,
 }
 
 impl<'m> Division<'m> {
@@ -119,11 +121,13 @@ impl<'m> Division<'m> {
         });
 
         let mut reach = FxHashMap::<VarId, Range<usize>>::default();
+        let mut widespread = FxHashSet::default();
         for (at, section) in sections.iter_mut().enumerate() {
             for precis in &module.precis[section.decs.clone()] {
                 reach.extend(precis.binds.iter().map(|&var| (var, at..at)));
                 for var in &precis.mentions {
                     let reach = reach.get_mut(var).expect("a variable is bound before it is mentioned");
+                    widespread.extend((reach.start < reach.end && reach.end < at).then_some(*var));
                     reach.end = at;
                     section.needs.extend((reach.start < at).then_some(reach.start));
                 }
@@ -131,7 +135,7 @@ impl<'m> Division<'m> {
             section.needs.sort_unstable();
             section.needs.dedup();
         }
-        Some(Self { module, sections, reach })
+        Some(Self { module, sections, reach, widespread })
     }
 
     /// A part as a module of its own, with the whole's name. Its variables and shapes are numbered afresh, so it does
@@ -165,6 +169,7 @@ struct Extractor<'d> {
     division: &'d Division<'d>,
     section: usize,
     out: Module,
+    handover: Handover,
     vars: FxHashMap<VarId, VarId>,
     shapes: FxHashMap<ShapeId, ShapeId>,
     type_variables: IndexSet<u32, FxBuildHasher>,
@@ -177,20 +182,26 @@ impl<'d> Extractor<'d> {
         let name = division.sections[section].name;
         let part = (!name.is_empty()).then_some(name);
         let out = Module { name: division.module.name, part, ..Module::default() };
-        let (vars, shapes, type_variables) = Default::default();
-        Self { division, section, out, vars, shapes, type_variables, families }
+        let (handover, vars, shapes, type_variables) = Default::default();
+        Self { division, section, out, handover, vars, shapes, type_variables, families }
     }
 
     fn run(mut self) -> (Module, Option<Families>) {
         let decs = &self.division.module.decs[self.division.sections[self.section].decs.clone()];
         self.out.decs = decs.iter().map(|dec| self.dec(dec)).collect();
-        (self.out, self.families)
+        (Module { handover: Some(self.handover), ..self.out }, self.families)
     }
 
     fn place(&mut self, place: Place) -> Place {
         let Place::Var(var) = place else { return place };
-        match self.division.module.vars[var.0 as usize].global {
-            Some(slot) if self.division.reach[&var].start < self.section => Place::Imported(slot),
+        let info = &self.division.module.vars[var.0 as usize];
+        match info.global {
+            Some(slot) if self.division.reach[&var].start < self.section => {
+                if !self.division.widespread.contains(&var) {
+                    self.handover.inherited.insert(slot, info.exported);
+                }
+                Place::Imported(slot)
+            }
             _ => Place::Var(self.variable(var)),
         }
     }
@@ -217,6 +228,7 @@ impl Translate<Laid, Laid> for Extractor<'_> {
         }
         let info = &self.division.module.vars[old.0 as usize];
         let is_passed_on = info.global.is_some() && self.division.reach[&old].end > self.section;
+        self.handover.needed_later.extend(info.global.filter(|_| is_passed_on));
         let info =
             VarInfo { shape: self.shape(info.shape), exported: info.exported || is_passed_on, ..*info };
         let new = VarId(self.out.vars.len() as u32);

@@ -1,6 +1,7 @@
 //! The typed tree: declarations with names resolved, structures flattened and derived forms expanded. Inference
 //! builds it as a draft. Later stages get it laid out: with functors applied, and with the shapes of its types.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Debug;
 use std::sync::Arc;
 
@@ -50,6 +51,8 @@ pub struct Module {
     pub name: ModuleName,
     /// For a part of a divided module, but the last: its name.
     pub part: Option<Ustr>,
+    /// For every part.
+    pub handover: Option<Handover>,
     /// The structure-level declarations, in the order they run.
     pub decs: Vec<Dec>,
     /// One for each of them.
@@ -76,6 +79,15 @@ pub struct Precis {
     pub dispatches: bool,
     /// Whether it exports a function to C.
     pub exports: bool,
+}
+
+/// Which slots a part of a divided module shares with the others.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Handover {
+    /// Its own that a later part mentions.
+    pub needed_later: BTreeSet<Symbol>,
+    /// Those of earlier parts that no third part mentions, and whether the interface does.
+    pub inherited: BTreeMap<Symbol, bool>,
 }
 
 impl Module {

@@ -25,6 +25,7 @@ mod parts;
 mod patches;
 mod reporting;
 mod runtime;
+mod space;
 mod start_order;
 mod streams_at_exit;
 mod usage;

@@ -9,7 +9,7 @@ use super::foreign::stored_type;
 use super::liveness::may_collect;
 use super::variables::Values;
 use super::{MEMORY, Role, Target, Translator, WORD, type_of};
-use crate::ir::{Atom, Element, Layout, Op, Rep, RuntimeSymbol, Stmt, Var};
+use crate::ir::{Atom, Element, Layout, Op, Rep, RuntimeSymbol, Stmt, Symbol, Var};
 use crate::layout::{ObjectHeader, header};
 
 /// How much code may allocate after one poll. With the largest object on top, that is the nursery's slack.
@@ -91,6 +91,19 @@ impl Translator<'_> {
                 let slot = self.address(Target::Slot(symbol));
                 self.assign(slot, 0, values[0], args[0]);
             }
+            Op::Release(symbol) => {
+                let (done, empty) = self.branch(values[0], false);
+                self.at.goto_bottom(empty);
+                let (slot, nothing) = (self.address(Target::Slot(symbol)), self.value(Atom::UNIT));
+                self.at.ins().store(MEMORY, nothing, slot, 0);
+                self.jump_to(done, &[]);
+                self.at.goto_bottom(done);
+            }
+            Op::Instantiate(class) => {
+                let word = self.with_class(values[1], class);
+                self.at.ins().store(MEMORY, word, values[0], ObjectHeader::OFFSET);
+                return values[0];
+            }
             Op::Set(element) => self.set(element, &values, args[2]),
             Op::Store(scalar) => {
                 let (address, value) =
@@ -152,10 +165,7 @@ impl Translator<'_> {
         };
         let mut word = self.word(known.bits());
         if let Op::Record(Layout::Class(class)) = *op {
-            let numbers = self.address(Target::Static(class));
-            let number = self.at.ins().load(WORD, MEMORY, numbers, 0);
-            let number = self.at.ins().ishl_imm_u(number, ObjectHeader::TAG_SHIFT);
-            word = self.at.ins().bor(word, number);
+            word = self.with_class(word, class);
         }
         fields.extend(self.values(args));
         let object = self.initialise(space, word, &fields);
@@ -169,6 +179,13 @@ impl Translator<'_> {
             _ => {}
         }
         object
+    }
+
+    fn with_class(&mut self, header_word: Value, class: Symbol) -> Value {
+        let numbers = self.address(Target::Static(class));
+        let number = self.at.ins().load(WORD, MEMORY, numbers, 0);
+        let number = self.at.ins().ishl_imm_u(number, ObjectHeader::TAG_SHIFT);
+        self.at.ins().bor(header_word, number)
     }
 
     /// Makes an object at the top of `space`, and keeps what is left for the next.

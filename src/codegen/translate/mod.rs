@@ -187,7 +187,9 @@ fn build(
     body(&mut translator, &arguments);
     let Translator { targets, places, slots, needs_frame, .. } = translator;
     let spill_area = slots.finish(&mut function);
-    rounding::hide_constants(&mut function);
+    if treatment == Treatment::Simplified {
+        rounding::hide_constants(&mut function);
+    }
     Clif { function, treatment, targets, places, spill_area, needs_frame }
 }
 

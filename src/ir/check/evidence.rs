@@ -3,7 +3,10 @@
 //! The checker records the tests and join points on its way, and each read that its operand's type does not justify.
 //! Each claim is then followed backwards along every path, until the tests on that path prove it.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::ir::*;
@@ -52,16 +55,60 @@ pub enum Origin<'m> {
     Other,
 }
 
+/// Variables that are read by the same steps from the same variable hold one value: the shared part of a match reads
+/// again what each way to it has tested.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Route {
+    root: Atom,
+    /// Numbers the sequence of steps, from 1.
+    steps: usize,
+}
+
 #[derive(Default)]
 pub struct Evidence<'m> {
     steps: Vec<Passage<'m>>,
     origins: FxHashMap<u32, (Origin<'m>, IrType)>,
+    routes: FxHashMap<Var, Route>,
+    /// Each sequence of steps is an earlier one and the index of a field.
+    sequences: RefCell<IndexSet<(usize, i64), FxBuildHasher>>,
     claims: Vec<(Trail, Var, Claim)>,
 }
 
 impl<'m> Evidence<'m> {
     pub fn bind(&mut self, var: Var, origin: Origin<'m>) {
         self.origins.insert(var.index, (origin, var.ty));
+        let (object, index) = match origin {
+            Origin::Op(&(Op::Field(index, _) | Op::UnknownField { index, .. }), &[object]) => {
+                (object, index.into())
+            }
+            Origin::Op(Op::GetRef(_), &[object]) => (object, 0),
+            Origin::Op(Op::Get(_), &[object, Atom::Int(index)]) => (object, index),
+            _ => return,
+        };
+        self.routes.insert(var, self.further(self.route(object), index));
+    }
+
+    fn route(&self, atom: Atom) -> Route {
+        atom.var().and_then(|var| self.routes.get(&var)).copied().unwrap_or(Route { root: atom, steps: 0 })
+    }
+
+    fn further(&self, route: Route, index: i64) -> Route {
+        Route { steps: self.sequences.borrow_mut().insert_full((route.steps, index)).0 + 1, ..route }
+    }
+
+    /// What a route, after a join point, is at one of its jumps.
+    fn passed(&self, params: &[Var], args: &[Atom], route: Route) -> Option<Route> {
+        let Some(position) = params.iter().position(|&param| route.root == param.into()) else {
+            return Some(route);
+        };
+        let last = |steps: usize| Some(self.sequences.borrow()[steps.checked_sub(1)?]);
+        let steps: Vec<_> = std::iter::successors(last(route.steps), |step| last(step.0)).collect();
+        Some(
+            steps
+                .iter()
+                .rev()
+                .fold(self.route(*args.get(position)?), |route, step| self.further(route, step.1)),
+        )
     }
 
     pub fn origin(&self, atom: Atom) -> Origin<'m> {
@@ -106,27 +153,29 @@ impl<'m> Evidence<'m> {
         subject: Var,
         claim: Claim,
         types: &TypeTable,
-        seen: &mut FxHashSet<(Trail, Var, Claim, Excluded)>,
+        seen: &mut FxHashSet<(Trail, Var, Route, Claim, Excluded)>,
     ) -> bool {
-        let mut goals = vec![(at, subject, claim, Excluded::default())];
+        let mut goals = vec![(at, subject, self.route(subject.into()), claim, Excluded::default())];
         while let Some(goal) = goals.pop() {
-            let (at, subject, _, mut excluded) = goal.clone();
+            let (at, subject, route, _, mut excluded) = goal.clone();
             if self.holds(subject, claim, &excluded, types) || !seen.insert(goal) {
                 continue;
             }
             match at.map(|step| &self.steps[step]) {
                 None => return false,
                 Some(&Passage::Test { before, on, key, arms }) => {
-                    if !self.learn((on, key, arms), subject, claim, &mut excluded, types) {
-                        goals.push((before, subject, claim, excluded));
+                    if !self.learn((on, key, arms), route, claim, &mut excluded, types) {
+                        goals.push((before, subject, route, claim, excluded));
                     }
                 }
                 Some(Passage::Join { params, jumps }) => {
                     for &(from, args) in jumps {
-                        match passed(params, args, subject) {
-                            Some(Atom::Var(var)) => goals.push((from, var, claim, excluded.clone())),
-                            Some(_) => {}
-                            None => return false,
+                        let Some(route) = self.passed(params, args, route) else { return false };
+                        let position = params.iter().position(|&param| param == subject);
+                        if let Some(subject) = position.map_or(Some(subject), |it| args[it].var()) {
+                            goals.extend(
+                                route.root.var().map(|_| (from, subject, route, claim, excluded.clone())),
+                            );
                         }
                     }
                 }
@@ -160,7 +209,7 @@ impl<'m> Evidence<'m> {
     fn learn(
         &self,
         (on, key, arms): (Atom, Option<i64>, &[(i64, Block)]),
-        subject: Var,
+        subject: Route,
         claim: Claim,
         excluded: &mut Excluded,
         types: &TypeTable,
@@ -170,14 +219,14 @@ impl<'m> Evidence<'m> {
             keys.sort_unstable();
             keys.dedup();
         };
-        if on == subject.into() {
+        if self.route(on) == subject {
             if key.is_none() {
                 exclude(&mut excluded.constants);
             }
             return false;
         }
         let is_true = key.map_or(arms.iter().any(|arm| arm.0 == 0), |key| key == 1);
-        match (claim, self.question(on, subject.into(), &mut FxHashSet::default()).flatten()) {
+        match (claim, self.question(on, subject, &mut FxHashSet::default()).flatten()) {
             (Claim::Constructor(it), Some(Op::Tag)) => {
                 excluded.is_object = true;
                 if key.is_none() {
@@ -199,16 +248,16 @@ impl<'m> Evidence<'m> {
 
     /// The operation on `subject` that `answer` is the result of, on every path. The inner `None` fits any: the
     /// answer is a constant there, or has come round a loop.
-    fn question(&self, answer: Atom, subject: Atom, seen: &mut FxHashSet<Atom>) -> Option<Option<&'m Op>> {
+    fn question(&self, answer: Atom, subject: Route, seen: &mut FxHashSet<Atom>) -> Option<Option<&'m Op>> {
         if answer.var().is_none() || !seen.insert(answer) {
             return Some(None);
         }
         match self.origin(answer) {
-            Origin::Op(op, args) => (args.first() == Some(&subject)).then_some(Some(op)),
+            Origin::Op(op, args) => (self.route(*args.first()?) == subject).then_some(Some(op)),
             Origin::Param(step, position) => {
                 let Passage::Join { params, jumps } = &self.steps[step] else { return None };
                 jumps.iter().try_fold(None, |found, &(_, args)| {
-                    let subject = subject.var().map_or(Some(subject), |var| passed(params, args, var))?;
+                    let subject = self.passed(params, args, subject)?;
                     let asked = self.question(*args.get(position)?, subject, seen)?;
                     (found.is_none() || asked.is_none() || found == asked).then_some(found.or(asked))
                 })
@@ -216,11 +265,6 @@ impl<'m> Evidence<'m> {
             Origin::Other => None,
         }
     }
-}
-
-/// What `var`, after a join point, is at one of its jumps.
-fn passed(params: &[Var], args: &[Atom], var: Var) -> Option<Atom> {
-    params.iter().position(|&param| param == var).map_or(Some(var.into()), |at| args.get(at).copied())
 }
 
 /// A class whose width is not listed is given the benefit of the doubt.

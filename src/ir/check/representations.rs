@@ -43,6 +43,8 @@ pub fn accepts(op: &Op, args: &[Rep], result: Rep) -> bool {
         Op::Box => matches!(args, [Bits | F64 | F32]) && result == Word,
         Op::Unbox => all_agree(args, &[Word]) && !result.is_uniform(),
         Op::Record(_) | Op::Unfinished(_) | Op::Closure(_) => is_object(),
+        Op::Release(_) => is(&[Bits], Word),
+        Op::Instantiate(_) => is(&[Word, Bits], Word),
         Op::Fill => is(&[Word, Bits, Word], Word),
         Op::Field(index, Holder::Record(width)) => index < width && (is(&[Word], Word) || is(&[Word], F64)),
         Op::UnknownField { index, width } => index < width && is(&[Word], Word),

@@ -109,6 +109,19 @@ fn a_payload_is_read_after_its_tag_is_found_on_every_path() {
 }
 
 #[test]
+fn a_field_that_is_read_again_is_the_one_that_was_tested() {
+    let again = |tested| {
+        move |b: &mut Builder, pair| {
+            let [first, second] =
+                [tested, 0].map(|index| b.op(Op::Field(index, Holder::Record(2)), &[pair], Rep::Value));
+            End::branch(first, field(b, 0, SOME, second.seen_as(IrType::some(Sort::Data, 0))), done().into())
+        }
+    };
+    assert_eq!(plain(Sort::Any, again(0)), Ok(()));
+    refused(plain(Sort::Any, again(1)), "no test");
+}
+
+#[test]
 fn a_subclass_is_seen_only_after_its_test() {
     let mut types = TypeTable::default();
     let [shape, circle] = ["Shape", "Circle"].map(Symbol::foreign);

@@ -2,9 +2,9 @@
 //!
 //! This comes after a function has been saved for inlining, so the other passes never see such a call.
 
-use super::Converter;
+use super::{Converter, free};
 use crate::ir::{
-    Atom, Block, Call, Callee, Convention, End, Function, MAX_CURRIED, Rep, Stmt, Symbol, Var, Vars,
+    Atom, Atoms, Block, Call, Callee, Convention, End, Function, MAX_CURRIED, Rep, Stmt, Symbol, Var, Vars,
 };
 use crate::opt::names::atoms;
 use crate::opt::prune::Census;
@@ -61,7 +61,8 @@ impl Converter<'_, '_> {
             ([Stmt::Functions(group)], End::Return(values))
                 if let [(var, inner)] = &group[..]
                     && values[0] == (*var).into()
-                    && self.census.vars[*var].uses == 1 =>
+                    && self.census.vars[*var].uses == 1
+                    && self.free.get(var).is_some_and(|free| !free.has_heir) =>
             {
                 Some(inner)
             }
@@ -77,16 +78,27 @@ impl Converter<'_, '_> {
         symbol: Symbol,
         function: &mut Function,
     ) -> Option<(Var, Symbol, Function)> {
-        let levels = self.levels(function);
-        if levels < 2 {
-            return None;
-        }
+        let levels = Some(self.levels(function)).filter(|&levels| levels >= 2)?;
+        let entry = self.open(symbol, function, levels);
+        // What is left inside only passes the arguments on.
+        free::find(&function.body, &mut self.free);
+        entry
+    }
+
+    fn open(
+        &mut self,
+        symbol: Symbol,
+        function: &mut Function,
+        levels: usize,
+    ) -> Option<(Var, Symbol, Function)> {
         let ty = function.ty;
-        let (mut inner, mut params, mut passed) = (function, Vars::new(), Vars::new());
+        let (mut inner, mut params, mut passed) = (function, Vars::new(), Atoms::new());
         for level in 1..=levels {
+            // A partial application must not hold what is ignored.
+            let is_used = self.census.vars[inner.params[0]].uses > 0;
             params.push(inner.params[0]);
             inner.params[0] = self.supply.copy(inner.params[0]);
-            passed.push(inner.params[0]);
+            passed.push(if is_used { inner.params[0].into() } else { Atom::UNIT });
             if level < levels {
                 inner = inner.body.functions_mut().map(|(_, inner)| inner).next()?;
             }
@@ -95,12 +107,12 @@ impl Converter<'_, '_> {
             && let Some(worker) = self.closed_callee(call)
             && call.args == atoms(&params)
         {
-            call.args = atoms(&passed);
+            call.args = passed;
             self.output.curried.push((symbol, levels, worker));
             return None;
         }
         let (var, entry) = (self.supply.var(Rep::Value), symbol.derived("curried"));
-        let call = Call { callee: Callee::Local(var), args: atoms(&passed), instance: ty, loc: inner.loc };
+        let call = Call { callee: Callee::Local(var), args: passed, instance: ty, loc: inner.loc };
         let body = std::mem::replace(&mut inner.body, End::TailCall(call).into());
         self.output.curried.push((symbol, levels, entry));
         Some((

@@ -1,14 +1,14 @@
 //! Converts one group of local functions.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Capture, Converter, Frame, Lifted, WORD};
+use super::free::FreeVariables;
+use super::{Capture, Converter, Environment, Frame, Lifted, WORD, detach};
 use crate::ir::{
-    Atom, Atoms, Callee, Convention, Definition, Function, Holder, IrType, Layout, Loc, MAX_SPREAD, Op, Rep,
-    Sort, Stmt, Symbol, Var, Vars,
+    Atom, Atoms, Convention, Definition, Function, Holder, IrType, Layout, Loc, MAX_SPREAD, Op, Rep, Sort,
+    Stmt, Symbol, Var, Vars,
 };
 use crate::layout::RAW_FIELD_LIMIT;
 use crate::opt::knowledge::Known;
@@ -19,12 +19,31 @@ const MAX_LIFTED_PARAMS: usize = 8;
 type Group = Vec<(Var, Function)>;
 type Captures = FxHashMap<Var, Capture>;
 
+/// How the functions of a group get at their free variables.
+#[derive(Clone, Default)]
+struct Surroundings {
+    captures: Captures,
+    environment: Option<Environment>,
+    /// Those that are passed as parameters.
+    lifted: Vec<Var>,
+    /// For an heir, those that its own code needs.
+    inherits: Option<Vec<Var>>,
+}
+
 impl Converter<'_, '_> {
     pub(super) fn group(&mut self, mut group: Group, out: &mut Vec<Stmt>) {
-        let free = self.free_variables(&group);
-        if free.is_empty() {
-            return self.closed(group);
+        let FreeVariables { mut listed, is_heir, has_heir, own } =
+            self.free.remove(&group[0].0).expect("every group is listed");
+        // A parent that turned out to need few variables has no environment to point to.
+        let link = self.frame.environment.filter(|_| is_heir);
+        if is_heir {
+            listed.extend(link.iter().chain(&self.frame.lifted));
         }
+        let (free, is_plain) = (self.holders(&listed), !is_heir && !has_heir);
+        if free.is_empty() {
+            return self.closed(group, is_plain);
+        }
+        let inherits = link.map(|_| self.holders(&own));
         let mut symbols: Vec<Symbol> =
             group.iter().map(|(_, function)| self.fresh_symbol(function.name)).collect();
         let escaping: Vec<(Var, Symbol)> = (group.iter().zip(&symbols))
@@ -33,29 +52,39 @@ impl Converter<'_, '_> {
             .collect();
         // As a member that does not escape, the entry is passed the leader's closure after its arguments.
         if let ([(_, function)], &[(_, symbol)]) = (&mut group[..], &escaping[..])
+            && is_plain
             && let Some((var, symbol, entry)) = self.open_curried(symbol, function)
         {
             group.push((var, entry));
             symbols.push(symbol);
         }
         let most_params = group.iter().map(|(_, function)| function.params.len()).max().unwrap_or(0);
-        if escaping.is_empty() && (free.len() == 1 || most_params + free.len() <= MAX_LIFTED_PARAMS) {
-            return self.lift(group, &symbols, &free, &Captures::default());
+        if escaping.is_empty()
+            && link.is_none()
+            && (free.len() == 1 || most_params + free.len() <= MAX_LIFTED_PARAMS)
+        {
+            return self.lift(
+                group,
+                &symbols,
+                &free,
+                &Surroundings { lifted: free.clone(), ..Surroundings::default() },
+            );
         }
         let Some((&(leader, leader_symbol), others)) = escaping.split_first() else {
             let environment = self.supply.var(Rep::Value);
-            let (args, captures) = self.environment(environment, 0, &free, out);
+            let (args, around) = self.environment(environment, 0, &free, out);
             out.push(Stmt::Let {
                 var: environment,
                 op: Op::Record(Layout::Tag(0)),
                 args,
                 loc: Loc::default(),
             });
-            return self.lift(group, &symbols, &[environment], &captures);
+            return self.lift(group, &symbols, &[environment], &Surroundings { inherits, ..around });
         };
 
         // The leader's closure holds the free variables and the other closures; each of those holds the leader.
-        let (mut args, mut captures) = self.environment(leader, 1, &free, out);
+        let (mut args, mut around) = self.environment(leader, 1, &free, out);
+        around.inherits = inherits;
         let first_other = 1 + args.len() as u32;
         args.extend(others.iter().map(|_| Atom::UNIT));
         out.push(Stmt::Let { var: leader, op: Op::Closure(leader_symbol), args, loc: Loc::default() });
@@ -67,7 +96,7 @@ impl Converter<'_, '_> {
                 loc: Loc::default(),
             });
             self.emit(Op::Patch(index), &[leader.into(), var.into()], (Rep::Tagged, IrType::ANY), out);
-            captures.insert(var, Capture::Field { environment: leader, index, boxed: false });
+            around.captures.insert(var, Capture::Field { environment: leader, index, boxed: false });
         }
         let is_escaping: FxHashSet<Var> = escaping.iter().map(|&(var, _)| var).collect();
         for ((var, _), &symbol) in group.iter().zip(&symbols) {
@@ -77,7 +106,7 @@ impl Converter<'_, '_> {
             );
         }
         for ((var, mut function), symbol) in group.into_iter().zip(symbols) {
-            let (mut captures, mut prelude) = (captures.clone(), Vec::new());
+            let (mut around, mut prelude) = (around.clone(), Vec::new());
             if !is_escaping.contains(&var) {
                 function.convention = Convention::Direct;
                 function.params.push(leader);
@@ -85,7 +114,7 @@ impl Converter<'_, '_> {
                 prelude.push(Stmt::Let { var, op: Op::OwnClosure, args: Atoms::new(), loc: function.loc });
             } else {
                 let own = self.emit(Op::OwnClosure, &[], WORD, &mut prelude);
-                captures.insert(var, Capture::Alias(own));
+                around.captures.insert(var, Capture::Alias(own));
                 let op = Op::Field(1, Holder::Environment);
                 prelude.push(Stmt::Let {
                     var: leader,
@@ -94,7 +123,7 @@ impl Converter<'_, '_> {
                     loc: function.loc,
                 });
             }
-            self.define(symbol, false, function, captures, prelude);
+            self.define(symbol, false, function, around, prelude);
         }
     }
 
@@ -105,42 +134,15 @@ impl Converter<'_, '_> {
             && (usage.uses > usage.direct_calls || function.params.len() > MAX_SPREAD)
     }
 
-    /// The variables that the group needs from outside, raw ones first.
-    fn free_variables(&self, group: &Group) -> Vec<Var> {
-        let mut bound: FxHashSet<Var> = group.iter().map(|(var, _)| *var).collect();
-        let mut free = BTreeSet::new();
-        for (_, function) in group {
-            bound.extend(&function.params);
-            function.body.walk(&mut |block| {
-                block.for_each_binder(&mut |var| _ = bound.insert(var));
-                let mut need = |atom: Atom| {
-                    free.extend(
-                        atom.var().filter(|&var| !bound.contains(&var) && self.constants[var].is_none()),
-                    );
-                };
-                for call in block.calls() {
-                    match call.callee {
-                        Callee::Local(var) if let Some(lifted) = self.lifted.get(&var) => {
-                            lifted.extra.iter().for_each(|&var| need(var.into()));
-                            call.args.iter().copied().for_each(&mut need);
-                        }
-                        _ => call.operands().for_each(&mut need),
-                    }
-                }
-                block
-                    .stmts
-                    .iter()
-                    .filter(|stmt| matches!(stmt, Stmt::Let { .. }))
-                    .for_each(|stmt| stmt.for_each_operand(&mut need));
-                if !matches!(block.end, crate::ir::End::TailCall(_)) {
-                    block.end.for_each_operand(&mut need);
-                }
-            });
+    /// The variables that hold these, raw ones first. A constant needs none, and a lifted function its extra ones.
+    fn holders(&self, free: &[Var]) -> Vec<Var> {
+        let mut holders = Vec::with_capacity(free.len());
+        for &var in free.iter().filter(|&&var| self.constants[var].is_none()) {
+            holders.extend(self.lifted.get(&var).map_or(&[var][..], |lifted| &lifted.extra));
         }
-        let (mut raw, uniform): (Vec<Var>, Vec<Var>) =
-            free.into_iter().partition(|var: &Var| !var.rep.is_uniform());
-        raw.extend(uniform);
-        raw
+        holders.sort_unstable_by_key(|var: &Var| (var.rep.is_uniform(), *var));
+        holders.dedup();
+        holders
     }
 
     /// The fields that hold `free` in `environment`, starting at `first`, and how to read them back.
@@ -150,7 +152,7 @@ impl Converter<'_, '_> {
         first: u32,
         free: &[Var],
         out: &mut Vec<Stmt>,
-    ) -> (Atoms, Captures) {
+    ) -> (Atoms, Surroundings) {
         let (mut fields, mut captures) = (Atoms::new(), Captures::default());
         for (index, &var) in (first..).zip(free) {
             let boxed = !var.rep.is_uniform() && index as usize >= RAW_FIELD_LIMIT;
@@ -162,22 +164,24 @@ impl Converter<'_, '_> {
             });
             captures.insert(var, Capture::Field { environment, index, boxed });
         }
-        (fields, captures)
+        let is_large = (0..first).map(|_| false).chain(free.iter().map(|var| !var.ty.is_bounded())).collect();
+        let environment = Some(Environment { var: environment, is_large });
+        (fields, Surroundings { captures, environment, ..Surroundings::default() })
     }
 
     /// Defines functions that are only called, with `extra` as further parameters.
-    fn lift(&mut self, group: Group, symbols: &[Symbol], extra: &[Var], captures: &Captures) {
+    fn lift(&mut self, group: Group, symbols: &[Symbol], extra: &[Var], around: &Surroundings) {
         for ((var, _), &symbol) in group.iter().zip(symbols) {
             self.lifted.insert(*var, Lifted { symbol, extra: extra.to_vec() });
         }
         for ((_, mut function), &symbol) in group.into_iter().zip(symbols) {
             function.convention = Convention::Direct;
             function.params.extend_from_slice(extra);
-            self.define(symbol, false, function, captures.clone(), Vec::new());
+            self.define(symbol, false, function, around.clone(), Vec::new());
         }
     }
 
-    fn closed(&mut self, group: Group) {
+    fn closed(&mut self, group: Group, is_plain: bool) {
         let mut symbols = Vec::with_capacity(group.len());
         for (var, function) in &group {
             let root = self.roots.get(var).copied();
@@ -199,11 +203,11 @@ impl Converter<'_, '_> {
                 }
                 self.knowledge.learn_function(symbol, known);
             }
-            if let Some((var, symbol, entry)) = self.open_curried(symbol, &mut function) {
+            if is_plain && let Some((var, symbol, entry)) = self.open_curried(symbol, &mut function) {
                 self.constants[var] = Some(Atom::Static(symbol));
-                self.define(symbol, false, entry, Captures::default(), Vec::new());
+                self.define(symbol, false, entry, Surroundings::default(), Vec::new());
             }
-            self.define(symbol, exported, function, Captures::default(), Vec::new());
+            self.define(symbol, exported, function, Surroundings::default(), Vec::new());
         }
     }
 
@@ -212,12 +216,40 @@ impl Converter<'_, '_> {
         symbol: Symbol,
         exported: bool,
         mut function: Function,
-        captures: Captures,
+        around: Surroundings,
         mut prelude: Vec<Stmt>,
     ) {
-        let outer = std::mem::replace(&mut self.frame, Frame { captures, ..Frame::default() });
-        self.block(&mut function.body, false);
+        let Surroundings { captures, environment, lifted, inherits } = around;
+        let frame = Frame { environment: environment.as_ref().map(|it| it.var), lifted, ..Frame::default() };
+        let mut outer = std::mem::replace(&mut self.frame, frame);
+        match inherits {
+            None => {
+                self.frame.captures = captures;
+                self.block(&mut function.body, false);
+            }
+            // It borrows its parent's captures, and follows the chain of environments once, as it starts.
+            Some(needed) => {
+                let all = &mut self.frame.captures;
+                *all = std::mem::take(&mut outer.captures);
+                let hidden: Vec<_> =
+                    captures.into_iter().map(|(var, it)| (var, all.insert(var, it))).collect();
+                self.frame.is_starting = true;
+                needed.into_iter().for_each(|var| _ = self.atom(var.into(), &mut prelude));
+                self.frame.is_starting = false;
+                self.block(&mut function.body, false);
+                outer.captures = std::mem::take(&mut self.frame.captures);
+                for (var, capture) in hidden {
+                    match capture {
+                        Some(capture) => outer.captures.insert(var, capture),
+                        None => outer.captures.remove(&var),
+                    };
+                }
+            }
+        }
         self.frame = outer;
+        if let Some(environment) = &environment {
+            detach::run(&mut function.body, environment, &mut self.supply);
+        }
         if function.convention == Convention::Closure && function.params.len() > MAX_SPREAD {
             let tuple =
                 self.supply.typed(Rep::Value, IrType::some(Sort::Tuple, function.params.len() as u16));

@@ -4,6 +4,8 @@
 //! further parameters. The functions of any other group share one environment, the closure of the first.
 
 mod curried;
+mod detach;
+mod free;
 mod groups;
 mod output;
 
@@ -11,6 +13,9 @@ use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
 pub use output::Output;
+
+use detach::Environment;
+use free::FreeTable;
 
 use super::knowledge::Knowledge;
 use super::names::{Supply, Table};
@@ -20,6 +25,8 @@ use crate::ir::{
     Atom, Atoms, Block, Call, Callee, Contents, Data, Definition, Element, End, Holder, IrType, Layout, Loc,
     MAX_SPREAD, Op, Rep, Stmt, Symbol, TypeTable, Var,
 };
+
+const REMEMBERED_LOADS: usize = 32;
 
 /// A uniform word of which nothing more is said.
 const WORD: (Rep, IrType) = (Rep::Value, IrType::ANY);
@@ -45,7 +52,13 @@ enum Capture {
 #[derive(Default)]
 struct Frame {
     captures: FxHashMap<Var, Capture>,
-    /// The captures loaded since the last call on this path.
+    /// What holds them, or else the parameters that stand for them.
+    environment: Option<Var>,
+    lifted: Vec<Var>,
+    /// In an heir, the captures that were loaded as it started.
+    inherited: FxHashMap<Var, Var>,
+    is_starting: bool,
+    /// The latest captures loaded since the last call on this path.
     loaded: Vec<(Var, Var)>,
     /// Whether the code being converted runs at most once.
     runs_once: bool,
@@ -59,6 +72,7 @@ struct Converter<'a, 'k> {
     knowledge: &'a mut Knowledge<'k>,
     output: &'a mut Output,
     constants: Table<Option<Atom>>,
+    free: FreeTable,
     lifted: FxHashMap<Var, Lifted>,
     /// How many symbols have had each name, so that one's number does not depend on differently named ones.
     named: FxHashMap<Ustr, u32>,
@@ -76,11 +90,13 @@ pub fn run(unit: Unit, knowledge: &mut Knowledge, output: &mut Output) -> TypeTa
         knowledge,
         output,
         constants: Table::default(),
+        free: FreeTable::default(),
         lifted: FxHashMap::default(),
         named: FxHashMap::default(),
         shared: FxHashMap::default(),
         frame: Frame { runs_once: true, ..Frame::default() },
     };
+    free::find(&function.body, &mut converter.free);
     converter.block(&mut function.body, true);
     let types = converter.supply.types;
     if !function.body.stmts.is_empty() || !matches!(function.body.end, End::Return(_)) {
@@ -104,7 +120,7 @@ impl Converter<'_, '_> {
             match stmt {
                 Stmt::Let { var, op, mut args, loc } => {
                     args.iter_mut().for_each(|arg| *arg = self.atom(*arg, &mut out));
-                    match self.constant(&op, &args, is_certain) {
+                    match self.constant(var, &op, &args, is_certain) {
                         Some(constant) => self.constants[var] = Some(constant),
                         None => out.push(Stmt::Let { var, op, args, loc }),
                     }
@@ -132,14 +148,20 @@ impl Converter<'_, '_> {
     }
 
     /// The value of an operation that can be done at compile time.
-    fn constant(&mut self, op: &Op, args: &[Atom], is_certain: bool) -> Option<Atom> {
+    fn constant(&mut self, var: Var, op: &Op, args: &[Atom], is_certain: bool) -> Option<Atom> {
         if args.iter().any(|arg| arg.var().is_some()) {
             return None;
         }
         let contents = match *op {
             Op::Record(layout @ Layout::Tag(_)) => Contents::Record(layout, args.to_vec()),
             Op::Box => Contents::Boxed(args[0]),
-            Op::NewRef(Element::Uniform | Element::Real) if self.frame.runs_once => Contents::Ref(args[0]),
+            // A static cell is a root for ever.
+            Op::NewRef(Element::Uniform | Element::Real)
+                if self.frame.runs_once
+                    && (self.knowledge.is_permanent || self.supply.types.part(var.ty, 0).is_bounded()) =>
+            {
+                Contents::Ref(args[0])
+            }
             Op::SetGlobal(symbol) if is_certain => {
                 self.knowledge.learn_slot(symbol, args[0]);
                 return Some(Atom::UNIT);
@@ -174,16 +196,23 @@ impl Converter<'_, '_> {
             None => atom,
             Some(&Capture::Alias(other)) => other.seen_as(var.ty).into(),
             Some(&Capture::Field { environment, index, boxed }) => {
-                if let Some(&(_, loaded)) = self.frame.loaded.iter().find(|(captured, _)| *captured == var) {
+                let recent = self.frame.loaded.iter().find(|it| it.0 == var).map(|it| it.1);
+                if let Some(loaded) = recent.or_else(|| self.frame.inherited.get(&var).copied()) {
                     return loaded.seen_as(var.ty).into();
                 }
+                let environment = self.atom(environment.into(), out);
                 let (rep, ty) = (if boxed { Rep::Value } else { var.rep }, var.ty);
                 let mut loaded =
-                    self.emit(Op::Field(index, Holder::Environment), &[environment.into()], (rep, ty), out);
+                    self.emit(Op::Field(index, Holder::Environment), &[environment], (rep, ty), out);
                 if boxed {
                     loaded = self.emit(Op::Unbox, &[loaded.into()], (var.rep, ty), out);
                 }
-                self.frame.loaded.push((var, loaded));
+                if self.frame.is_starting {
+                    self.frame.inherited.insert(var, loaded);
+                } else {
+                    self.frame.loaded.drain(..self.frame.loaded.len().saturating_sub(REMEMBERED_LOADS));
+                    self.frame.loaded.push((var, loaded));
+                }
                 loaded.into()
             }
         }

@@ -5,7 +5,7 @@ use super::scope::Range;
 use super::{integers, reals};
 use crate::ir::{
     Atom, Atoms, Cond, Contents, Conversion, Element, Fault, Holder, IntOp, IrType, Layout, Loc, Op,
-    RecordForm, Rep, Stmt, Var, Width,
+    RecordForm, Rep, Sort, Stmt, Var, Width,
 };
 
 /// Longer than any sequence that fits in memory, and far from overflowing.
@@ -62,7 +62,11 @@ impl Simplifier<'_> {
         let is_shared = (op.is_pure() || op.may_raise() || op.rounds())
             && !matches!(op, Op::Record(_) | Op::UnknownRecord | Op::Box);
         let key = (op, args, if var.rep.is_uniform() { Rep::Value } else { var.rep });
-        let known = self.fold(&key.0, &key.1, var).or_else(|| self.scope.lookup(&key).filter(|_| is_shared));
+        // An earlier read may have been given a superclass as its type.
+        let is_upcast = |earlier: Atom| earlier.ty().sort == Sort::Instance && earlier.ty() != var.ty;
+        let known = self
+            .fold(&key.0, &key.1, var)
+            .or_else(|| self.scope.lookup(&key).filter(|&it| is_shared && !is_upcast(it)));
         if let Some(value) = known {
             self.progressed |= value.var().is_none_or(|value| self.functions.contains_key(&value));
             self.replace(&[var], &[value]);

@@ -1,0 +1,32 @@
+//! Decides which of the slots that a module has finished with it may empty: those that no other code can still read.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::artifact::Object;
+use crate::ir::{Contents, Data, SlotUsage, Symbol};
+
+/// The table of each module that asks, as `SlotUsage::table` describes it. The modules start in the order given.
+pub fn verdicts(program: &[Arc<Object>]) -> Vec<Data> {
+    let usages: Vec<(usize, SlotUsage)> = (program.iter().enumerate())
+        .flat_map(|(position, object)| object.linkage.slot_usages().map(move |usage| (position, usage)))
+        .collect();
+    let last_named: FxHashMap<Symbol, usize> =
+        usages.iter().flat_map(|(position, usage)| usage.named.iter().map(|&it| (it, *position))).collect();
+    let mut idle: FxHashSet<Symbol> =
+        usages.iter().flat_map(|(_, usage)| usage.idle.iter().copied()).collect();
+    for (_, usage) in &usages {
+        let is_entered = usage.doors.iter().any(|door| last_named.contains_key(door));
+        for slot in usage.lasting.iter().chain(usage.behind_doors.iter().filter(|_| is_entered)) {
+            idle.remove(slot);
+        }
+    }
+    let table = |(position, usage): &(usize, SlotUsage)| {
+        let is_needed =
+            |slot| !idle.contains(slot) || last_named.get(slot).is_some_and(|last| last > position);
+        let bytes = usage.finished.iter().map(|slot| is_needed(slot).into()).collect();
+        Some(Data { symbol: usage.table?, exported: true, contents: Contents::Bytes(bytes) })
+    };
+    usages.iter().filter_map(table).collect()
+}
