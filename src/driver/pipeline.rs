@@ -99,7 +99,7 @@ impl<'a> Pipeline<'a> {
     /// Takes a module as far as its own optimised IR, and the objects of its parts if it is divided. A check only
     /// lowers it, for the errors that this can find.
     fn translate(
-        &self,
+        &mut self,
         mut tree: typing::tree::Module,
         checked: &itc::Checked,
         imports: &Imports,
@@ -129,14 +129,20 @@ impl<'a> Pipeline<'a> {
     }
 
     pub fn optimise(
-        &self,
+        &mut self,
         module: ir::Module,
         offers: &dyn Fn(Symbol) -> Option<Arc<opt::Offers>>,
     ) -> opt::Optimised {
-        let Options { effort, opaque, .. } = self.options;
-        let options =
-            opt::Options { optimise: effort == Effort::Optimise, opaque, verify: self.session.verify };
-        self.session.time("optimise", || opt::optimise(module, offers, &options))
+        let Options { effort, opaque, emit, .. } = self.options;
+        let options = opt::Options {
+            optimise: effort == Effort::Optimise,
+            opaque,
+            verify: self.session.verify,
+            trace: emit == Some(Emit::Passes),
+        };
+        let optimised = self.session.time("optimise", || opt::optimise(module, offers, &options));
+        self.listing += &optimised.trace;
+        optimised
     }
 
     pub fn generate(&mut self, module: &ir::Module) -> Option<codegen::Assembly> {
@@ -147,7 +153,7 @@ impl<'a> Pipeline<'a> {
             }
             Some(Emit::Clif) => Some(codegen::Listing::Clif),
             Some(Emit::Asm) => Some(codegen::Listing::Assembly),
-            None => None,
+            Some(Emit::Passes) | None => None,
         };
         let optimise = self.options.effort == Effort::Optimise;
         let options =

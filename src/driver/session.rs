@@ -35,6 +35,8 @@ pub enum Effort {
 pub enum Emit {
     /// The compiler's own intermediate form, after optimisation
     Ir,
+    /// The same after each pass that changes it
+    Passes,
     /// Cranelift's input
     Clif,
     /// Machine code

@@ -185,11 +185,8 @@ impl<'t> Lowerer<'t> {
         let params = self.params(&reps, ty);
         self.at(operator.span);
         let body = self.block(|l| {
-            let applied = match l.apply_operator(operator, &Parts::of_params(&params)) {
-                Applied::Value(result) => Applied::Value(l.ascribe(result, range)),
-                call => call,
-            };
-            l.return_result(applied)
+            let applied = l.apply_operator(operator, &Parts::of_params(&params));
+            l.return_result(applied, range)
         });
         let function =
             Function::new(self.name, Convention::Closure, params, &[self.rep(range)], body, self.b.loc);

@@ -77,14 +77,14 @@ impl<'t> Lowerer<'t> {
     }
 
     fn outlined(&mut self, exp: &'t Exp) -> Atom {
-        let is_leading = self.b.is_blank();
+        let (is_leading, before) = (self.b.is_blank(), self.leading_call.take());
         let mut body = self.block(|l| {
             let atom = l.compute(exp);
             let atom = l.ascribe(atom, exp.shape);
             l.deliver(atom, Dest::Return)
         });
         // A chain is cut into functions that follow one another. Nested, each would capture what all inside it use.
-        if let Some(result) = self.leading_call.take()
+        if let Some(result) = std::mem::replace(&mut self.leading_call, before)
             && let Some(position) = body.stmts.iter().rposition(|stmt| stmt.results() == [result])
         {
             let rest = body.stmts.split_off(position + 1);
@@ -97,7 +97,7 @@ impl<'t> Lowerer<'t> {
         let function = Function::new(self.name, Convention::Direct, Vars::new(), &[rep], body, self.b.loc);
         let returns = self.ty(exp.shape);
         let result = self.call_once(Function { returns, ..function }, Atoms::new());
-        self.leading_call = result.var().filter(|_| is_leading);
+        self.leading_call = result.var().filter(|_| is_leading).or(before);
         result
     }
 
@@ -210,7 +210,7 @@ impl<'t> Lowerer<'t> {
             ExpKind::Handle(body, rules) => self.handle(body, rules, dest),
             ExpKind::Apply(..) | ExpKind::Resend if dest == Dest::Return => {
                 let applied = self.application(exp);
-                self.return_result(applied)
+                self.return_result(applied, exp.shape)
             }
             _ => {
                 let atom = self.value(exp);
@@ -219,10 +219,13 @@ impl<'t> Lowerer<'t> {
         }
     }
 
-    pub(super) fn return_result(&mut self, applied: Applied) -> End {
+    pub(super) fn return_result(&mut self, applied: Applied, shape: ShapeId) -> End {
         match applied {
             Applied::Call(call) => End::TailCall(call),
-            Applied::Value(atom) => self.deliver(atom, Dest::Return),
+            Applied::Value(atom) => {
+                let atom = self.ascribe(atom, shape);
+                self.deliver(atom, Dest::Return)
+            }
         }
     }
 

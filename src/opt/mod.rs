@@ -30,7 +30,9 @@ use std::sync::Arc;
 
 pub use knowledge::Offers;
 
-use crate::ir::{self, Global, Item, Module, ModuleName, SlotUsage, Symbol};
+use crate::ir::{
+    self, Definition, Global, IrPrinter, Item, Module, ModuleName, SlotUsage, Symbol, TypeTable,
+};
 use knowledge::Knowledge;
 use unit::Unit;
 
@@ -42,6 +44,8 @@ pub struct Options {
     pub opaque: bool,
     /// Whether to run the IR checker after every pass.
     pub verify: bool,
+    /// Whether to print the code after each pass that changes it.
+    pub trace: bool,
 }
 
 pub struct Optimised {
@@ -50,6 +54,7 @@ pub struct Optimised {
     pub offers: Offers,
     /// The modules whose offers were asked for.
     pub consulted: BTreeSet<ModuleName>,
+    pub trace: String,
 }
 
 /// Rounds stop earlier when one changes nothing.
@@ -61,7 +66,7 @@ pub fn optimise(
     options: &Options,
 ) -> Optimised {
     let mut knowledge = Knowledge::new(&module, offers_of);
-    let mut output = close::Output::default();
+    let (mut output, mut trace) = (close::Output::default(), Vec::new());
     for item in std::mem::take(&mut module.items) {
         let mut unit = Unit::new(item, std::mem::take(&mut module.types), options);
         if options.optimise {
@@ -75,25 +80,38 @@ pub fn optimise(
             exported: false,
             constant: None,
         }));
+        trace.append(&mut unit.trace);
         module.types = close::run(unit, &mut knowledge, &mut output);
     }
     let mut definitions = output.finish(&mut module, &knowledge);
     let mut offers = if options.opaque { Offers::default() } else { offer::collect(&mut module, &knowledge) };
+    let mut record = |pass, types: &TypeTable, definitions: &[Definition]| {
+        if options.trace {
+            let print = |it: &Definition| IrPrinter::new(types).function(it.symbol, &it.function).to_string();
+            let text = definitions.iter().map(print).collect();
+            trace.extend(trace.last().is_none_or(|last| last.1 != text).then_some((pass, text)));
+        }
+    };
+    record("close", &module.types, &definitions);
     release::run(&mut module, &mut definitions, &knowledge);
+    record("release", &module.types, &definitions);
     if module.part.is_some() {
         let SlotUsage { idle, behind_doors, .. } = &module.slot_usage;
         let unread = idle.iter().filter(|slot| behind_doors.binary_search(slot).is_err());
         offers.releasable.extend(unread.map(|slot| slot.name));
     }
     offer::keep_what_is_used(&mut module, &mut definitions, &offers);
+    record("offer", &module.types, &definitions);
     definitions.iter_mut().for_each(|definition| crowd::run(&mut definition.function));
+    record("crowd", &module.types, &definitions);
     module.items = vec![Item::Functions(definitions)];
     if options.verify
         && let Err(fault) = ir::check(&module)
     {
         panic!("closure conversion made bad IR: {fault}");
     }
-    Optimised { module, offers, consulted: knowledge.consulted() }
+    let trace = trace.iter().map(|(pass, text)| format!("; after {pass}\n{text}")).collect();
+    Optimised { module, offers, consulted: knowledge.consulted(), trace }
 }
 
 fn improve(unit: &mut Unit, knowledge: &Knowledge) {
@@ -103,10 +121,10 @@ fn improve(unit: &mut Unit, knowledge: &Knowledge) {
         let mut changed = unit.run("simplify", |unit| simplify::run(unit, knowledge));
         changed |= unit.run("loops", loops::run);
         changed |= unit.run("holes", holes::run);
-        changed |= unit.run("static arguments", static_arguments::run);
+        changed |= unit.run("static_arguments", static_arguments::run);
         changed |= unit.run("contify", contify::run);
         changed |= unit.run("refs", refs::run);
-        changed |= unit.run("join parameters", |unit| join_params::run(unit, knowledge));
+        changed |= unit.run("join_params", |unit| join_params::run(unit, knowledge));
         changed |= unit.run("workers", |unit| workers::run(unit, knowledge));
         if !changed && (std::mem::replace(&mut unrolled, true) || !unit.run("unroll", unroll::run)) {
             break;

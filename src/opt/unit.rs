@@ -37,6 +37,8 @@ pub struct Unit {
     pub census: Census,
     pub budget: usize,
     pub options: Options,
+    /// If it is asked for, each pass that changed the code, with the result.
+    pub trace: Vec<(&'static str, String)>,
 }
 
 impl Unit {
@@ -61,13 +63,15 @@ impl Unit {
             census: Census::default(),
             budget,
             options: *options,
+            trace: Vec::new(),
         };
-        unit.run("lower", |_| true);
+        unit.run("lower", |_| false);
+        unit.run("prune", |_| true);
         unit
     }
 
     /// Runs a pass, which says whether it changed anything.
-    pub fn run(&mut self, name: &str, pass: impl FnOnce(&mut Unit) -> bool) -> bool {
+    pub fn run(&mut self, name: &'static str, pass: impl FnOnce(&mut Unit) -> bool) -> bool {
         let changed = pass(self);
         if self.options.verify
             && let Err(fault) = ir::check_function(&self.function, &self.supply.types)
@@ -81,7 +85,17 @@ impl Unit {
         if changed {
             self.prune();
         }
+        self.record(name);
         changed
+    }
+
+    fn record(&mut self, pass: &'static str) {
+        if self.options.trace {
+            let text = IrPrinter::new(&self.supply.types).function(self.symbol, &self.function).to_string();
+            if self.trace.last().is_none_or(|last| last.1 != text) {
+                self.trace.push((pass, text));
+            }
+        }
     }
 
     pub fn prune(&mut self) {

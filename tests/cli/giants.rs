@@ -116,3 +116,84 @@ fn a_giant_misspelt_name_gets_its_error() {
     let name = "a".repeat(1_000_000);
     evaluate(&format!("val {name}x = 1"), &format!("{name}y")).fails_with("unbound-name");
 }
+
+/// Builds and runs a program of each of three sizes. The second doubling must add about twice what the first does.
+#[track_caller]
+fn grows_linearly(smallest: usize, program: impl Fn(usize) -> (String, String, usize)) {
+    let sandbox = Sandbox::default();
+    let [small, middle, large] = [1, 2, 4].map(|factor| {
+        let (decs, result, expected) = program(smallest * factor);
+        sandbox.write("main.eml", format!("{ZERO}\n{decs}\nval () = print (Int.toString ({result}))"));
+        let code = sandbox.emlc("build main.eml --emit ir -o app").succeeds().stdout.lines().count();
+        sandbox.execute("app").prints(&expected.to_string());
+        [code, sandbox.read("app").len()]
+    });
+    for ((small, middle), large) in small.into_iter().zip(middle).zip(large) {
+        assert!(2 * (large - middle) < 5 * (middle - small), "sizes grow as {small}, {middle}, {large}");
+    }
+}
+
+/// A function that the optimiser cannot know.
+fn unknown(function: &str) -> String {
+    format!("hd (List.tabulate (zero + 1, fn _ => {function}))")
+}
+
+#[test]
+fn functions_joined_by_a_combinator_grow_linearly() {
+    for fixity in ["infix", "infixr"] {
+        grows_linearly(250, |count| {
+            let arms = joined(count, " || ", |n| format!("(fn x => if x = k + {n} then SOME {n} else NONE)"));
+            let either = "fun (f || g) x = case f x of NONE => g x | found => found";
+            (format!("{fixity} || {either} fun all k = {arms}"), "valOf (all zero 77)".into(), 77)
+        });
+    }
+}
+
+#[test]
+fn variables_that_live_across_calls_grow_linearly() {
+    grows_linearly(300, |count| {
+        let bindings = joined(count, "\n", |n| format!("val (s{n}, r{n}) = f (k + {n})"));
+        let sum = joined(count, " + ", |n| format!("size s{n} + floor r{n}"));
+        let f = unknown("fn n => (Int.toString (n mod 10), real n)");
+        (
+            format!("val f = {f} fun g k = let {bindings} in {sum} end"),
+            "g zero".into(),
+            count * (count + 1) / 2,
+        )
+    });
+}
+
+#[test]
+fn nested_functions_grow_linearly() {
+    let sum = |count| joined(count, " + ", |n| format!("size x{n}"));
+    grows_linearly(250, |count| {
+        let (params, args) = (joined(count, "", |n| format!("fn x{n} => ")), " \"ab\"".repeat(count));
+        (format!("val f = {}", unknown(&format!("{params}{}", sum(count)))), format!("f{args}"), 2 * count)
+    });
+    grows_linearly(250, |count| {
+        let (bind, nest) =
+            (unknown("fn k : string -> int => k \"a\""), joined(count, "", |n| format!("bind (fn x{n} => ")));
+        (format!("fun f bind = {nest}{}{}", sum(count), ")".repeat(count)), format!("f ({bind})"), count)
+    });
+}
+
+#[test]
+fn a_chain_of_appends_grows_linearly() {
+    grows_linearly(300, |count| {
+        (
+            format!("val all = {}", joined(count, " @ ", |n| format!("[zero + {n}]"))),
+            "length all".into(),
+            count,
+        )
+    });
+}
+
+#[test]
+fn a_deep_hierarchy_grows_linearly() {
+    grows_linearly(100, |count| {
+        let classes =
+            steps(count, |n, m| format!("class C{n} (x : int) extends C{m} (x + 1) of {{f{n} : int = x}}"));
+        let decs = format!("class C0 (x : int) of {{f0 : int = x}}\n{classes}\nval c = C{count} zero");
+        (decs, format!("#f0 c + #f50 c + #f{count} c"), 2 * count - 50)
+    });
+}

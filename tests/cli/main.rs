@@ -22,6 +22,7 @@ mod linking;
 mod mistakes;
 mod mlb;
 mod parts;
+mod passes;
 mod patches;
 mod reporting;
 mod runtime;

@@ -98,6 +98,7 @@ impl Converter<'_, '_> {
             let is_used = self.census.vars[inner.params[0]].uses > 0;
             params.push(inner.params[0]);
             inner.params[0] = self.supply.copy(inner.params[0]);
+            self.census.vars[inner.params[0]].uses = is_used.into();
             passed.push(if is_used { inner.params[0].into() } else { Atom::UNIT });
             if level < levels {
                 inner = inner.body.functions_mut().map(|(_, inner)| inner).next()?;

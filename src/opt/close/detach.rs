@@ -158,7 +158,7 @@ impl Detacher<'_> {
                     if let (None, Some(Stmt::Let { var, op, args, loc })) =
                         (self.loaded[index], self.reads[index].clone())
                     {
-                        let var = self.supply.var(var.rep);
+                        let var = self.supply.copy(var);
                         block.stmts.push(Stmt::Let { var, op, args, loc });
                         self.loaded[index] = Some(var);
                         bound.push(index);

@@ -17,7 +17,7 @@ pub struct FreeVariables {
     pub listed: Vec<Var>,
     pub is_heir: bool,
     pub has_heir: bool,
-    /// If it is an heir or has one, those that it needs apart from any heir's.
+    /// If it may be an heir, those that it needs apart from any heir's.
     pub own: Vec<Var>,
 }
 
@@ -79,9 +79,6 @@ fn of_group(group: &[(Var, Function)], table: &mut FreeTable) -> FxHashSet<Var> 
     }
     bound.iter().for_each(|var| _ = free.remove(var));
     let mut entry = FreeVariables::default();
-    if free.len() + largest.as_ref().map_or(0, |it| it.2.len()) > MOST_COPIED {
-        entry.own = sorted(free.iter().copied());
-    }
     if let Some((first, is_single, mut inherited)) = largest {
         let mut listed: Vec<Var> = bound.iter().filter_map(|var| inherited.take(var)).collect();
         entry.has_heir = is_single
@@ -91,12 +88,16 @@ fn of_group(group: &[(Var, Function)], table: &mut FreeTable) -> FxHashSet<Var> 
         let inner = table.entry(first).or_default();
         if entry.has_heir {
             listed.extend(inner.own.iter().filter(|var| free.contains(var)));
+            entry.own = sorted(free.iter().copied());
         } else {
             listed.extend(&inherited);
         }
         (inner.listed, inner.is_heir) = (sorted(listed), entry.has_heir);
         inherited.extend(free);
         free = inherited;
+    }
+    if !entry.has_heir && free.len() > MOST_COPIED {
+        entry.own = sorted(free.iter().copied());
     }
     table.insert(group[0].0, entry);
     free

@@ -234,7 +234,7 @@ impl Converter<'_, '_> {
                 let hidden: Vec<_> =
                     captures.into_iter().map(|(var, it)| (var, all.insert(var, it))).collect();
                 self.frame.is_starting = true;
-                needed.into_iter().for_each(|var| _ = self.atom(var.into(), &mut prelude));
+                needed.into_iter().rev().for_each(|var| _ = self.atom(var.into(), &mut prelude));
                 self.frame.is_starting = false;
                 self.block(&mut function.body, false);
                 outer.captures = std::mem::take(&mut self.frame.captures);

@@ -1,0 +1,2 @@
+(* Each cell is made before its tail. *)
+fun copy [] = [] | copy (x :: rest) = x :: copy rest
