@@ -115,18 +115,20 @@ pub fn optimise(
 }
 
 fn improve(unit: &mut Unit, knowledge: &Knowledge) {
-    unit.run("loops", loops::run);
+    unit.run_if_recursive("loops", loops::run);
     let mut unrolled = false;
     for _ in 0..MAX_ROUNDS {
         let mut changed = unit.run("simplify", |unit| simplify::run(unit, knowledge));
-        changed |= unit.run("loops", loops::run);
-        changed |= unit.run("holes", holes::run);
-        changed |= unit.run("static_arguments", static_arguments::run);
-        changed |= unit.run("contify", contify::run);
-        changed |= unit.run("refs", refs::run);
+        changed |= unit.run_if_recursive("loops", loops::run);
+        changed |= unit.run_if_recursive("holes", holes::run);
+        changed |= unit.run_if_recursive("static_arguments", static_arguments::run);
+        changed |= unit.census.functions > 0 && unit.run("contify", contify::run);
+        changed |= unit.census.has_refs && unit.run("refs", refs::run);
         changed |= unit.run("join_params", |unit| join_params::run(unit, knowledge));
         changed |= unit.run("workers", |unit| workers::run(unit, knowledge));
-        if !changed && (std::mem::replace(&mut unrolled, true) || !unit.run("unroll", unroll::run)) {
+        if !changed
+            && (std::mem::replace(&mut unrolled, true) || !unit.run_if_recursive("unroll", unroll::run))
+        {
             break;
         }
     }

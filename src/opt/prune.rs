@@ -55,6 +55,9 @@ pub struct Census {
     pub size: u32,
     /// How many local functions are left.
     pub functions: u32,
+    /// Whether any of them can reach itself, and whether any `ref` is made.
+    pub has_recursion: bool,
+    pub has_refs: bool,
     /// For the join points in scope that lose parameters, which ones they keep.
     kept_params: FxHashMap<Label, Vec<bool>>,
     groups: Vec<Group>,
@@ -66,7 +69,7 @@ impl Census {
     pub fn restart(&mut self, roots: impl Iterator<Item = Var>) {
         self.vars.clear();
         self.labels.clear();
-        (self.size, self.functions) = (0, 0);
+        (self.size, self.functions, self.has_recursion, self.has_refs) = (0, 0, false, false);
         for root in roots {
             self.vars[root] = Usage { uses: 1, is_pinned: true, ..Usage::default() };
         }
@@ -78,21 +81,32 @@ impl Census {
 
     pub fn prune(&mut self, block: &mut Block) {
         self.end(&mut block.end);
-        let mut kept = Vec::with_capacity(block.stmts.len());
-        while let Some(mut stmt) = block.stmts.pop() {
-            match &mut stmt {
+        // What is kept gathers at the end, from `first` on. A group that splits has its other parts inserted later.
+        let (stmts, mut split) = (&mut block.stmts, Vec::new());
+        let mut first = stmts.len();
+        for position in (0..stmts.len()).rev() {
+            let from_end = stmts.len() - first;
+            match &mut stmts[position] {
                 Stmt::Let { var, op, .. } if self.vars[*var].uses == 0 && !op.has_effect() => continue,
                 Stmt::Let { var, op, args, .. } => self.operation(*var, op, args),
                 Stmt::Call { call, .. } => self.call(call),
                 Stmt::Functions(group) => {
-                    kept.extend(self.group(std::mem::take(group)).into_iter().rev().map(Stmt::Functions));
-                    continue;
+                    let mut parts = self.group(std::mem::take(group)).into_iter();
+                    let Some(earliest) = parts.next() else { continue };
+                    *group = earliest;
+                    split.extend((parts.len() > 0).then_some((from_end, parts)));
                 }
             }
-            kept.push(stmt);
+            first -= 1;
+            if first != position {
+                stmts.swap(first, position);
+            }
         }
-        kept.reverse();
-        block.stmts = kept;
+        stmts.drain(..first);
+        let kept = stmts.len();
+        for (from_end, parts) in split {
+            stmts.splice(kept - from_end..kept - from_end, parts.map(Stmt::Functions));
+        }
         self.size += size::own_size(block);
     }
 
@@ -109,6 +123,7 @@ impl Census {
 
     fn operation(&mut self, var: Var, op: &Op, args: &[Atom]) {
         args.iter().for_each(|&atom| self.count(atom));
+        self.has_refs |= matches!(op, Op::NewRef(_));
         if matches!(op, Op::Record(_) | Op::Compare(..) | Op::CompareReal(_) | Op::Equal)
             && let Some(label) = self.vars[var].passed_to
         {
@@ -188,6 +203,7 @@ impl Census {
             }
             self.function(*var, function);
             self.vars[*var].is_recursive = self.vars[*var].uses > before;
+            self.has_recursion |= self.vars[*var].is_recursive;
             return vec![group];
         }
         let (live, edges) = self.reachable_members(&mut group);
@@ -200,6 +216,7 @@ impl Census {
         for mut part in kosaraju_scc(&graph) {
             part.sort_unstable();
             let is_recursive = part.len() > 1 || graph.contains_edge(part[0], part[0]);
+            self.has_recursion |= is_recursive;
             let part: Vec<_> = part.iter().filter_map(|node| members[node.index()].take()).collect();
             part.iter().for_each(|(var, _)| self.vars[*var].is_recursive = is_recursive);
             parts.extend((!part.is_empty()).then_some(part));

@@ -89,6 +89,10 @@ impl Unit {
         changed
     }
 
+    pub fn run_if_recursive(&mut self, name: &'static str, pass: impl FnOnce(&mut Unit) -> bool) -> bool {
+        self.census.has_recursion && self.run(name, pass)
+    }
+
     fn record(&mut self, pass: &'static str) {
         if self.options.trace {
             let text = IrPrinter::new(&self.supply.types).function(self.symbol, &self.function).to_string();

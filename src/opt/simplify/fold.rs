@@ -68,6 +68,7 @@ impl Simplifier<'_> {
             .fold(&key.0, &key.1, var)
             .or_else(|| self.scope.lookup(&key).filter(|&it| is_shared && !is_upcast(it)));
         if let Some(value) = known {
+            self.recognised.extend((key.0 == Op::HasTag && value == Atom::bool(true)).then(|| key.1[0]));
             self.progressed |= value.var().is_none_or(|value| self.functions.contains_key(&value));
             self.replace(&[var], &[value]);
             return Ok(());
@@ -254,6 +255,7 @@ impl Simplifier<'_> {
             (&Op::Field(index, holder), &[record]) => self.record(record, |layout, fields| {
                 let exists = match holder {
                     Holder::Constructor(it) => layout == Layout::Tag(it.tag.into()),
+                    Holder::Exception if index > 0 && !self.recognised.contains(&record) => false,
                     Holder::Exception | Holder::Instance => !self.undecided.contains(&record),
                     Holder::Record(_) | Holder::Dispatched | Holder::Environment => true,
                 };

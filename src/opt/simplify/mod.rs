@@ -71,6 +71,8 @@ struct Simplifier<'a> {
     /// Objects whose making is known, but not the outcome of a test on them. What is read from them after that test
     /// may be something else than they hold.
     undecided: FxHashSet<Atom>,
+    /// Exceptions that are known to have a tag that they were tested for.
+    recognised: FxHashSet<Atom>,
     scope: Scope,
     context: Context,
     /// Whether another round may find more to do.
@@ -90,6 +92,7 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
         functions: FxHashMap::default(),
         joins: FxHashMap::default(),
         undecided: FxHashSet::default(),
+        recognised: FxHashSet::default(),
         scope: Scope::default(),
         progressed: false,
     };
