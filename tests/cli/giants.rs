@@ -197,3 +197,18 @@ fn a_deep_hierarchy_grows_linearly() {
         (decs, format!("#f0 c + #f50 c + #f{count} c"), 2 * count - 50)
     });
 }
+
+#[test]
+fn types_that_share_their_parts_stay_shared_beside_a_class() {
+    let prelude = "class C() of {n : int = 1} class D() extends C() fun id x = x fun pair x = (x, x)";
+    evaluate(prelude, &format!("#n ({}(D ()) : C)", "id ".repeat(200))).prints("1");
+    let doubled = format!("val a = {}D (){}", "pair (".repeat(40), ")".repeat(40));
+    evaluate(&format!("{prelude} {doubled} val b = if zero = 0 then a else a"), "2").prints("2");
+}
+
+#[test]
+fn a_functor_may_double_its_type_at_each_application() {
+    let functor = "functor F (X : sig type t val v : t end) = struct type t = X.t * X.t val v = (X.v, X.v) end";
+    let tower = steps(60, |n, m| format!("structure S{n} = F (S{m})"));
+    evaluate(&format!("{functor}\nstructure S0 = struct type t = int val v = 1 end\n{tower}"), "#2 S1.v").prints("1");
+}

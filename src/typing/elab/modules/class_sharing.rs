@@ -3,9 +3,17 @@
 use rustc_hash::FxHashSet;
 
 use super::signature::Building;
+use crate::diagnostic::{Code, Span};
 use crate::typing::elab::Elaborator;
 use crate::typing::rename::Rename;
-use crate::typing::types::{FieldRun, Tycon};
+use crate::typing::types::{FieldName, FieldRun, Tycon};
+
+/// A specified class that `where type` has defined.
+pub struct DefinedClass {
+    pub specified: Tycon,
+    pub name: String,
+    pub span: Span,
+}
 
 impl Elaborator<'_> {
     /// A class's direct supertypes, under the constraints so far.
@@ -29,26 +37,32 @@ impl Elaborator<'_> {
         false
     }
 
-    /// Why no structure could have `definition` for the class that `specified` is, if that is already plain.
-    pub fn class_fault(
-        &mut self,
-        specified: Tycon,
-        definition: Tycon,
-        building: &mut Building,
-    ) -> Option<String> {
-        let types = &self.store.types;
-        let is_interface = types.class(specified)?.is_interface;
-        if is_interface != types.is_interface(definition) {
-            return Some(if is_interface { "is an interface" } else { "is a class" }.into());
+    /// Refuses the definitions of classes that no structure could satisfy. Later constraints may have decided that.
+    pub fn check_defined_classes(&mut self, building: &mut Building) {
+        for DefinedClass { specified, name, span } in std::mem::take(&mut building.classes) {
+            let definition = building.constraints.on(&mut self.store).tycon(specified);
+            if let Some(fault) = self.class_fault(specified, definition, building) {
+                let message = format!("`{name}` {fault}, so it cannot be defined as `{}`", self.printer().name(definition));
+                self.error(Code::InvalidSignature, span, message);
+            }
         }
+    }
+
+    fn class_fault(&mut self, specified: Tycon, definition: Tycon, building: &mut Building) -> Option<String> {
+        let is_decided = !building.is_open(definition);
         for above in self.constrained_supertypes(specified, building) {
-            let is_open = |class| building.is_open(class);
-            let is_decided = above == definition || !(is_open(above) || is_open(definition));
-            if is_decided && (above == definition || !self.store.types.is_below(definition, above)) {
+            let is_absent = || !building.is_open(above) && !self.store.types.is_below(definition, above);
+            if above == definition || (is_decided && is_absent()) {
                 return Some(format!("is below `{}`", self.printer().name(above)));
             }
         }
-        None
+        let types = &self.store.types;
+        let declares = |label| {
+            let name = FieldName { class: definition, label };
+            types.listed_fields(types.fields_of(definition)).any(|field| field.name == name)
+        };
+        let mut labels = types.own_fields(specified, types.fields_of(specified)).iter().map(|it| it.name.label);
+        labels.find(|&label| is_decided && !declares(label)).map(|label| format!("declares a field `{label}`"))
     }
 
     /// Two specified classes have become one, which has the supertypes and the fields of both.

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
+use super::class_sharing::DefinedClass;
 use super::signature::{Building, Specs};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::Namespace;
@@ -75,7 +76,7 @@ impl Elaborator<'_> {
     fn define(&mut self, tycon: Tycon, definition: TyFun, path: &Path, building: &mut Building) {
         let types = &mut self.store.types;
         let (admits_equality, named) = (types.admits_equality(definition.body), types.tycon_of(definition));
-        let info = types.tycon(tycon).clone();
+        let info = types.tycon(tycon);
         let fault = if types.is_error(definition.body) {
             None
         } else if info.arity() != definition.arity {
@@ -84,8 +85,8 @@ impl Elaborator<'_> {
             Some("is an equality type".to_owned())
         } else if info.class.is_some() && named.is_none_or(|named| types.class(named).is_none()) {
             Some("is a class".to_owned())
-        } else if let Some(fault) = named.and_then(|named| self.class_fault(tycon, named, building)) {
-            Some(fault)
+        } else if info.class.is_some() && named.is_some_and(|it| types.is_interface(it) != types.is_interface(tycon)) {
+            Some(if types.is_interface(tycon) { "is an interface" } else { "is a class" }.to_owned())
         } else if matches!(info.representation, Representation::Data { .. }) && named.is_none() {
             Some("is a datatype".to_owned())
         } else {
@@ -99,7 +100,12 @@ impl Elaborator<'_> {
                 );
                 self.error(Code::InvalidSignature, path.span, message);
             }
-            None => building.constraints.insert(&self.store, tycon, definition),
+            None => {
+                if info.class.is_some() && named.is_some() {
+                    building.classes.push(DefinedClass { specified: tycon, name: path.to_string(), span: path.span });
+                }
+                building.constraints.insert(&self.store, tycon, definition);
+            }
         }
     }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
+use super::class_sharing::DefinedClass;
 use crate::diagnostic::Span;
 use crate::syntax::Namespace;
 use crate::syntax::ast::{self, Name, SigExpKind, SpecKind};
@@ -26,6 +27,7 @@ const SIZE_LIMIT: usize = 200_000;
 pub struct Building {
     bound: Vec<Tycon>,
     pub constraints: Realisation,
+    pub classes: Vec<DefinedClass>,
 }
 
 impl Building {
@@ -47,10 +49,11 @@ impl Elaborator<'_> {
     /// The types in a signature are named by their paths within it.
     pub fn signature(&mut self, exp: &ast::SigExp) -> Signature {
         let outer = std::mem::take(&mut self.modules.path);
-        let mut building = Building { bound: Vec::new(), constraints: Realisation::chained() };
+        let mut building = Building { bound: Vec::new(), constraints: Realisation::chained(), classes: Vec::new() };
         let mut env = self.sig_exp(exp, &mut building);
         self.modules.path = outer;
-        let Building { mut bound, mut constraints } = building;
+        self.check_defined_classes(&mut building);
+        let Building { mut bound, mut constraints, .. } = building;
         if !constraints.is_empty() {
             bound.retain(|&tycon| constraints.get(tycon).is_none());
             let mut realiser = constraints.on(&mut self.store);
