@@ -97,6 +97,8 @@ impl<'a> OfferSupply<'a> {
     }
 }
 
+type PartOutcome = Result<CompiledPart, Vec<Diagnostic>>;
+
 struct PartBuild<'a> {
     session: &'a Session<'a>,
     options: Options,
@@ -109,7 +111,7 @@ struct PartBuild<'a> {
     /// How many parts each still waits for.
     waiting: Vec<AtomicUsize>,
     /// A part that waits for one that was refused stays without an outcome.
-    outcomes: Mutex<Vec<Option<Result<CompiledPart, Vec<Diagnostic>>>>>,
+    outcomes: Mutex<Vec<Option<PartOutcome>>>,
 }
 
 /// All the parts but the last, which is the module's own object.
@@ -156,7 +158,7 @@ impl PartBuild<'_> {
         });
     }
 
-    fn part(&self, at: usize, publish: impl FnOnce(&Arc<Offers>)) -> Result<CompiledPart, Vec<Diagnostic>> {
+    fn part(&self, at: usize, publish: impl FnOnce(&Arc<Offers>)) -> PartOutcome {
         let Self { session, options, .. } = *self;
         let tree = session.time("divide", || {
             Digest::of([&encode(&(options, self.classes))[..], &self.division.essence(at)])

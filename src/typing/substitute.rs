@@ -174,12 +174,12 @@ impl<F: FnMut(Ustr) -> Home> Rename for Substituter<'_, F> {
         self.actual(tycon).and_then(|fun| self.store.types.tycon_of(fun)).unwrap_or(tycon)
     }
 
-    fn env(&mut self, id: EnvId, name: Ustr) -> EnvId {
+    fn env(&mut self, id: EnvId, _name: Ustr) -> EnvId {
         if let Some(&done) = self.substitution.envs.get(&id) {
             return done;
         }
         let new = if let Some(Projection { content, path }) = self.store.projection(id) {
-            let content = self.env(content, name);
+            let content = self.env(content, Ustr::default());
             // An argument that lacks the substructure has been reported.
             self.substitution.structure(self.store, path).map_or(content, |actual| self.fill(content, actual))
         } else {

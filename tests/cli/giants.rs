@@ -208,7 +208,9 @@ fn types_that_share_their_parts_stay_shared_beside_a_class() {
 
 #[test]
 fn a_functor_may_double_its_type_at_each_application() {
-    let functor = "functor F (X : sig type t val v : t end) = struct type t = X.t * X.t val v = (X.v, X.v) end";
+    let functor =
+        "functor F (X : sig type t val v : t end) = struct type t = X.t * X.t val v = (X.v, X.v) end";
     let tower = steps(60, |n, m| format!("structure S{n} = F (S{m})"));
-    evaluate(&format!("{functor}\nstructure S0 = struct type t = int val v = 1 end\n{tower}"), "#2 S1.v").prints("1");
+    evaluate(&format!("{functor}\nstructure S0 = struct type t = int val v = 1 end\n{tower}"), "#2 S1.v")
+        .prints("1");
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 use ustr::Ustr;
 
 use super::{Head, Ty, Tycon, Types};
@@ -103,7 +104,35 @@ impl Types {
         above
     }
 
+    /// Within a functor's body: every argument will be checked to have `sub` below `sup`, though constraints have
+    /// made `sub` a class that does not say so.
+    pub fn assume_below(&mut self, sub: Tycon, sup: Tycon) {
+        if !self.is_below(sub, sup) {
+            self.assumed.push((sub, sup));
+        }
+    }
+
+    pub fn forget_assumptions(&mut self) {
+        self.assumed.clear();
+    }
+
     pub fn is_below(&self, sub: Tycon, sup: Tycon) -> bool {
+        if self.is_declared_below(sub, sup) {
+            return true;
+        }
+        let (mut reached, mut unused) = (SmallVec::from_buf([sub]), self.assumed.clone());
+        while let Some(class) = reached.pop() {
+            for (_, above) in unused.extract_if(.., |&mut (low, _)| self.is_declared_below(class, low)) {
+                if self.is_declared_below(above, sup) {
+                    return true;
+                }
+                reached.push(above);
+            }
+        }
+        false
+    }
+
+    fn is_declared_below(&self, sub: Tycon, sup: Tycon) -> bool {
         if sub != sup && self.is_interface(sup) {
             return self.interfaces_above(sub).contains(&sup);
         }

@@ -138,6 +138,8 @@ pub struct Types {
     tycons: Vec<TyconInfo>,
     /// The type constructors whose `retypes` are not empty.
     retypers: Vec<Tycon>,
+    /// Pairs of a class and one that it is taken to be below.
+    assumed: Vec<(Tycon, Tycon)>,
     retyped: Vec<retyped::Selection>,
     families: Vec<FamilyInfo>,
     field_runs: Vec<FieldRun>,

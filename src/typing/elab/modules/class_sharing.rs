@@ -42,13 +42,21 @@ impl Elaborator<'_> {
         for DefinedClass { specified, name, span } in std::mem::take(&mut building.classes) {
             let definition = building.constraints.on(&mut self.store).tycon(specified);
             if let Some(fault) = self.class_fault(specified, definition, building) {
-                let message = format!("`{name}` {fault}, so it cannot be defined as `{}`", self.printer().name(definition));
+                let message = format!(
+                    "`{name}` {fault}, so it cannot be defined as `{}`",
+                    self.printer().name(definition)
+                );
                 self.error(Code::InvalidSignature, span, message);
             }
         }
     }
 
-    fn class_fault(&mut self, specified: Tycon, definition: Tycon, building: &mut Building) -> Option<String> {
+    fn class_fault(
+        &mut self,
+        specified: Tycon,
+        definition: Tycon,
+        building: &mut Building,
+    ) -> Option<String> {
         let is_decided = !building.is_open(definition);
         for above in self.constrained_supertypes(specified, building) {
             let is_absent = || !building.is_open(above) && !self.store.types.is_below(definition, above);
@@ -61,8 +69,11 @@ impl Elaborator<'_> {
             let name = FieldName { class: definition, label };
             types.listed_fields(types.fields_of(definition)).any(|field| field.name == name)
         };
-        let mut labels = types.own_fields(specified, types.fields_of(specified)).iter().map(|it| it.name.label);
-        labels.find(|&label| is_decided && !declares(label)).map(|label| format!("declares a field `{label}`"))
+        let mut labels =
+            types.own_fields(specified, types.fields_of(specified)).iter().map(|it| it.name.label);
+        labels
+            .find(|&label| is_decided && !declares(label))
+            .map(|label| format!("declares a field `{label}`"))
     }
 
     /// Two specified classes have become one, which has the supertypes and the fields of both.

@@ -45,6 +45,7 @@ impl Elaborator<'_> {
         let result = self.structure(&bind.body);
         self.settle();
         self.scope.restore(mark);
+        self.store.types.forget_assumptions();
 
         let own: Vec<_> = self.store.types.declared_since(first).collect();
         for (tycon, number) in own.into_iter().zip(0..) {

@@ -50,8 +50,11 @@ impl Elaborator<'_> {
                         moved.iter_mut().for_each(|(_, value)| self.move_constructor(value, state));
                         *constructors = moved.into();
                     }
-                    (TypeKind::Class(view), Some(tycon)) if !state.bound.contains(&tycon) => {
-                        self.note_other_types(view, &state.bound);
+                    (TypeKind::Class(view), Some(tycon)) => {
+                        view.supertypes.iter().for_each(|&above| self.store.types.assume_below(tycon, above));
+                        if !state.bound.contains(&tycon) {
+                            self.note_other_types(view, &state.bound);
+                        }
                     }
                     _ => {}
                 },

@@ -85,7 +85,9 @@ impl Elaborator<'_> {
             Some("is an equality type".to_owned())
         } else if info.class.is_some() && named.is_none_or(|named| types.class(named).is_none()) {
             Some("is a class".to_owned())
-        } else if info.class.is_some() && named.is_some_and(|it| types.is_interface(it) != types.is_interface(tycon)) {
+        } else if info.class.is_some()
+            && named.is_some_and(|it| types.is_interface(it) != types.is_interface(tycon))
+        {
             Some(if types.is_interface(tycon) { "is an interface" } else { "is a class" }.to_owned())
         } else if matches!(info.representation, Representation::Data { .. }) && named.is_none() {
             Some("is a datatype".to_owned())
@@ -102,7 +104,11 @@ impl Elaborator<'_> {
             }
             None => {
                 if info.class.is_some() && named.is_some() {
-                    building.classes.push(DefinedClass { specified: tycon, name: path.to_string(), span: path.span });
+                    building.classes.push(DefinedClass {
+                        specified: tycon,
+                        name: path.to_string(),
+                        span: path.span,
+                    });
                 }
                 building.constraints.insert(&self.store, tycon, definition);
             }

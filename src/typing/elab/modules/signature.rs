@@ -49,7 +49,8 @@ impl Elaborator<'_> {
     /// The types in a signature are named by their paths within it.
     pub fn signature(&mut self, exp: &ast::SigExp) -> Signature {
         let outer = std::mem::take(&mut self.modules.path);
-        let mut building = Building { bound: Vec::new(), constraints: Realisation::chained(), classes: Vec::new() };
+        let mut building =
+            Building { bound: Vec::new(), constraints: Realisation::chained(), classes: Vec::new() };
         let mut env = self.sig_exp(exp, &mut building);
         self.modules.path = outer;
         self.check_defined_classes(&mut building);
