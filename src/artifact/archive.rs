@@ -12,12 +12,12 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 const HEADER_SIZE: usize = 60;
 
 #[derive(Clone)]
-pub struct Member {
+pub struct ArchiveMember {
     pub name: String,
     pub bytes: Bytes,
 }
 
-impl Member {
+impl ArchiveMember {
     /// The global symbols that it defines, if it is an object.
     pub fn definitions(&self) -> Vec<&[u8]> {
         let Ok(file) = ElfFile::parse(&*self.bytes) else { return Vec::new() };
@@ -26,7 +26,7 @@ impl Member {
     }
 }
 
-pub fn read(bytes: &Bytes, origin: &str) -> Result<Vec<Member>, Diagnostic> {
+pub fn read(bytes: &Bytes, origin: &str) -> Result<Vec<ArchiveMember>, Diagnostic> {
     let refuse =
         |why: &str| Diagnostic::error(Code::ForeignObject, Span::default(), format!("`{origin}` {why}"));
     if bytes.starts_with(&object::archive::THIN_MAGIC) {
@@ -35,11 +35,11 @@ pub fn read(bytes: &Bytes, origin: &str) -> Result<Vec<Member>, Diagnostic> {
     if !bytes.starts_with(&object::archive::MAGIC) {
         return Err(refuse("is not an `ar` archive"));
     }
-    let members = || -> object::Result<Vec<Member>> {
+    let members = || -> object::Result<Vec<ArchiveMember>> {
         let member = |member: object::Result<object::read::archive::ArchiveMember>| {
             let member = member?;
             let name = String::from_utf8_lossy(member.name()).into_owned();
-            Ok(Member { name, bytes: bytes.slice_ref(member.data(&**bytes)?) })
+            Ok(ArchiveMember { name, bytes: bytes.slice_ref(member.data(&**bytes)?) })
         };
         ArchiveFile::parse(&**bytes)?.members().map(member).collect()
     };
@@ -47,7 +47,8 @@ pub fn read(bytes: &Bytes, origin: &str) -> Result<Vec<Member>, Diagnostic> {
 }
 
 pub fn holds_modules(bytes: &Bytes) -> bool {
-    let is_module = |member: &Member| matches!(ObjectKind::of(&member.bytes, ""), Ok(ObjectKind::Module));
+    let is_module =
+        |member: &ArchiveMember| matches!(ObjectKind::of(&member.bytes, ""), Ok(ObjectKind::Module));
     read(bytes, "").is_ok_and(|members| members.iter().any(is_module))
 }
 
@@ -59,7 +60,7 @@ pub enum Index {
 }
 
 /// Writes the GNU format, with no dates or owners.
-pub fn write(out: &mut impl Write, members: &[Member], index: Index) -> io::Result<()> {
+pub fn write(out: &mut impl Write, members: &[ArchiveMember], index: Index) -> io::Result<()> {
     let mut names = String::new();
     let mut name_offsets = Vec::new();
     for member in members {
@@ -79,9 +80,9 @@ pub fn write(out: &mut impl Write, members: &[Member], index: Index) -> io::Resu
 }
 
 /// A count, the offset of each symbol's member, then the symbols' names.
-fn symbol_table(members: &[Member], name_table_size: usize) -> io::Result<Vec<u8>> {
+fn symbol_table(members: &[ArchiveMember], name_table_size: usize) -> io::Result<Vec<u8>> {
     let word = |n: usize| u32::try_from(n).map(u32::to_be_bytes).map_err(|_| io::ErrorKind::FileTooLarge);
-    let symbols: Vec<_> = members.iter().map(Member::definitions).collect();
+    let symbols: Vec<_> = members.iter().map(ArchiveMember::definitions).collect();
     let count: usize = symbols.iter().map(Vec::len).sum();
     let names: Vec<u8> = symbols.iter().flatten().flat_map(|name| name.iter().copied().chain([0])).collect();
     let mut offset =

@@ -13,7 +13,7 @@ use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::itc::Fragment;
 use crate::opt::Offers;
 use crate::symbol::ModuleName;
-use crate::syntax::{Definition, Fixities, Namespace};
+use crate::syntax::{DefinedName, Fixities, Namespace};
 use crate::typing::{Exported, FunctorLines, Interface};
 
 /// The part of an object that is always decoded.
@@ -25,7 +25,7 @@ pub struct Manifest {
     /// that these mention. It does not cover what only the module's bodies use.
     pub fingerprint: Digest,
     /// The top-level names, sorted.
-    pub exports: Vec<Definition>,
+    pub exports: Vec<DefinedName>,
     pub fixities: Fixities,
     pub functor_lines: FunctorLines,
     pub dependencies: Vec<Dependency>,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::driver::{Effort, Emit, Format, Options, Request};
+use crate::driver::{BuildOptions, Effort, Emit, Format, Request};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -152,10 +152,10 @@ impl Common {
         }
     }
 
-    pub fn options(&self) -> Options {
+    pub fn options(&self) -> BuildOptions {
         let effort = if self.level == 0 { Effort::Quick } else { Effort::Optimise };
         let patch = std::env::var_os("EMLC_PATCHES").is_none_or(|value| value != "0");
-        Options { effort, opaque: self.opaque || self.level == 0, emit: self.emit, patch }
+        BuildOptions { effort, opaque: self.opaque || self.level == 0, emit: self.emit, patch }
     }
 
     /// The stem of the last ML source, unless a folder has that name.

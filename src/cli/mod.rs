@@ -16,7 +16,7 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
 use self::arguments::{Arguments, Command, Common};
-use crate::driver::{self, Build, Effort, Options, Record, Reported, Session};
+use crate::driver::{self, Build, BuildOptions, Effort, Record, Reported, Session};
 
 /// The status after a panic. 1 is for faults in the input and 2 for wrong usage.
 const COMPILER_BUG: i32 = 101;
@@ -93,7 +93,7 @@ fn perform(command: &Command, session: &Session) -> Result<Option<process::Comma
         Command::Link { common, output, lib } => build(common, output, *lib)?,
         Command::Compile { common, output } => start(common)?.write_objects(output)?,
         Command::Check { common } => {
-            let options = Options { effort: Effort::Check, emit: None, ..common.options() };
+            let options = BuildOptions { effort: Effort::Check, emit: None, ..common.options() };
             Build::new(session, &common.request(), options)?.check()?;
         }
         Command::Inspect { file, format } => terminal::print(&driver::inspect(session, file, *format)?)?,

@@ -26,21 +26,21 @@ pub fn readable_name(name: &str) -> String {
         .fold(name.to_owned(), |name, mark| if name.contains(mark) { name.replace(mark, "") } else { name })
 }
 
-type Outcome = Result<(), Box<dyn Error>>;
+type DebugResult = Result<(), Box<dyn Error>>;
 
 #[derive(Clone)]
-struct Buffer {
+struct DebugBuffer {
     bytes: EndianVec<LittleEndian>,
     relocations: Vec<Relocation>,
 }
 
-impl Buffer {
+impl DebugBuffer {
     fn new() -> Self {
         Self { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() }
     }
 }
 
-impl RelocateWriter for Buffer {
+impl RelocateWriter for DebugBuffer {
     type Writer = EndianVec<LittleEndian>;
 
     fn writer(&self) -> &Self::Writer {
@@ -67,11 +67,11 @@ pub fn write(
     functions: &[Placed],
     text: SymbolId,
     text_size: usize,
-) -> Outcome {
+) -> DebugResult {
     unwind_rules(object, functions, text)?;
     match functions.iter().find(|function| function.loc.line != 0) {
         Some(first) => {
-            let mut sections = Sections::new(Buffer::new());
+            let mut sections = Sections::new(DebugBuffer::new());
             compile_unit(files, functions, first.loc.file, text_size).write(&mut sections)?;
             add_sections(object, &sections, text)
         }
@@ -79,7 +79,7 @@ pub fn write(
     }
 }
 
-fn unwind_rules(object: &mut Object, functions: &[Placed], text: SymbolId) -> Outcome {
+fn unwind_rules(object: &mut Object, functions: &[Placed], text: SymbolId) -> DebugResult {
     let mut table = FrameTable::default();
     let mut common =
         x86_64::entry_unwind_rules(Encoding { format: Format::Dwarf32, version: 1, address_size: 8 });
@@ -93,7 +93,7 @@ fn unwind_rules(object: &mut Object, functions: &[Placed], text: SymbolId) -> Ou
         }
         table.add_fde(common, entry);
     }
-    let mut buffer = EhFrame(Buffer::new());
+    let mut buffer = EhFrame(DebugBuffer::new());
     table.write_eh_frame(&mut buffer)?;
     let section = object.add_section(Vec::new(), b".eh_frame".to_vec(), SectionKind::ReadOnlyData);
     *object.section_flags_mut(section) =
@@ -147,9 +147,9 @@ fn compile_unit(files: &[FileId], functions: &[Placed], main_file: u32, text_siz
     dwarf
 }
 
-fn add_sections(object: &mut Object, sections: &Sections<Buffer>, text: SymbolId) -> Outcome {
+fn add_sections(object: &mut Object, sections: &Sections<DebugBuffer>, text: SymbolId) -> DebugResult {
     let mut added: Vec<(gimli::SectionId, SectionId)> = Vec::new();
-    sections.for_each(|id, buffer| -> Outcome {
+    sections.for_each(|id, buffer| -> DebugResult {
         if !buffer.bytes.slice().is_empty() {
             let section = object.add_section(Vec::new(), id.name().into(), SectionKind::Debug);
             object.set_section_data(section, buffer.bytes.slice().to_vec(), 1);

@@ -13,7 +13,7 @@ use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 
 use super::translate::{Clif, Role, Target, recycle};
 use super::treatment::Treatment;
-use super::{Options, placement, x86_64};
+use super::{CodegenOptions, placement, x86_64};
 use crate::ir::{Loc, Symbol};
 use crate::layout::header;
 
@@ -61,7 +61,7 @@ thread_local! {
     static CONTEXT: RefCell<Context> = RefCell::new(Context::new());
 }
 
-pub fn compile(mut clif: Clif, symbol: Symbol, options: &Options) -> Result<MachineCode, String> {
+pub fn compile(mut clif: Clif, symbol: Symbol, options: &CodegenOptions) -> Result<MachineCode, String> {
     if clif.treatment == Treatment::Direct {
         placement::sink_pure_instructions(&mut clif.function);
     }

@@ -29,7 +29,7 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::ir;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
+pub struct CodegenOptions {
     /// Whether to spend time on the code's speed.
     pub optimise: bool,
     /// Whether to run Cranelift's verifier.
@@ -46,7 +46,7 @@ pub struct Compiled {
 }
 
 /// Compiles a module that `opt::optimise` has made first-order.
-pub fn compile(module: &ir::Module, options: &Options) -> Result<Compiled, Diagnostic> {
+pub fn compile(module: &ir::Module, options: &CodegenOptions) -> Result<Compiled, Diagnostic> {
     let refuse = |reason: String| {
         let message = format!("cannot generate code for `{}`: {reason}", module.name);
         Diagnostic::error(Code::LimitExceeded, Span::default(), message)

@@ -2,7 +2,7 @@
 
 use super::translate::{self, Role};
 use super::treatment::Treatment;
-use super::{Options, machine, shared_entries};
+use super::{CodegenOptions, machine, shared_entries};
 use crate::symbol::ProgramSymbol;
 
 #[test]
@@ -11,7 +11,7 @@ fn a_call_without_a_role_is_refused() {
     let apply = entries.definitions().iter().find(|definition| definition.symbol == symbol).unwrap();
     let translated = || translate::function(&apply.function, Treatment::Direct);
 
-    let code = machine::compile(translated(), symbol, &Options::default()).unwrap();
+    let code = machine::compile(translated(), symbol, &CodegenOptions::default()).unwrap();
     let roots: Vec<_> = code.calls.iter().map(|call| call.roots.as_ref().map(Vec::len)).collect();
     assert_eq!(roots, [Some(1)]);
 
@@ -19,6 +19,6 @@ fn a_call_without_a_role_is_refused() {
     clif.places
         .iter_mut()
         .for_each(|place| _ = place.role.take_if(|role| matches!(role, Role::Safepoint(_))));
-    let error = machine::compile(clif, symbol, &Options::default()).err().unwrap();
+    let error = machine::compile(clif, symbol, &CodegenOptions::default()).err().unwrap();
     assert!(error.contains("are not known"), "{error}");
 }

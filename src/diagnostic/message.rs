@@ -11,7 +11,7 @@ pub enum Severity {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Label {
+pub struct Caption {
     pub span: Span,
     pub text: String,
 }
@@ -22,8 +22,8 @@ pub struct Diagnostic {
     pub code: Code,
     pub message: String,
     /// Where the message is reported. Its span is the default one for a fault outside any source.
-    pub primary: Box<Label>,
-    pub secondary: Vec<Label>,
+    pub primary: Box<Caption>,
+    pub secondary: Vec<Caption>,
     pub notes: Vec<String>,
     /// What to type.
     pub help: Vec<String>,
@@ -35,7 +35,7 @@ impl Diagnostic {
             severity: Severity::Error,
             code,
             message: message.into(),
-            primary: Box::new(Label { span, text: String::new() }),
+            primary: Box::new(Caption { span, text: String::new() }),
             secondary: Vec::new(),
             notes: Vec::new(),
             help: Vec::new(),
@@ -53,7 +53,7 @@ impl Diagnostic {
     }
 
     pub fn also(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.secondary.push(Label { span, text: text.into() });
+        self.secondary.push(Caption { span, text: text.into() });
         self
     }
 

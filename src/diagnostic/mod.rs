@@ -10,7 +10,7 @@ mod spelling;
 
 pub use code::Code;
 pub use file::FileId;
-pub use message::{Diagnostic, Label, Severity};
+pub use message::{Caption, Diagnostic, Severity};
 pub use render::{render_json, render_text};
 pub use source::{Source, Sources, characters};
 pub use span::{Pos, Span};

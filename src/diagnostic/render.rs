@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use serde::Serialize;
 
-use super::{Diagnostic, Label, Pos, Severity, Source, Sources, Span, characters};
+use super::{Caption, Diagnostic, Pos, Severity, Source, Sources, Span, characters};
 
 /// A longer line is cut to a window around its label.
 const LONG_LINE: usize = 400;
@@ -35,7 +35,7 @@ pub fn render_text(diagnostic: &Diagnostic, sources: &Sources, colour: bool) -> 
 
     let mut group = Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code.name()));
     let mut notes = Vec::new();
-    for (kind, Label { span, text }) in unquoted {
+    for (kind, Caption { span, text }) in unquoted {
         let Pos { line, column } = span.start;
         let text = printable(text);
         if line > 0 && kind == AnnotationKind::Primary {
@@ -77,7 +77,7 @@ struct Excerpt<'a> {
 }
 
 impl<'a> Excerpt<'a> {
-    fn new(source: &'a Source, kind: AnnotationKind, label: &'a Label) -> Option<Self> {
+    fn new(source: &'a Source, kind: AnnotationKind, label: &'a Caption) -> Option<Self> {
         let Span { start, mut end, .. } = label.span;
         let windowed = source.line(start.line)?.len() > LONG_LINE;
         end = end.max(start);
@@ -178,7 +178,7 @@ struct JsonMessage<'a> {
 }
 
 impl<'a> JsonLabel<'a> {
-    fn new(label: &'a Label, sources: &Sources) -> Self {
+    fn new(label: &'a Caption, sources: &Sources) -> Self {
         let Span { file, start, end } = label.span;
         let place = match start.line {
             0 => JsonPlace::default(),

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::cache::Key;
+use super::cache::CacheKey;
 use super::evaluate::evaluate;
 use super::library::Library;
 use super::outline::outlines;
 use super::path_variables::PathVariables;
-use super::project::{Project, Root};
-use super::session::{Effort, Event, Options, Reported, Session};
+use super::project::{Project, ProjectRoot};
+use super::session::{BuildOptions, Effort, Event, Reported, Session};
 use crate::artifact::{Digest, Object};
 
 pub struct Basis {
@@ -20,7 +20,7 @@ pub struct Basis {
 impl Basis {
     pub fn locate(session: &Session) -> Result<Self, Reported> {
         let folder = std::env::var_os("EMLC_BASIS").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-        Ok(Self { on_disk: folder.map(|folder| read(session, Root::BasisIn(&folder))).transpose()? })
+        Ok(Self { on_disk: folder.map(|folder| read(session, ProjectRoot::BasisIn(&folder))).transpose()? })
     }
 
     /// The compiler's stamp covers the embedded source.
@@ -31,7 +31,7 @@ impl Basis {
     /// `effort` is the client's. The Basis is optimised whenever it has code at all.
     pub fn load(&self, session: &Session, effort: Effort, patch: bool) -> Result<Library, Reported> {
         let effort = if effort == Effort::Check { effort } else { Effort::Optimise };
-        let key = Key::new(&("basis", effort, patch, self.digest()), &[]);
+        let key = CacheKey::new(&("basis", effort, patch, self.digest()), &[]);
         let cached = || session.time("read Basis", || cached(session, key));
         if let Some(library) = cached() {
             return Ok(library);
@@ -43,9 +43,10 @@ impl Basis {
         }
         let project = match &self.on_disk {
             Some(project) => project,
-            None => &read(session, Root::EmbeddedBasis)?,
+            None => &read(session, ProjectRoot::EmbeddedBasis)?,
         };
-        let (options, nothing) = (Options { effort, opaque: false, emit: None, patch }, &Library::default());
+        let (options, nothing) =
+            (BuildOptions { effort, opaque: false, emit: None, patch }, &Library::default());
         let library = evaluate(session, options, (project, outlines(session, project)), nothing, nothing)?;
         let objects: Vec<&[u8]> = library.objects.iter().map(|object| &*object.bytes).collect();
         session.cache.put(key, &library.scope, &objects);
@@ -53,11 +54,11 @@ impl Basis {
     }
 }
 
-fn read(session: &Session, root: Root) -> Result<Project, Reported> {
+fn read(session: &Session, root: ProjectRoot) -> Result<Project, Reported> {
     Project::load(session, root, &["basis.mlb".into()], &PathVariables::default())
 }
 
-fn cached(session: &Session, key: Key) -> Option<Library> {
+fn cached(session: &Session, key: CacheKey) -> Option<Library> {
     let (scope, contents) = session.cache.get(key)?;
     let objects = contents.into_iter().map(|bytes| Object::read_verified(bytes, None).map(Arc::new));
     Some(Library { scope, objects: objects.collect::<Option<_>>()? })

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::scope::{Binding, Name, Scope};
+use super::scope::{Provider, TopName, TopScope};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::symbol::ModuleName;
 use crate::syntax::{Fixities, Namespace};
@@ -48,12 +48,12 @@ impl BasisPart {
     }
 
     /// Adds its names from `basis` to `scope`. `listed` is where a .mlb file asks for them.
-    pub fn declare(self, basis: &Scope, listed: Span, scope: &mut Scope) {
+    pub fn declare(self, basis: &TopScope, listed: Span, scope: &mut TopScope) {
         let own = basis.names.iter().filter(|&(&name, binding)| self.includes(Self::of(name, binding)));
         scope.names.extend(own);
         for &(_, namespace, names) in BUILT_IN.iter().filter(|(part, ..)| self.includes(*part)) {
             scope.names.extend(names.split(' ').map(Into::into).map(|name| {
-                ((namespace, name), Binding { module: ModuleName::builtin(), name, ..Binding::default() })
+                ((namespace, name), Provider { module: ModuleName::builtin(), name, ..Provider::default() })
             }));
         }
         if self.includes(Self::Infixes) {
@@ -65,7 +65,7 @@ impl BasisPart {
     }
 
     /// The smallest part that binds the name.
-    fn of((namespace, name): Name, binding: &Binding) -> Self {
+    fn of((namespace, name): TopName, binding: &Provider) -> Self {
         match (namespace, name.as_str()) {
             (Namespace::Type, _) => Self::Types,
             (Namespace::Value, "NONE" | "SOME" | "LESS" | "EQUAL" | "GREATER") => Self::Types,

@@ -7,7 +7,7 @@ use bytes::Bytes;
 use serde::Serialize;
 
 use super::basis::Basis;
-use super::cache::Key;
+use super::cache::CacheKey;
 use super::evaluate::evaluate;
 use super::files::{self, Mode};
 use super::inputs::{Inputs, Request};
@@ -15,8 +15,8 @@ use super::library::Library;
 use super::outline::outlines;
 use super::path_variables::PathVariables;
 use super::pipeline::Pipeline;
-use super::project::{Project, Root};
-use super::session::{Event, Options, Reported, Session};
+use super::project::{Project, ProjectRoot};
+use super::session::{BuildOptions, Event, Reported, Session};
 use crate::artifact::{self, Digest, Object};
 use crate::codegen;
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -34,19 +34,19 @@ enum Product {
 /// A request whose files have been read.
 pub struct Build<'a> {
     session: &'a Session<'a>,
-    options: Options,
+    options: BuildOptions,
     inputs: Inputs,
     project: Project,
     basis: Basis,
 }
 
 impl<'a> Build<'a> {
-    pub fn new(session: &'a Session<'a>, request: &Request, options: Options) -> Result<Self, Reported> {
+    pub fn new(session: &'a Session<'a>, request: &Request, options: BuildOptions) -> Result<Self, Reported> {
         session.time("read inputs", || {
             let inputs = Inputs::gather(session, request)?;
             let variables = PathVariables::new(session, &request.path_maps, &request.path_variables);
             let variables = variables.map_err(|error| session.fail(error))?;
-            let project = Project::load(session, Root::User, &inputs.sources, &variables)?;
+            let project = Project::load(session, ProjectRoot::User, &inputs.sources, &variables)?;
             Ok(Self { session, options, inputs, project, basis: Basis::locate(session)? })
         })
     }
@@ -112,7 +112,7 @@ impl<'a> Build<'a> {
         Ok(files)
     }
 
-    fn key(&self, product: Product, toolchain: &Toolchain) -> Option<Key> {
+    fn key(&self, product: Product, toolchain: &Toolchain) -> Option<CacheKey> {
         let Inputs { named, named_first, found, native, .. } = &self.inputs;
         if native.reads_other_files() || self.options.emit.is_some() {
             return None;
@@ -125,7 +125,7 @@ impl<'a> Build<'a> {
         let sources = (self.project.digest, self.basis.digest(), named_first, inclusions);
         let description =
             (product, self.options, sources, native_objects, native_members, toolchain.identity());
-        Some(Key::new(&("product", description), &objects.collect::<Vec<_>>()))
+        Some(CacheKey::new(&("product", description), &objects.collect::<Vec<_>>()))
     }
 
     /// The Basis and the modules of the sources.

@@ -32,9 +32,9 @@ pub struct Cache {
 }
 
 #[derive(Clone, Copy)]
-pub struct Key(Digest);
+pub struct CacheKey(Digest);
 
-impl Key {
+impl CacheKey {
     pub fn new(description: &impl Serialize, contents: &[&[u8]]) -> Self {
         Self(Digest::of(contents.iter().copied().chain([STAMP.as_bytes(), &encode(description)])))
     }
@@ -74,7 +74,7 @@ impl Cache {
     }
 
     /// What `put` stored, unless it is gone or damaged.
-    pub fn get<T: DeserializeOwned>(&self, key: Key) -> Option<(T, Vec<Bytes>)> {
+    pub fn get<T: DeserializeOwned>(&self, key: CacheKey) -> Option<(T, Vec<Bytes>)> {
         let entry = Bytes::from(read_and_date(&self.path(key)).ok()?);
         let (sum, body) = entry.split_first_chunk()?;
         let (lengths, mut rest): (Vec<usize>, _) = postcard::take_from_bytes(body).ok()?;
@@ -87,7 +87,7 @@ impl Cache {
     }
 
     /// A failure costs only time, so it is not reported.
-    pub fn put(&self, key: Key, value: &impl Serialize, contents: &[&[u8]]) {
+    pub fn put(&self, key: CacheKey, value: &impl Serialize, contents: &[&[u8]]) {
         let value = encode(value);
         let parts: Vec<_> = iter::once(value.as_slice()).chain(contents.iter().copied()).collect();
         let lengths: Vec<_> = parts.iter().map(|part| part.len()).collect();
@@ -97,7 +97,7 @@ impl Cache {
 
     /// A file that holds the program, to run it from.
     pub fn executable(&self, program: &[u8]) -> Result<PathBuf, Diagnostic> {
-        let path = self.path(Key::new(&"executable", &[program]));
+        let path = self.path(CacheKey::new(&"executable", &[program]));
         let is_runnable = path.metadata().is_ok_and(|metadata| metadata.mode() & 0o100 != 0);
         if !(is_runnable && read_and_date(&path).is_ok_and(|stored| stored == program)) {
             self.store(&path, &[program], Mode::Program).map_err(|error| {
@@ -152,13 +152,13 @@ impl Cache {
         self.folder.join("emlc-entries")
     }
 
-    fn path(&self, key: Key) -> PathBuf {
+    fn path(&self, key: CacheKey) -> PathBuf {
         self.entries().join(key.0.to_string())
     }
 }
 
 /// It covers the key, so that one entry cannot pass for another.
-fn checksum(key: Key, parts: &[&[u8]]) -> Digest {
+fn checksum(key: CacheKey, parts: &[&[u8]]) -> Digest {
     let digests: Vec<_> = parts.iter().map(|&part| Digest::of([part])).collect();
     Digest::of_value(&(key.0, digests))
 }

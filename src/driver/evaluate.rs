@@ -11,19 +11,19 @@ use super::folder;
 use super::imports::{Health, Published, Registry, Resolution, providers};
 use super::job::Job;
 use super::library::Library;
-use super::project::{Description, Project, SourceFile, Target};
+use super::project::{Listed, MlbFile, Project, SourceFile};
 use super::schedule::Schedule;
-use super::scope::{self, Binding, Scope, Scopes};
-use super::session::{Event, Options, Reported, Session, lock};
+use super::scope::{self, Provider, Scopes, TopScope};
+use super::session::{BuildOptions, Event, Reported, Session, lock};
 use crate::diagnostic::{Code, Diagnostic, FileId, nearest};
 use crate::symbol::ModuleName;
 use crate::syntax::ast::Name;
-use crate::syntax::{self, Mention, Namespace, Need, Parsed, mlb};
+use crate::syntax::{self, Namespace, Need, Parsed, UsedName, mlb};
 
 /// Compiles the project. `parsed` comes from `outlines`.
 pub fn evaluate(
     session: &Session,
-    options: Options,
+    options: BuildOptions,
     (project, parsed): (&Project, Vec<Parsed>),
     basis: &Library,
     given: &Library,
@@ -80,11 +80,11 @@ struct Evaluator<'a, 's> {
     project: &'a Project,
     /// Each file's tree, until its turn comes.
     parsed: Vec<Option<Parsed>>,
-    basis: &'a Scope,
+    basis: &'a TopScope,
     /// The names that the objects among the inputs export.
-    given: &'a Scope,
+    given: &'a TopScope,
     /// What each .mlb file declares, once it has been evaluated.
-    evaluated: Vec<Option<Scope>>,
+    evaluated: Vec<Option<TopScope>>,
     /// The modules that are published or submitted.
     taken: FxHashSet<ModuleName>,
     /// The given objects whose own dependencies have not been looked at.
@@ -94,11 +94,11 @@ struct Evaluator<'a, 's> {
 }
 
 impl<'a> Evaluator<'a, '_> {
-    fn target(&mut self, target: &Target, scopes: &mut Scopes) {
+    fn target(&mut self, target: &Listed, scopes: &mut Scopes) {
         match *target {
-            Target::File(file) => self.file(file, scopes),
-            Target::Folder(ref files) => self.folder(files.clone(), scopes),
-            Target::Description(index) => {
+            Listed::File(file) => self.file(file, scopes),
+            Listed::Folder(ref files) => self.folder(files.clone(), scopes),
+            Listed::Description(index) => {
                 if self.evaluated[index].is_none() {
                     let description = &self.project.descriptions[index];
                     let mut own = Scopes::within(vec![self.given]);
@@ -107,36 +107,36 @@ impl<'a> Evaluator<'a, '_> {
                 }
                 self.evaluated[index].iter().for_each(|declared| scopes.innermost.extend(declared));
             }
-            Target::Basis(part, listed) => part.declare(self.basis, listed, &mut scopes.innermost),
+            Listed::Basis(part, listed) => part.declare(self.basis, listed, &mut scopes.innermost),
         }
     }
 
-    fn decs(&mut self, decs: &[mlb::Dec], within: &Description, scopes: &mut Scopes) {
+    fn decs(&mut self, decs: &[mlb::BasisDec], within: &MlbFile, scopes: &mut Scopes) {
         decs.iter().for_each(|dec| self.dec(dec, within, scopes));
     }
 
-    fn dec(&mut self, dec: &mlb::Dec, within: &Description, scopes: &mut Scopes) {
+    fn dec(&mut self, dec: &mlb::BasisDec, within: &MlbFile, scopes: &mut Scopes) {
         match dec {
-            mlb::Dec::File(path) => {
+            mlb::BasisDec::File(path) => {
                 within.targets.get(&path.span).into_iter().for_each(|to| self.target(to, scopes))
             }
-            mlb::Dec::Local(hidden, shown) => {
+            mlb::BasisDec::Local(hidden, shown) => {
                 scopes.enter();
                 self.decs(hidden, within, scopes);
                 let mut declared = self.declared_by(shown, within, scopes);
                 declared.is_incomplete |= scopes.leave().is_incomplete;
                 scopes.innermost.extend(&declared);
             }
-            mlb::Dec::Basis(bindings) => {
+            mlb::BasisDec::Basis(bindings) => {
                 let bases: Vec<_> =
                     bindings.iter().map(|(name, exp)| (name.text, self.exp(exp, within, scopes))).collect();
                 scopes.innermost.bases.extend(bases);
             }
-            mlb::Dec::Open(names) => {
+            mlb::BasisDec::Open(names) => {
                 let bases: Vec<_> = names.iter().map(|name| self.named_basis(name, scopes)).collect();
                 bases.iter().for_each(|basis| scopes.innermost.extend(basis));
             }
-            mlb::Dec::Export(namespace, renamings) => {
+            mlb::BasisDec::Export(namespace, renamings) => {
                 let found: Vec<_> =
                     renamings.iter().map(|(_, old)| self.lookup((*namespace, old.text), scopes)).collect();
                 for ((new, old), binding) in renamings.iter().zip(found) {
@@ -149,7 +149,7 @@ impl<'a> Evaluator<'a, '_> {
                         scopes
                             .innermost
                             .names
-                            .insert((*namespace, new.text), Binding { is_lent: false, ..binding });
+                            .insert((*namespace, new.text), Provider { is_lent: false, ..binding });
                     } else {
                         let names = scopes.iter().flat_map(|scope| scope.names.keys());
                         let known = names.filter(|name| name.0 == *namespace).map(|name| name.1);
@@ -158,17 +158,17 @@ impl<'a> Evaluator<'a, '_> {
                     }
                 }
             }
-            mlb::Dec::Annotated(_, body) => self.decs(body, within, scopes),
+            mlb::BasisDec::Annotated(_, body) => self.decs(body, within, scopes),
             // The primitive types are always in scope.
-            mlb::Dec::Prim => {}
+            mlb::BasisDec::Prim => {}
         }
     }
 
-    fn exp(&mut self, exp: &mlb::Exp, within: &Description, scopes: &mut Scopes) -> Arc<Scope> {
+    fn exp(&mut self, exp: &mlb::BasisExp, within: &MlbFile, scopes: &mut Scopes) -> Arc<TopScope> {
         match exp {
-            mlb::Exp::Bas(decs) => self.declared_by(decs, within, scopes).into(),
-            mlb::Exp::Name(name) => self.named_basis(name, scopes),
-            mlb::Exp::Let(decs, body) => {
+            mlb::BasisExp::Bas(decs) => self.declared_by(decs, within, scopes).into(),
+            mlb::BasisExp::Name(name) => self.named_basis(name, scopes),
+            mlb::BasisExp::Let(decs, body) => {
                 scopes.enter();
                 self.decs(decs, within, scopes);
                 let mut basis = self.exp(body, within, scopes);
@@ -180,21 +180,21 @@ impl<'a> Evaluator<'a, '_> {
         }
     }
 
-    fn declared_by(&mut self, decs: &[mlb::Dec], within: &Description, scopes: &mut Scopes) -> Scope {
+    fn declared_by(&mut self, decs: &[mlb::BasisDec], within: &MlbFile, scopes: &mut Scopes) -> TopScope {
         scopes.enter();
         self.decs(decs, within, scopes);
         scopes.leave()
     }
 
-    fn lookup(&self, name: scope::Name, scopes: &Scopes) -> Option<Binding> {
+    fn lookup(&self, name: scope::TopName, scopes: &Scopes) -> Option<Provider> {
         let lent = || scopes.lender().and(self.basis.names.get(&name));
-        scopes.lookup(name).or_else(|| lent().map(|&binding| Binding { is_lent: true, ..binding }))
+        scopes.lookup(name).or_else(|| lent().map(|&binding| Provider { is_lent: true, ..binding }))
     }
 
-    fn named_basis(&self, name: &Name, scopes: &Scopes) -> Arc<Scope> {
+    fn named_basis(&self, name: &Name, scopes: &Scopes) -> Arc<TopScope> {
         scopes.iter().rev().find_map(|scope| scope.bases.get(&name.text).cloned()).unwrap_or_else(|| {
             self.unbound("basis", name, scopes.iter().flat_map(|scope| scope.bases.keys().copied()), scopes);
-            Arc::new(Scope { is_incomplete: true, ..Scope::default() })
+            Arc::new(TopScope { is_incomplete: true, ..TopScope::default() })
         })
     }
 
@@ -253,8 +253,14 @@ impl<'a> Evaluator<'a, '_> {
         }
     }
 
-    fn module(&mut self, file: &'a SourceFile, index: usize, mut tree: syntax::Module, scopes: &mut Scopes) {
-        let resolve = |&Mention { namespace, name, need, .. }: &Mention| {
+    fn module(
+        &mut self,
+        file: &'a SourceFile,
+        index: usize,
+        mut tree: syntax::ParsedModule,
+        scopes: &mut Scopes,
+    ) {
+        let resolve = |&UsedName { namespace, name, need, .. }: &UsedName| {
             let binding = self.lookup((namespace, name), scopes);
             (
                 (namespace, name),

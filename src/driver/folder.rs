@@ -5,13 +5,13 @@ use std::cmp::Reverse;
 use rustc_hash::{FxHashMap, FxHashSet};
 use ustr::Ustr;
 
-use super::scope::{Name, Scopes};
+use super::scope::{Scopes, TopName};
 use crate::diagnostic::{Code, Diagnostic, Source, Span};
 use crate::syntax::{Fixities, Need, Parsed};
 
 /// A reason for one file to come after another.
 #[derive(Clone, Copy)]
-struct Edge {
+struct FileEdge {
     to: usize,
     reason: Reason,
 }
@@ -33,8 +33,11 @@ pub fn order(files: &[(&Source, &Parsed)], outside: &Scopes) -> Result<Vec<usize
     let mut roots: Vec<_> = (0..files.len()).collect();
     roots.sort_by_key(|&file| files[file].0.id.base().to_lowercase().starts_with("main."));
     loop {
-        let mut search =
-            Search { edges: &edges, state: vec![State::Unseen; files.len()], ..Search::default() };
+        let mut search = OrderSearch {
+            edges: &edges,
+            state: vec![VisitState::Unseen; files.len()],
+            ..OrderSearch::default()
+        };
         let Err(cycle) = roots.iter().try_for_each(|&file| search.visit(file)) else {
             return Ok(search.order);
         };
@@ -46,8 +49,8 @@ pub fn order(files: &[(&Source, &Parsed)], outside: &Scopes) -> Result<Vec<usize
     }
 }
 
-fn edges(files: &[(&Source, &Parsed)], outside: &Scopes) -> Vec<Vec<Edge>> {
-    let mut definers: FxHashMap<Name, Vec<(usize, bool)>> = FxHashMap::default();
+fn edges(files: &[(&Source, &Parsed)], outside: &Scopes) -> Vec<Vec<FileEdge>> {
+    let mut definers: FxHashMap<TopName, Vec<(usize, bool)>> = FxHashMap::default();
     let mut declared_fixities = Vec::new();
     for (file, (_, parsed)) in files.iter().enumerate() {
         let mut fixities = Fixities::default();
@@ -76,12 +79,12 @@ fn edges(files: &[(&Source, &Parsed)], outside: &Scopes) -> Vec<Vec<Edge>> {
                 let fit = definers
                     .iter()
                     .filter(|(_, is_constructor)| *is_constructor || mention.need != Need::IfConstructor);
-                edges.extend(fit.map(|&(to, _)| Edge { to, reason }));
+                edges.extend(fit.map(|&(to, _)| FileEdge { to, reason }));
             }
             own.extend(module.names.defines.iter().map(|definition| (definition.namespace, definition.name)));
         }
         let changes_parse = declared_fixities.iter().filter(|(_, fixities)| !parsed.holds_under(fixities));
-        edges.extend(changes_parse.map(|&(to, _)| Edge { to, reason: Reason::Likely }));
+        edges.extend(changes_parse.map(|&(to, _)| FileEdge { to, reason: Reason::Likely }));
         edges.retain(|edge| edge.to != file);
         edges.sort_by_key(|edge| (edge.to, Reverse(edge.reason)));
         edges.dedup_by_key(|edge| edge.to);
@@ -91,7 +94,7 @@ fn edges(files: &[(&Source, &Parsed)], outside: &Scopes) -> Vec<Vec<Edge>> {
 }
 
 #[derive(Clone, Copy)]
-enum State {
+enum VisitState {
     Unseen,
     /// Its place in the path.
     Open(usize),
@@ -99,37 +102,37 @@ enum State {
 }
 
 /// A file and one of its edges.
-type Step = (usize, usize);
+type VisitStep = (usize, usize);
 
 #[derive(Default)]
-struct Search<'a> {
-    edges: &'a [Vec<Edge>],
-    state: Vec<State>,
-    path: Vec<Step>,
+struct OrderSearch<'a> {
+    edges: &'a [Vec<FileEdge>],
+    state: Vec<VisitState>,
+    path: Vec<VisitStep>,
     order: Vec<usize>,
 }
 
-impl Search<'_> {
+impl OrderSearch<'_> {
     /// Fails with the first cycle.
-    fn visit(&mut self, file: usize) -> Result<(), Vec<Step>> {
+    fn visit(&mut self, file: usize) -> Result<(), Vec<VisitStep>> {
         match self.state[file] {
-            State::Placed => return Ok(()),
-            State::Open(start) => return Err(self.path.split_off(start)),
-            State::Unseen => self.state[file] = State::Open(self.path.len()),
+            VisitState::Placed => return Ok(()),
+            VisitState::Open(start) => return Err(self.path.split_off(start)),
+            VisitState::Unseen => self.state[file] = VisitState::Open(self.path.len()),
         }
         for (index, edge) in self.edges[file].iter().enumerate() {
             self.path.push((file, index));
             self.visit(edge.to)?;
             self.path.pop();
         }
-        self.state[file] = State::Placed;
+        self.state[file] = VisitState::Placed;
         self.order.push(file);
         Ok(())
     }
 }
 
-fn report(cycle: impl Iterator<Item = (usize, Edge)>, files: &[(&Source, &Parsed)]) -> Diagnostic {
-    let required = |(file, edge): (usize, Edge)| match edge.reason {
+fn report(cycle: impl Iterator<Item = (usize, FileEdge)>, files: &[(&Source, &Parsed)]) -> Diagnostic {
+    let required = |(file, edge): (usize, FileEdge)| match edge.reason {
         Reason::Required(name, span) => Some((files[file].0, (name, span), files[edge.to].0)),
         Reason::Shadows | Reason::Likely => None,
     };

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use ustr::Ustr;
 
-use super::scope::{Binding, Name};
+use super::scope::{Provider, TopName};
 use super::session::lock;
 use crate::artifact::{Digest, Metadata};
 use crate::itc::Fragment;
@@ -35,25 +35,25 @@ pub struct Published {
 pub struct Registry {
     pub modules: FxHashMap<ModuleName, Published>,
     /// Every top-level name in the order it came into some scope, for suggestions.
-    pub names: Vec<Name>,
+    pub names: Vec<TopName>,
     /// The path of a source file that defines each name, whether or not its turn has come.
-    pub definers: FxHashMap<Name, Ustr>,
+    pub definers: FxHashMap<TopName, Ustr>,
 }
 
 /// What each name in a module's text stands for, if anything, in the order of the text.
-pub type Resolution = IndexMap<Name, Option<Binding>, FxBuildHasher>;
+pub type Resolution = IndexMap<TopName, Option<Provider>, FxBuildHasher>;
 
-pub struct Imports<'a> {
+pub struct ModuleImports<'a> {
     registry: &'a Mutex<Registry>,
     resolution: &'a Resolution,
     providers: BTreeMap<ModuleName, Published>,
     /// How many of the registry's names came before this module.
     earlier_names: usize,
     /// The lent names that type checking has asked for.
-    borrowed: Mutex<BTreeSet<Name>>,
+    borrowed: Mutex<BTreeSet<TopName>>,
 }
 
-impl<'a> Imports<'a> {
+impl<'a> ModuleImports<'a> {
     /// Every module in `resolution` must have been published.
     pub fn new(registry: &'a Mutex<Registry>, resolution: &'a Resolution, earlier_names: usize) -> Self {
         let modules = &lock(registry).modules;
@@ -62,7 +62,7 @@ impl<'a> Imports<'a> {
         Self { registry, resolution, providers, earlier_names, borrowed: Mutex::default() }
     }
 
-    pub fn has_borrowed(&self, name: Name) -> bool {
+    pub fn has_borrowed(&self, name: TopName) -> bool {
         lock(&self.borrowed).contains(&name)
     }
 
@@ -96,7 +96,7 @@ impl<'a> Imports<'a> {
     }
 
     /// The text alone may promise a name that a module does not define, as `val true = ..` does.
-    fn binding(&self, name: Name) -> Option<Binding> {
+    fn binding(&self, name: TopName) -> Option<Provider> {
         let binding = (*self.resolution.get(&name)?)?;
         self.providers[&binding.module].metadata.manifest.defines(name.0, binding.name).then_some(binding)
     }
@@ -106,7 +106,7 @@ pub fn providers(resolution: &Resolution) -> BTreeSet<ModuleName> {
     resolution.values().flatten().map(|binding| binding.module).collect()
 }
 
-impl typing::Imports for Imports<'_> {
+impl typing::Imports for ModuleImports<'_> {
     fn lookup(&self, namespace: Namespace, name: Ustr) -> Option<(ModuleName, Ustr)> {
         let binding = self.binding((namespace, name))?;
         if binding.is_lent {
@@ -130,7 +130,7 @@ impl typing::Imports for Imports<'_> {
 
     fn names(&self, namespace: Namespace) -> Vec<Ustr> {
         let registry = lock(self.registry);
-        let is_hidden = |name: &Name| matches!(self.resolution.get(name), Some(None));
+        let is_hidden = |name: &TopName| matches!(self.resolution.get(name), Some(None));
         let names = registry.names[..self.earlier_names].iter();
         names.filter(|name| name.0 == namespace && !is_hidden(name)).map(|name| name.1).collect()
     }

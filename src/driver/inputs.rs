@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::files;
 use super::library::Library;
 use super::session::{Effort, Reported, Session};
-use crate::artifact::archive::{self, Member};
+use crate::artifact::archive::{self, ArchiveMember};
 use crate::artifact::{Object, ObjectKind};
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::link::{Candidate, Inclusion, NativeInputs};
@@ -48,9 +48,9 @@ pub struct Inputs {
 
 /// What an object or an archive holds.
 #[derive(Default)]
-pub struct Contents {
+pub struct ArchiveContents {
     pub modules: Vec<Arc<Object>>,
-    native: Vec<Member>,
+    native: Vec<ArchiveMember>,
 }
 
 impl Inputs {
@@ -72,7 +72,7 @@ impl Inputs {
         session.report(errors).map(|()| inputs)
     }
 
-    fn add_binary(&mut self, path: &Path, contents: Contents) {
+    fn add_binary(&mut self, path: &Path, contents: ArchiveContents) {
         let (inclusion, native) = match files::extension(path) {
             "a" => (Inclusion::IfObservable, &mut self.native.members),
             _ => (Inclusion::Always, &mut self.native.objects),
@@ -174,15 +174,18 @@ fn is_binary(path: &Path) -> bool {
     matches!(files::extension(path), "o" | "a") && !path.is_dir()
 }
 
-pub fn read_binary(path: &Path) -> Result<Contents, Diagnostic> {
+pub fn read_binary(path: &Path) -> Result<ArchiveContents, Diagnostic> {
     let (bytes, origin) = (files::read(path)?, path.display().to_string());
     let members: Vec<_> = if files::extension(path) == "a" {
         let members = archive::read(&bytes, &origin)?.into_iter();
         members.map(|member| (format!("{origin}({})", member.name), member)).collect()
     } else {
-        vec![(origin, Member { name: path.file_name().unwrap_or_default().display().to_string(), bytes })]
+        vec![(
+            origin,
+            ArchiveMember { name: path.file_name().unwrap_or_default().display().to_string(), bytes },
+        )]
     };
-    let mut contents = Contents::default();
+    let mut contents = ArchiveContents::default();
     for (origin, member) in members {
         match ObjectKind::of(&member.bytes, &origin)? {
             ObjectKind::Module => contents.modules.push(Arc::new(Object::read(member.bytes, &origin)?)),

@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex};
 use rayon::prelude::*;
 
 use super::basis_part;
-use super::cache::Key;
-use super::imports::{Health, Imports, Registry, Resolution};
+use super::cache::CacheKey;
+use super::imports::{Health, ModuleImports, Registry, Resolution};
 use super::movement::{Movement, Provenance};
 use super::pipeline::{Finished, Pipeline};
 use super::project::SourceFile;
-use super::session::{Effort, Event, Options, Session, lock};
+use super::session::{BuildOptions, Effort, Event, Session, lock};
 use crate::artifact::{Metadata, Object};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::symbol::ModuleName;
@@ -22,7 +22,7 @@ pub struct Job<'a> {
     /// Its place among the modules of that file.
     pub index: usize,
     /// Perhaps only its outline.
-    pub tree: syntax::Module,
+    pub tree: syntax::ParsedModule,
     pub resolution: Resolution,
     /// How many of the registry's names came before it.
     pub earlier_names: usize,
@@ -33,7 +33,7 @@ pub struct Job<'a> {
 }
 
 #[derive(Default)]
-pub struct Outcome {
+pub struct JobOutcome {
     pub object: Option<Object>,
     pub diagnostics: Vec<Diagnostic>,
     pub listing: String,
@@ -44,11 +44,11 @@ impl Job<'_> {
     pub fn run(
         self,
         session: &Session,
-        options: Options,
+        options: BuildOptions,
         registry: &Mutex<Registry>,
         publish: impl FnOnce(Arc<Metadata>, Health),
-    ) -> Outcome {
-        let imports = Imports::new(registry, &self.resolution, self.earlier_names);
+    ) -> JobOutcome {
+        let imports = ModuleImports::new(registry, &self.resolution, self.earlier_names);
         let key = (imports.health() == Health::Sound && options.emit.is_none())
             .then(|| self.key(options, &imports));
         if let Some((object, warnings)) = session.time("read cache", || self.cached(session, key?, &imports))
@@ -84,11 +84,16 @@ impl Job<'_> {
         self.outcome(finished.map(|finished| finished.object), diagnostics, listing)
     }
 
-    fn outcome(&self, object: Option<Object>, mut diagnostics: Vec<Diagnostic>, listing: String) -> Outcome {
+    fn outcome(
+        &self,
+        object: Option<Object>,
+        mut diagnostics: Vec<Diagnostic>,
+        listing: String,
+    ) -> JobOutcome {
         self.file.warnings.apply(&mut diagnostics);
         basis_part::name_lender(&mut diagnostics, self.lender);
         let object = object.map(|object| Object { source: Some(self.file.source.path), ..object });
-        Outcome { object, diagnostics, listing }
+        JobOutcome { object, diagnostics, listing }
     }
 
     /// An unknown name may be one that another file defines, too late or out of sight.
@@ -112,15 +117,20 @@ impl Job<'_> {
         self.index > 0
     }
 
-    fn key(&self, options: Options, imports: &Imports) -> Key {
+    fn key(&self, options: BuildOptions, imports: &ModuleImports) -> CacheKey {
         let Self { name, file, tree, .. } = self;
         let place = (tree.span.file, tree.span.start.column, (!self.can_move()).then_some(tree.span));
         let description =
             ("module", name, options, file.dialect, place, &tree.fixities_used, imports.digest());
-        Key::new(&description, &[&file.source.text()[tree.text.clone()]])
+        CacheKey::new(&description, &[&file.source.text()[tree.text.clone()]])
     }
 
-    fn cached(&self, session: &Session, key: Key, imports: &Imports) -> Option<(Object, Vec<Diagnostic>)> {
+    fn cached(
+        &self,
+        session: &Session,
+        key: CacheKey,
+        imports: &ModuleImports,
+    ) -> Option<(Object, Vec<Diagnostic>)> {
         let ((mut warnings, Provenance { applied, parts }), contents) =
             session.cache.get::<(Vec<Diagnostic>, _)>(key)?;
         let mut object = Object::read_verified(contents.first()?.clone(), None)?;

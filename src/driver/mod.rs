@@ -30,5 +30,5 @@ pub use build::Build;
 pub use files::{failure, is_ml_input};
 pub use inputs::Request;
 pub use inspect::{Format, inspect};
-pub use session::{Effort, Emit, Event, Options, Record, Reported, Session};
+pub use session::{BuildOptions, Effort, Emit, Event, Record, Reported, Session};
 pub use threads::with_large_stacks;

@@ -8,7 +8,7 @@ use bytes::Bytes;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use super::imports::Imports;
+use super::imports::ModuleImports;
 use super::parts::{Shelf, object_of};
 use super::session::Session;
 use crate::artifact::Object;
@@ -41,7 +41,7 @@ impl Movement {
         from: Span,
         to: Span,
         applied: &BTreeMap<ModuleName, FunctorLines>,
-        imports: &Imports,
+        imports: &ModuleImports,
     ) -> Option<Self> {
         let mut moved = FxHashMap::default();
         for (&module, old) in applied {

@@ -4,7 +4,7 @@ use bytes::Bytes;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::cache::Key;
+use super::cache::CacheKey;
 use super::project::{Project, SourceFile};
 use super::session::Session;
 use crate::artifact::{Digest, encode};
@@ -15,7 +15,7 @@ use crate::syntax::{Fixities, Parsed};
 pub fn outlines(session: &Session, project: &Project) -> Vec<Parsed> {
     // One entry serves the whole project, since reading a thousand would cost as much as parsing.
     let folder = std::env::current_dir().unwrap_or_default();
-    let key = Key::new(&("outlines", folder.as_os_str().as_encoded_bytes(), project.identity), &[]);
+    let key = CacheKey::new(&("outlines", folder.as_os_str().as_encoded_bytes(), project.identity), &[]);
     let (old_digests, old): (Vec<Digest>, Vec<_>) = session.cache.get(key).unwrap_or_default();
     let old: FxHashMap<_, _> = old_digests.iter().zip(old).collect();
     let outline = |file: &SourceFile| {

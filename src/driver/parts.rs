@@ -13,10 +13,10 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::cache::Key;
-use super::imports::Imports;
+use super::cache::CacheKey;
+use super::imports::ModuleImports;
 use super::pipeline::{self, Pipeline};
-use super::session::{Effort, Event, Options, Session, lock};
+use super::session::{BuildOptions, Effort, Event, Session, lock};
 use crate::artifact::{Digest, Linkage, encode};
 use crate::codegen::Assembly;
 use crate::diagnostic::{Diagnostic, FileId};
@@ -35,8 +35,8 @@ pub struct Shelf {
 }
 
 impl Shelf {
-    fn key(digest: Digest, what: &str) -> Key {
-        Key::new(&("part", what, digest), &[])
+    fn key(digest: Digest, what: &str) -> CacheKey {
+        CacheKey::new(&("part", what, digest), &[])
     }
 
     pub fn object(&self, session: &Session) -> Option<Bytes> {
@@ -67,13 +67,13 @@ pub struct CompiledPart {
 
 /// What a module's code can inline: the offers of other modules, and of its own parts so far.
 pub struct OfferSupply<'a> {
-    imports: &'a Imports<'a>,
+    imports: &'a ModuleImports<'a>,
     module: ModuleName,
     own: Mutex<FxHashMap<Ustr, Arc<Offers>>>,
 }
 
 impl<'a> OfferSupply<'a> {
-    pub fn new(imports: &'a Imports, module: ModuleName) -> Self {
+    pub fn new(imports: &'a ModuleImports, module: ModuleName) -> Self {
         Self { imports, module, own: Mutex::default() }
     }
 
@@ -101,7 +101,7 @@ type PartOutcome = Result<CompiledPart, Vec<Diagnostic>>;
 
 struct PartBuild<'a> {
     session: &'a Session<'a>,
-    options: Options,
+    options: BuildOptions,
     division: &'a Division<'a>,
     checked: &'a Checked,
     /// Covers the classes that the module knows, which decide how a match tests for them.
@@ -117,7 +117,7 @@ struct PartBuild<'a> {
 /// All the parts but the last, which is the module's own object.
 pub fn compile(
     session: &Session,
-    options: Options,
+    options: BuildOptions,
     division: &Division,
     checked: &Checked,
     supply: &OfferSupply,
@@ -130,7 +130,7 @@ pub fn compile(
     let build = PartBuild {
         session,
         // Even an opaque module's parts offer code to each other.
-        options: Options { opaque: options.effort != Effort::Optimise, ..options },
+        options: BuildOptions { opaque: options.effort != Effort::Optimise, ..options },
         division,
         checked,
         classes: Digest::of_value(&checked.hierarchy.all().collect::<Vec<_>>()),
@@ -188,7 +188,8 @@ impl PartBuild<'_> {
         let Some(assembly) = pipeline.generate(&code) else { return Err(pipeline.diagnostics) };
         let (linkage, initialiser) = (pipeline::linkage(&code, &assembly), code.initialiser());
         let synopsis = Synopsis { shelf: Shelf { digest, files: code.files }, initialiser, linkage, offers };
-        let put = |what, value: &dyn Fn(Key)| session.time("write cache", || value(Shelf::key(digest, what)));
+        let put =
+            |what, value: &dyn Fn(CacheKey)| session.time("write cache", || value(Shelf::key(digest, what)));
         put("assembly", &|key| session.cache.put(key, &assembly, &[]));
         let object = session.time("write objects", || object_of(assembly));
         put("object", &|key| session.cache.put(key, &(), &[&object]));

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::imports::{Health, Imports};
+use super::imports::{Health, ModuleImports};
 use super::movement::Provenance;
 use super::parts::{self, CompiledPart, OfferSupply};
-use super::session::{Effort, Emit, Options, Session};
+use super::session::{BuildOptions, Effort, Emit, Session};
 use crate::artifact::{CallGraph, Description, Linkage, Metadata, Object, encode};
 use crate::diagnostic::Diagnostic;
 use crate::symbol::{ModuleName, Symbol};
@@ -14,7 +14,7 @@ use crate::{codegen, ir, itc, lower, opt, syntax, typing};
 
 pub struct Pipeline<'a> {
     pub session: &'a Session<'a>,
-    pub options: Options,
+    pub options: BuildOptions,
     pub diagnostics: Vec<Diagnostic>,
     pub listing: String,
 }
@@ -27,7 +27,7 @@ pub struct Finished {
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn new(session: &'a Session<'a>, options: Options) -> Self {
+    pub fn new(session: &'a Session<'a>, options: BuildOptions) -> Self {
         Self { session, options, diagnostics: Vec::new(), listing: String::new() }
     }
 
@@ -36,13 +36,14 @@ impl<'a> Pipeline<'a> {
     pub fn module(
         &mut self,
         name: ModuleName,
-        tree: &syntax::Module,
-        imports: &Imports,
+        tree: &syntax::ParsedModule,
+        imports: &ModuleImports,
         keep_assembly: bool,
         publish: impl FnOnce(Arc<Metadata>, Health),
     ) -> Option<Finished> {
         let Self { session, options, .. } = *self;
-        let typing_options = typing::Options { opaque: options.opaque, basis: tree.span.file.is_basis() };
+        let typing_options =
+            typing::TypingOptions { opaque: options.opaque, basis: tree.span.file.is_basis() };
         let typed = session.time("types", || typing::elaborate(name, &tree.groups, imports, typing_options));
         let (mut consulted, mut applied) = (typed.consulted, typed.applied);
         applied.retain(|_, lines| !lines.file.is_basis());
@@ -102,7 +103,7 @@ impl<'a> Pipeline<'a> {
         &mut self,
         mut tree: typing::tree::Module,
         checked: &itc::Checked,
-        imports: &Imports,
+        imports: &ModuleImports,
         is_basis: bool,
     ) -> Result<Option<(opt::Optimised, Vec<CompiledPart>)>, Vec<Diagnostic>> {
         let Self { session, options, .. } = *self;
@@ -133,7 +134,7 @@ impl<'a> Pipeline<'a> {
         module: ir::Module,
         offers: &dyn Fn(Symbol) -> Option<Arc<opt::Offers>>,
     ) -> opt::Optimised {
-        let Options { effort, opaque, emit, .. } = self.options;
+        let BuildOptions { effort, opaque, emit, .. } = self.options;
         let options = opt::Options {
             optimise: effort == Effort::Optimise,
             opaque,
@@ -156,8 +157,12 @@ impl<'a> Pipeline<'a> {
             Some(Emit::Passes) | None => None,
         };
         let optimise = self.options.effort == Effort::Optimise;
-        let options =
-            codegen::Options { optimise, verify: self.session.verify, patch: self.options.patch, listing };
+        let options = codegen::CodegenOptions {
+            optimise,
+            verify: self.session.verify,
+            patch: self.options.patch,
+            listing,
+        };
         let compiled = self.session.time("generate code", || codegen::compile(module, &options));
         let compiled = compiled.map_err(|error| self.diagnostics.push(error)).ok()?;
         self.listing += &compiled.listing;

@@ -16,17 +16,17 @@ use super::session::{Reported, Session};
 use super::warnings::WarningLevels;
 use crate::artifact::Digest;
 use crate::diagnostic::{Code, Diagnostic, FileId, Source, Span};
-use crate::syntax::{self, Dialect, Fixities, Module, Parsed, mlb};
+use crate::syntax::{self, Dialect, Fixities, Parsed, ParsedModule, mlb};
 
 const EMBEDDED_BASIS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/basis.rs"));
 
 #[derive(Default)]
 pub struct Project {
-    pub roots: Vec<Target>,
+    pub roots: Vec<Listed>,
     /// One for each time that a file is listed, since each gives new modules.
     pub files: Vec<SourceFile>,
     /// One for each .mlb file, however often it is listed.
-    pub descriptions: Vec<Description>,
+    pub descriptions: Vec<MlbFile>,
     /// Changes if anything that was read does.
     pub digest: Digest,
     /// Of the paths that were given, so it stays as files are edited, added and removed.
@@ -47,7 +47,7 @@ impl SourceFile {
     }
 
     /// The module at `index`, of which `known` may be the mere outline.
-    pub fn tree<'a>(&'a self, session: &Session, index: usize, known: &'a Module) -> &'a Module {
+    pub fn tree<'a>(&'a self, session: &Session, index: usize, known: &'a ParsedModule) -> &'a ParsedModule {
         if !known.groups.is_empty() {
             return known;
         }
@@ -56,14 +56,14 @@ impl SourceFile {
     }
 }
 
-pub struct Description {
-    pub decs: Vec<mlb::Dec>,
+pub struct MlbFile {
+    pub decs: Vec<mlb::BasisDec>,
     /// What each path in it stands for.
-    pub targets: FxHashMap<Span, Target>,
+    pub targets: FxHashMap<Span, Listed>,
 }
 
 #[derive(Clone, Serialize)]
-pub enum Target {
+pub enum Listed {
     File(usize),
     /// Files that are ordered by the names they use.
     Folder(Range<usize>),
@@ -74,7 +74,7 @@ pub enum Target {
 
 /// Where paths lead.
 #[derive(Clone, Copy)]
-pub enum Root<'a> {
+pub enum ProjectRoot<'a> {
     User,
     EmbeddedBasis,
     BasisIn(&'a Path),
@@ -83,11 +83,11 @@ pub enum Root<'a> {
 impl Project {
     pub fn load(
         session: &Session,
-        root: Root,
+        root: ProjectRoot,
         paths: &[PathBuf],
         variables: &PathVariables,
     ) -> Result<Self, Reported> {
-        let mut loader = Loader {
+        let mut loader = ProjectLoader {
             session,
             root,
             variables,
@@ -113,9 +113,9 @@ impl Project {
     }
 }
 
-struct Loader<'a> {
+struct ProjectLoader<'a> {
     session: &'a Session<'a>,
-    root: Root<'a>,
+    root: ProjectRoot<'a>,
     variables: &'a PathVariables,
     project: Project,
     /// The .mlb files, by their canonical paths.
@@ -124,15 +124,15 @@ struct Loader<'a> {
     diagnostics: Vec<Diagnostic>,
 }
 
-impl Loader<'_> {
+impl ProjectLoader<'_> {
     /// `span` is where a .mlb file lists the path.
-    fn load(&mut self, path: &Path, span: Span, annotations: &[&mlb::Annotation]) -> Option<Target> {
-        let target = if matches!(self.root, Root::User) && span == Span::default() && path.is_dir() {
+    fn load(&mut self, path: &Path, span: Span, annotations: &[&mlb::Annotation]) -> Option<Listed> {
+        let target = if matches!(self.root, ProjectRoot::User) && span == Span::default() && path.is_dir() {
             self.folder(path)
         } else if files::is_description(path) {
-            self.description(path).map(Target::Description)
+            self.description(path).map(Listed::Description)
         } else if files::is_named_source(path) {
-            self.file(path, annotations).map(Target::File)
+            self.file(path, annotations).map(Listed::File)
         } else {
             let message = format!("`{}` is not a kind of file that a .mlb file can list", path.display());
             let kinds =
@@ -148,7 +148,7 @@ impl Loader<'_> {
         Some(target)
     }
 
-    fn folder(&mut self, folder: &Path) -> Result<Target, Diagnostic> {
+    fn folder(&mut self, folder: &Path) -> Result<Listed, Diagnostic> {
         let (paths, first) = (files::sources_below(folder)?, self.project.files.len());
         if paths.is_empty() {
             let message = format!("`{}` holds no .sml, .sig, .fun or .eml file", folder.display());
@@ -157,7 +157,7 @@ impl Loader<'_> {
         for path in paths {
             self.file(&files::shorten(&path), &[])?;
         }
-        Ok(Target::Folder(first..self.project.files.len()))
+        Ok(Listed::Folder(first..self.project.files.len()))
     }
 
     fn file(&mut self, path: &Path, annotations: &[&mlb::Annotation]) -> Result<usize, Diagnostic> {
@@ -181,8 +181,8 @@ impl Loader<'_> {
 
     fn description(&mut self, path: &Path) -> Result<usize, Diagnostic> {
         let identity = match self.root {
-            Root::User => path.canonicalize().map_err(|error| files::failure("read", path, &error))?,
-            Root::EmbeddedBasis | Root::BasisIn(_) => path.to_owned(),
+            ProjectRoot::User => path.canonicalize().map_err(|error| files::failure("read", path, &error))?,
+            ProjectRoot::EmbeddedBasis | ProjectRoot::BasisIn(_) => path.to_owned(),
         };
         if let Some(&index) = self.finished.get(&identity) {
             return Ok(index);
@@ -199,28 +199,28 @@ impl Loader<'_> {
         self.unfinished.push((identity.clone(), source.path));
         let folder = path.parent().unwrap_or(path);
         let mut listing =
-            Listing { file: source.id, folder, annotations: Vec::new(), targets: FxHashMap::default() };
+            FileListing { file: source.id, folder, annotations: Vec::new(), targets: FxHashMap::default() };
         self.decs(&decs, &mut listing);
         let targets = listing.targets;
         self.unfinished.pop();
         self.finished.insert(identity, self.project.descriptions.len());
-        self.project.descriptions.push(Description { decs, targets });
+        self.project.descriptions.push(MlbFile { decs, targets });
         Ok(self.project.descriptions.len() - 1)
     }
 
-    fn decs<'d>(&mut self, decs: &'d [mlb::Dec], listing: &mut Listing<'d>) {
+    fn decs<'d>(&mut self, decs: &'d [mlb::BasisDec], listing: &mut FileListing<'d>) {
         for dec in decs {
             match dec {
-                mlb::Dec::File(path) => {
+                mlb::BasisDec::File(path) => {
                     let target = self.listed(path, listing);
                     listing.targets.extend(target.map(|target| (path.span, target)));
                 }
-                mlb::Dec::Local(hidden, shown) => {
+                mlb::BasisDec::Local(hidden, shown) => {
                     self.decs(hidden, listing);
                     self.decs(shown, listing);
                 }
-                mlb::Dec::Basis(bindings) => bindings.iter().for_each(|(_, exp)| self.exp(exp, listing)),
-                mlb::Dec::Annotated(annotations, body) => {
+                mlb::BasisDec::Basis(bindings) => bindings.iter().for_each(|(_, exp)| self.exp(exp, listing)),
+                mlb::BasisDec::Annotated(annotations, body) => {
                     let mut trial = Dialect::of(listing.file);
                     self.diagnostics
                         .extend(annotations.iter().filter_map(|annotation| trial.annotate(annotation)));
@@ -228,27 +228,27 @@ impl Loader<'_> {
                     self.decs(body, listing);
                     listing.annotations.truncate(listing.annotations.len() - annotations.len());
                 }
-                mlb::Dec::Open(_) | mlb::Dec::Export(..) | mlb::Dec::Prim => {}
+                mlb::BasisDec::Open(_) | mlb::BasisDec::Export(..) | mlb::BasisDec::Prim => {}
             }
         }
     }
 
-    fn exp<'d>(&mut self, exp: &'d mlb::Exp, listing: &mut Listing<'d>) {
+    fn exp<'d>(&mut self, exp: &'d mlb::BasisExp, listing: &mut FileListing<'d>) {
         match exp {
-            mlb::Exp::Bas(decs) => self.decs(decs, listing),
-            mlb::Exp::Name(_) => {}
-            mlb::Exp::Let(decs, body) => {
+            mlb::BasisExp::Bas(decs) => self.decs(decs, listing),
+            mlb::BasisExp::Name(_) => {}
+            mlb::BasisExp::Let(decs, body) => {
                 self.decs(decs, listing);
                 self.exp(body, listing);
             }
         }
     }
 
-    fn listed(&mut self, path: &mlb::FilePath, listing: &Listing) -> Option<Target> {
+    fn listed(&mut self, path: &mlb::FilePath, listing: &FileListing) -> Option<Listed> {
         match self.variables.resolve(path, listing.folder) {
             Ok(Resolved::Basis(part)) => {
                 self.project.digest = Digest::of_value(&(self.project.digest, part));
-                Some(Target::Basis(part, path.span))
+                Some(Listed::Basis(part, path.span))
             }
             Ok(Resolved::Path(relative)) => {
                 self.load(&files::shorten(&listing.folder.join(relative)), path.span, &listing.annotations)
@@ -265,12 +265,12 @@ impl Loader<'_> {
         let embedded = || EMBEDDED_BASIS.iter().find(|(name, _)| *name == text);
         let missing = || files::failure("read", path, &std::io::ErrorKind::NotFound.into());
         let bytes = match self.root {
-            Root::User => files::read(path)?,
-            Root::BasisIn(folder) => files::read(&folder.join(path))?,
-            Root::EmbeddedBasis => Bytes::from(embedded().ok_or_else(missing)?.1),
+            ProjectRoot::User => files::read(path)?,
+            ProjectRoot::BasisIn(folder) => files::read(&folder.join(path))?,
+            ProjectRoot::EmbeddedBasis => Bytes::from(embedded().ok_or_else(missing)?.1),
         };
         self.project.digest = Digest::of([&bytes, text.as_bytes(), &self.project.digest.0]);
-        if matches!(self.root, Root::User) {
+        if matches!(self.root, ProjectRoot::User) {
             return Ok(self.session.add_source(&text, &bytes));
         }
         let id = FileId::basis(&text);
@@ -279,10 +279,10 @@ impl Loader<'_> {
 }
 
 /// The state of one .mlb file as it is read.
-struct Listing<'d> {
+struct FileListing<'d> {
     file: FileId,
     folder: &'d Path,
     /// Those in force, outermost first.
     annotations: Vec<&'d mlb::Annotation>,
-    targets: FxHashMap<Span, Target>,
+    targets: FxHashMap<Span, Listed>,
 }

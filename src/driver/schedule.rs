@@ -6,8 +6,8 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::imports::{Published, Registry, providers};
-use super::job::{Job, Outcome};
-use super::session::{Event, Options, Session, lock};
+use super::job::{Job, JobOutcome};
+use super::session::{BuildOptions, Event, Session, lock};
 use crate::artifact::Metadata;
 use crate::diagnostic::Diagnostic;
 use crate::symbol::ModuleName;
@@ -17,17 +17,17 @@ type Numbered<'a> = (usize, Job<'a>);
 
 pub struct Schedule<'a> {
     session: &'a Session<'a>,
-    options: Options,
+    options: BuildOptions,
     pub registry: Mutex<Registry>,
     published: Condvar,
     /// The jobs that wait for each module. Whoever gives up the last reference to a job starts it.
     /// Locked only while `registry` is.
     waiting: Mutex<FxHashMap<ModuleName, Vec<Arc<Numbered<'a>>>>>,
-    outcomes: Mutex<BTreeMap<usize, Outcome>>,
+    outcomes: Mutex<BTreeMap<usize, JobOutcome>>,
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(session: &'a Session<'a>, options: Options, registry: Registry) -> Self {
+    pub fn new(session: &'a Session<'a>, options: BuildOptions, registry: Registry) -> Self {
         let (waiting, outcomes) = Default::default();
         Self {
             session,
@@ -41,7 +41,7 @@ impl<'a> Schedule<'a> {
 
     pub fn submit<'s>(&'s self, pool: &rayon::Scope<'s>, job: Job<'a>) {
         let needed = providers(&job.resolution);
-        let job = Arc::new((self.add(Outcome::default()), job));
+        let job = Arc::new((self.add(JobOutcome::default()), job));
         {
             let (registry, mut waiting) = (lock(&self.registry), lock(&self.waiting));
             for module in needed.into_iter().filter(|module| !registry.modules.contains_key(module)) {
@@ -53,7 +53,7 @@ impl<'a> Schedule<'a> {
 
     /// Messages that belong between those of the jobs before and after.
     pub fn report(&self, diagnostics: Vec<Diagnostic>) {
-        self.add(Outcome { diagnostics, ..Outcome::default() });
+        self.add(JobOutcome { diagnostics, ..JobOutcome::default() });
     }
 
     /// The module must be published or submitted, and the caller must not be one of the pool's threads.
@@ -64,11 +64,11 @@ impl<'a> Schedule<'a> {
     }
 
     /// In the order of submission, whatever order the jobs ran in.
-    pub fn into_outcomes(self) -> impl Iterator<Item = Outcome> {
+    pub fn into_outcomes(self) -> impl Iterator<Item = JobOutcome> {
         self.outcomes.into_inner().unwrap_or_else(PoisonError::into_inner).into_values()
     }
 
-    fn add(&self, outcome: Outcome) -> usize {
+    fn add(&self, outcome: JobOutcome) -> usize {
         let mut outcomes = lock(&self.outcomes);
         let number = outcomes.len();
         outcomes.insert(number, outcome);

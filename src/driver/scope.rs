@@ -9,12 +9,12 @@ use ustr::Ustr;
 
 use crate::diagnostic::Span;
 use crate::symbol::ModuleName;
-use crate::syntax::{Definition, Fixities, Namespace};
+use crate::syntax::{DefinedName, Fixities, Namespace};
 
-pub type Name = (Namespace, Ustr);
+pub type TopName = (Namespace, Ustr);
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub struct Binding {
+pub struct Provider {
     pub module: ModuleName,
     /// What the module calls it, which differs after a renaming in a .mlb file.
     pub name: Ustr,
@@ -24,25 +24,25 @@ pub struct Binding {
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Scope {
-    pub names: IndexMap<Name, Binding, FxBuildHasher>,
+pub struct TopScope {
+    pub names: IndexMap<TopName, Provider, FxBuildHasher>,
     pub fixities: Fixities,
     /// What `basis` declarations have named.
-    pub bases: IndexMap<Ustr, Arc<Scope>, FxBuildHasher>,
+    pub bases: IndexMap<Ustr, Arc<TopScope>, FxBuildHasher>,
     /// A file could not be read to its end, so an unknown name may be no further mistake.
     pub is_incomplete: bool,
     /// Where a part of the Basis was listed. The rest is then lent, with a warning, for names that nothing binds.
     pub lender: Option<Span>,
 }
 
-impl Scope {
-    pub fn define(&mut self, module: ModuleName, definitions: &[Definition]) {
-        self.names.extend(definitions.iter().map(|&Definition { namespace, name, is_constructor }| {
-            ((namespace, name), Binding { module, name, is_constructor, is_lent: false })
+impl TopScope {
+    pub fn define(&mut self, module: ModuleName, definitions: &[DefinedName]) {
+        self.names.extend(definitions.iter().map(|&DefinedName { namespace, name, is_constructor }| {
+            ((namespace, name), Provider { module, name, is_constructor, is_lent: false })
         }));
     }
 
-    pub fn extend(&mut self, later: &Scope) {
+    pub fn extend(&mut self, later: &TopScope) {
         self.names.extend(&later.names);
         self.fixities.extend(&later.fixities);
         self.bases.extend(later.bases.iter().map(|(&name, basis)| (name, basis.clone())));
@@ -55,13 +55,13 @@ impl Scope {
 #[derive(Default)]
 pub struct Scopes<'a> {
     /// What is in scope before any declaration, outermost first.
-    given: Vec<&'a Scope>,
-    enclosing: Vec<Scope>,
-    pub innermost: Scope,
+    given: Vec<&'a TopScope>,
+    enclosing: Vec<TopScope>,
+    pub innermost: TopScope,
 }
 
 impl<'a> Scopes<'a> {
-    pub fn within(given: Vec<&'a Scope>) -> Self {
+    pub fn within(given: Vec<&'a TopScope>) -> Self {
         Self { given, ..Self::default() }
     }
 
@@ -70,17 +70,17 @@ impl<'a> Scopes<'a> {
     }
 
     /// Returns what was declared since the matching `enter`.
-    pub fn leave(&mut self) -> Scope {
+    pub fn leave(&mut self) -> TopScope {
         std::mem::replace(&mut self.innermost, self.enclosing.pop().expect("a scope was entered"))
     }
 
     /// Outermost first.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Scope> {
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &TopScope> {
         self.given.iter().copied().chain(&self.enclosing).chain([&self.innermost])
     }
 
     /// There is none for what the compiler binds itself.
-    pub fn lookup(&self, name: Name) -> Option<Binding> {
+    pub fn lookup(&self, name: TopName) -> Option<Provider> {
         let binding = self.iter().rev().find_map(|scope| scope.names.get(&name).copied());
         binding.filter(|binding| binding.module != ModuleName::builtin())
     }

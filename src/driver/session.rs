@@ -14,7 +14,7 @@ use crate::symbol::ModuleName;
 
 /// The settings that decide what a module compiles to.
 #[derive(Clone, Copy, PartialEq, Serialize)]
-pub struct Options {
+pub struct BuildOptions {
     pub effort: Effort,
     /// Whether to offer nothing for inlining.
     pub opaque: bool,

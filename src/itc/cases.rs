@@ -4,9 +4,9 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fragment::{Case, Function};
+use super::fragment::{CaseFact, FunctionFact};
 use super::messages::{error, header};
-use super::{Checker, Family, Resends};
+use super::{CaseFamily, Resends, RuleChecker};
 use crate::diagnostic::{Code, Span};
 use crate::pattern::hierarchy::Seal;
 use crate::pattern::identity::CaseId;
@@ -14,7 +14,7 @@ use crate::pattern::overlap::Overlaps;
 use crate::pattern::term::Pattern;
 use crate::typing::declared::Origin;
 
-impl Checker<'_> {
+impl RuleChecker<'_> {
     /// No class extends another module's sealed class.
     pub(super) fn seals(&mut self) {
         for declared in &self.declared.classes {
@@ -40,12 +40,12 @@ impl Checker<'_> {
     /// Checks the module's own cases against all that it sees, and returns the targets of their `resend`s.
     pub(super) fn cases(&mut self, resends: &Resends) -> FxHashMap<CaseId, CaseId> {
         let mut targets = FxHashMap::default();
-        for Family { function, cases } in self.families.values() {
+        for CaseFamily { function, cases } in self.families.values() {
             let first_own = cases.partition_point(|case| case.id.0.module != self.module.name);
             if first_own == cases.len() {
                 continue;
             }
-            let mut by_pattern: FxHashMap<&Pattern, &Case> = FxHashMap::default();
+            let mut by_pattern: FxHashMap<&Pattern, &CaseFact> = FxHashMap::default();
             let mut distinct = Vec::with_capacity(cases.len());
             let mut unchecked = FxHashSet::default();
             for (at, &case) in cases.iter().enumerate() {
@@ -84,7 +84,7 @@ impl Checker<'_> {
         targets
     }
 
-    fn duplicate(&mut self, function: &Function, earlier: &Case, later: &Case) {
+    fn duplicate(&mut self, function: &FunctionFact, earlier: &CaseFact, later: &CaseFact) {
         let origin = self.reporter.origin(later.id.0);
         let speller = self.reporter.speller(&origin);
         let (name, argument) = (speller.name(function.path), speller.argument(&later.pattern));
@@ -100,7 +100,7 @@ impl Checker<'_> {
     }
 
     /// A case is in the module of its function or of its owner, so any two that overlap are seen together.
-    fn is_at_home(&mut self, function: &Function, case: &Case) -> bool {
+    fn is_at_home(&mut self, function: &FunctionFact, case: &CaseFact) -> bool {
         let owner = function.owner.as_ref().map(|owner| owner.of(&case.pattern));
         if function.id.0.module == self.module.name
             || owner.is_some_and(|owner| owner.0.module == self.module.name)
@@ -136,10 +136,10 @@ impl Checker<'_> {
     /// Some case's pattern is exactly the intersection of `case` with each of these. Reports the first that is not.
     fn intersections<'c>(
         &mut self,
-        function: &Function,
-        case: &Case,
-        overlapping: impl Iterator<Item = &'c Case>,
-        by_pattern: &FxHashMap<&Pattern, &Case>,
+        function: &FunctionFact,
+        case: &CaseFact,
+        overlapping: impl Iterator<Item = &'c CaseFact>,
+        by_pattern: &FxHashMap<&Pattern, &CaseFact>,
     ) {
         for other in overlapping {
             if case.pattern.is_at_least_as_specific(&other.pattern, self.hierarchy) {
@@ -159,9 +159,9 @@ impl Checker<'_> {
     /// `nearest` are the most specific of the cases that `case` overrides. There must be just one.
     fn resend_target(
         &mut self,
-        function: &Function,
-        case: &Case,
-        nearest: &[&Case],
+        function: &FunctionFact,
+        case: &CaseFact,
+        nearest: &[&CaseFact],
         span: Span,
     ) -> Option<CaseId> {
         if let [target] = nearest {

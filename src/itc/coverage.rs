@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fragment::{Function, Owner};
+use super::fragment::{FunctionFact, Owner};
 use super::messages::header;
-use super::{Checker, Family};
+use super::{CaseFamily, RuleChecker};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::coverage::{self, Gap};
 use crate::pattern::hierarchy::{Class, ClassKind};
@@ -12,7 +12,7 @@ use crate::pattern::identity::ClassId;
 use crate::pattern::term::Pattern;
 use crate::symbol::Symbol;
 
-impl Checker<'_> {
+impl RuleChecker<'_> {
     pub(super) fn coverage(&mut self) {
         let concrete =
             self.declared.classes.iter().filter(|declared| declared.class.kind == ClassKind::Concrete);
@@ -31,14 +31,14 @@ impl Checker<'_> {
         }
     }
 
-    fn needs_no_proof(&self, Family { function, cases }: &Family) -> bool {
+    fn needs_no_proof(&self, CaseFamily { function, cases }: &CaseFamily) -> bool {
         function.relaxed
             || self.refused.contains(&function.id)
             || cases.iter().any(|case| case.pattern.is_any())
     }
 
     /// An argument that the function's cases leave out, whatever classes other modules add.
-    pub(super) fn gap_anywhere(&mut self, family: &Family) -> Option<Gap> {
+    pub(super) fn gap_anywhere(&mut self, family: &CaseFamily) -> Option<Gap> {
         if self.needs_no_proof(family) {
             return None;
         }
@@ -49,7 +49,7 @@ impl Checker<'_> {
 
     fn gap(
         &mut self,
-        function: &Function,
+        function: &FunctionFact,
         required: &Pattern,
         patterns: &[&Pattern],
         at: Symbol,
@@ -61,7 +61,7 @@ impl Checker<'_> {
     }
 
     /// The modules that add classes may never see this function, so it must cope with them all by itself.
-    fn cover_all(&mut self, family: &Family) {
+    fn cover_all(&mut self, family: &CaseFamily) {
         let Some(gap) = self.gap_anywhere(family) else { return };
         let function = family.function;
         let origin = self.reporter.origin(function.id.0);
@@ -90,7 +90,7 @@ impl Checker<'_> {
 
     /// Each of this module's concrete classes, which are given by number, has cases for every argument in which it
     /// is at the owner position.
-    fn cover_classes(&mut self, family: &Family, owner: &Owner, concrete: &[u32]) {
+    fn cover_classes(&mut self, family: &CaseFamily, owner: &Owner, concrete: &[u32]) {
         let hierarchy = self.hierarchy;
         let from = |number: u32| concrete.partition_point(|&other| other < number);
         let mut inheritors = hierarchy
@@ -133,7 +133,7 @@ impl Checker<'_> {
         }
     }
 
-    fn missing_case(&mut self, function: &Function, class: &Class, gap: &Gap) {
+    fn missing_case(&mut self, function: &FunctionFact, class: &Class, gap: &Gap) {
         let origin = self.reporter.origin(class.id.0);
         let speller = self.reporter.speller(&origin);
         let label = format!(

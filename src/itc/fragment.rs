@@ -12,7 +12,7 @@ use ustr::Ustr;
 use crate::layout::Passing;
 use crate::pattern::hierarchy::{Class, ClassKind, Hierarchy};
 use crate::pattern::identity::{CaseId, ClassId, FunctionId};
-use crate::pattern::term::{Head, Node, Part, Pattern};
+use crate::pattern::term::{Head, Part, Pattern, PatternNode};
 use crate::symbol::{ModuleName, Symbol};
 use crate::typing::declared::Origin;
 
@@ -31,13 +31,13 @@ pub struct Fragment {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Facts {
     pub classes: Vec<Class>,
-    pub functions: Vec<Function>,
+    pub functions: Vec<FunctionFact>,
     #[serde(with = "super::stored")]
-    pub cases: Vec<Case>,
+    pub cases: Vec<CaseFact>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Function {
+pub struct FunctionFact {
     pub id: FunctionId,
     /// Its long name from the top level.
     pub path: Ustr,
@@ -57,7 +57,7 @@ pub struct Owner {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Case {
+pub struct CaseFact {
     pub id: CaseId,
     pub function: FunctionId,
     pub relaxed: bool,
@@ -93,7 +93,7 @@ impl Facts {
     }
 }
 
-impl Function {
+impl FunctionFact {
     /// Its owner, if that is declared in the same module.
     pub fn internal_owner(&self) -> Option<&Owner> {
         self.owner.as_ref().filter(|owner| owner.class.0.module == self.id.0.module)
@@ -104,7 +104,7 @@ impl Owner {
     /// The class that a pattern names at this position.
     pub fn of(&self, pattern: &Pattern) -> ClassId {
         match self.position.iter().fold(pattern, |pattern, &(_, index)| pattern.part(index)).node() {
-            Some(Node { head: Head::Class { class, .. }, .. }) => *class,
+            Some(PatternNode { head: Head::Class { class, .. }, .. }) => *class,
             _ => self.class,
         }
     }
@@ -118,7 +118,7 @@ impl Owner {
     }
 }
 
-impl Case {
+impl CaseFact {
     /// Whether it names an interface below a declared type, which only a relaxed case may.
     pub fn interface(&self, hierarchy: &Hierarchy) -> Option<ClassId> {
         let mut found = None;

@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use ustr::Ustr;
 
 use super::Resends;
-use super::fragment::{Case, Facts, Fragment, Function, Owner};
+use super::fragment::{CaseFact, Facts, Fragment, FunctionFact, Owner};
 use super::view::View;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::hierarchy::Hierarchy;
@@ -35,9 +35,9 @@ pub fn declarations(module: &Module, declared: &Declarations, view: &View) -> Fr
     }
 }
 
-fn function(module: &Module, declared: &DeclaredFunction) -> Function {
+fn function(module: &Module, declared: &DeclaredFunction) -> FunctionFact {
     let mut allowed = SPELT_OUT_LIMIT;
-    Function {
+    FunctionFact {
         id: declared.function.id,
         path: declared.path,
         relaxed: declared.relaxed,
@@ -78,7 +78,7 @@ fn owner(module: &Module, mut shape: ShapeId, path: &[Ustr]) -> Option<Owner> {
 
 #[derive(Default)]
 pub struct Gathered {
-    pub cases: Vec<Case>,
+    pub cases: Vec<CaseFact>,
     pub resends: Resends,
     /// The functions of the cases that were refused.
     pub refused: FxHashSet<FunctionId>,
@@ -86,7 +86,7 @@ pub struct Gathered {
 
 pub fn cases(
     module: &Module,
-    functions: &IndexMap<FunctionId, &Function, FxBuildHasher>,
+    functions: &IndexMap<FunctionId, &FunctionFact, FxBuildHasher>,
     hierarchy: &Hierarchy,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Gathered {
@@ -115,7 +115,7 @@ pub fn cases(
         let case =
             matches::case_pattern(module, dispatched).map_err(|refusal| refused(&refusal)).map(|pattern| {
                 let header = format!("{} {}", function.path, speller.argument(&pattern));
-                Case { id: dec.id, function: function.id, relaxed: dec.relaxed, pattern, header }
+                CaseFact { id: dec.id, function: function.id, relaxed: dec.relaxed, pattern, header }
             });
         let error = match case.map(|case| (case.interface(hierarchy).filter(|_| !dec.relaxed), case)) {
             Ok((None, case)) => {

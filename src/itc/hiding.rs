@@ -3,9 +3,9 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fragment::Case;
+use super::fragment::CaseFact;
 use super::messages::{error, header};
-use super::{Checker, gather};
+use super::{RuleChecker, gather};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::hierarchy::{Class, Seal};
 use crate::pattern::identity::{CaseId, ClassId, FunctionId};
@@ -16,7 +16,7 @@ use crate::typing::matches;
 /// Specifications to add to a signature, without repeats.
 type Lines = IndexSet<String>;
 
-impl<'a> Checker<'a> {
+impl<'a> RuleChecker<'a> {
     /// Checks every ascription, and returns the module's cases that clients do not see.
     pub(super) fn ascriptions(&mut self) -> FxHashSet<CaseId> {
         let mut unlisted = FxHashSet::default();
@@ -24,7 +24,7 @@ impl<'a> Checker<'a> {
             return unlisted;
         }
         let counted = || self.families.values().flat_map(|family| family.cases.iter().copied());
-        let own: FxHashMap<CaseId, &Case> = counted()
+        let own: FxHashMap<CaseId, &CaseFact> = counted()
             .filter(|case| case.id.0.module == self.module.name)
             .map(|case| (case.id, case))
             .collect();
@@ -84,7 +84,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Adds the specification of a case, after those of the hidden classes and fields that it names.
-    fn reveal_case(&self, case: &Case, lines: &mut Lines) {
+    fn reveal_case(&self, case: &CaseFact, lines: &mut Lines) {
         case.pattern.walk(&mut |node| {
             let Some(class) = node.head.class() else { return };
             self.reveal(class, lines);
@@ -270,7 +270,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Reports and returns those of the cases left out that a client's case could overlap.
-    fn needed_cases(&mut self, ascription: &Ascription, mut cases: Vec<&'a Case>) -> Vec<&'a Case> {
+    fn needed_cases(&mut self, ascription: &Ascription, mut cases: Vec<&'a CaseFact>) -> Vec<&'a CaseFact> {
         /// The help lists them all; this many are also shown in the source.
         const SHOWN: usize = 5;
         cases.retain(|case| {

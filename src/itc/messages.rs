@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fragment::{Case, Fragment, Function};
+use super::fragment::{CaseFact, Fragment, FunctionFact};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::pattern::TooComplex;
 use crate::pattern::coverage::Gap;
@@ -34,9 +34,9 @@ impl<'a> Reporter<'a> {
     /// An `ambiguous-cases` error at the later of two cases, which both match `argument`.
     pub fn ambiguous(
         &self,
-        function: &Function,
-        earlier: &Case,
-        later: &Case,
+        function: &FunctionFact,
+        earlier: &CaseFact,
+        later: &CaseFact,
         argument: &Pattern,
     ) -> Diagnostic {
         let origin = self.origin(later.id.0);
@@ -53,7 +53,7 @@ impl<'a> Reporter<'a> {
     }
 
     /// The first field of the argument in which a case is more specific than another.
-    fn advantage(&self, case: &Case, other: &Case) -> Option<String> {
+    fn advantage(&self, case: &CaseFact, other: &CaseFact) -> Option<String> {
         const ORDINALS: [&str; 6] = ["first", "second", "third", "fourth", "fifth", "sixth"];
         let node = case.pattern.node()?;
         let Head::Record(labels) = &node.head else { return None };
@@ -72,7 +72,7 @@ impl<'a> Reporter<'a> {
         &self,
         code: Code,
         origin: &Origin,
-        function: &Function,
+        function: &FunctionFact,
         gap: &Gap,
         label: String,
     ) -> Diagnostic {
@@ -85,7 +85,7 @@ impl<'a> Reporter<'a> {
         Diagnostic { notes: gap.notes(speller).collect(), ..error(code, origin, message, label) }
     }
 
-    pub fn too_complex(&self, function: &Function, at: Symbol) -> Diagnostic {
+    pub fn too_complex(&self, function: &FunctionFact, at: Symbol) -> Diagnostic {
         let message = format!("the cases of `{}` are {TooComplex}", function.path);
         error(Code::LimitExceeded, &self.origin(at), message, "")
             .help("add a default case, or move some of the tests into the bodies of the cases")
@@ -106,6 +106,6 @@ pub fn error(code: Code, origin: &Origin, message: String, label: impl Into<Stri
 }
 
 /// How a case's declaration begins.
-pub fn header(speller: Speller, function: &Function, pattern: &Pattern) -> String {
+pub fn header(speller: Speller, function: &FunctionFact, pattern: &Pattern) -> String {
     format!("extend fun {} {}", speller.name(function.path), speller.argument(pattern))
 }

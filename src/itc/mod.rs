@@ -16,8 +16,8 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use self::fragment::Function;
-pub use self::fragment::{Case, Fragment};
+use self::fragment::FunctionFact;
+pub use self::fragment::{CaseFact, Fragment};
 use self::messages::Reporter;
 use self::view::View;
 use self::visible::{Load, Visible};
@@ -59,14 +59,16 @@ pub fn check(
         functions.chain(&fragment.complete.functions).map(|function| (function.id, function)).collect();
     let own = gather::cases(module, &functions, &hierarchy, &mut diagnostics);
 
-    let mut families: IndexMap<_, _, _> =
-        functions.into_iter().map(|(id, function)| (id, Family { function, cases: Vec::new() })).collect();
+    let mut families: IndexMap<_, _, _> = functions
+        .into_iter()
+        .map(|(id, function)| (id, CaseFamily { function, cases: Vec::new() }))
+        .collect();
     let inherited =
         visible.with_cases().flat_map(|fragment| &fragment.public.cases).filter(|case| !case.relaxed);
     for case in inherited.chain(&own.cases) {
         families.entry(case.function).and_modify(|family| family.cases.push(case));
     }
-    let mut checker = Checker {
+    let mut checker = RuleChecker {
         module,
         declared,
         visible,
@@ -92,15 +94,15 @@ pub fn check(
 }
 
 /// A function, with cases of it in the order of their modules and then of the source.
-pub struct Family<'a> {
-    pub function: &'a Function,
-    pub cases: Vec<&'a Case>,
+pub struct CaseFamily<'a> {
+    pub function: &'a FunctionFact,
+    pub cases: Vec<&'a CaseFact>,
 }
 
 /// Where each case that says `resend` first does so.
 type Resends = FxHashMap<CaseId, Span>;
 
-struct Checker<'a> {
+struct RuleChecker<'a> {
     module: &'a tree::Module,
     declared: &'a Declarations,
     visible: &'a Visible,
@@ -108,7 +110,7 @@ struct Checker<'a> {
     hierarchy: &'a Hierarchy,
     reporter: Reporter<'a>,
     /// With the module's own cases, and those of the visible modules that are not relaxed.
-    families: &'a IndexMap<FunctionId, Family<'a>, FxBuildHasher>,
+    families: &'a IndexMap<FunctionId, CaseFamily<'a>, FxBuildHasher>,
     /// The functions that lost a case to an error, so that any gap in them is no news.
     refused: &'a FxHashSet<FunctionId>,
     diagnostics: Vec<Diagnostic>,

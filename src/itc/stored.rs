@@ -8,36 +8,37 @@ use rustc_hash::FxHashMap;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::fragment::Case;
+use super::fragment::CaseFact;
 use crate::layout::{ConInfo, Constructor};
 use crate::pattern::term::{Head, Part, Pattern};
 
-type Family = Arc<[ConInfo]>;
+type ConstructorList = Arc<[ConInfo]>;
 
 #[derive(Serialize, Deserialize)]
-struct Stored {
+struct StoredCases {
     /// Their constructors have empty families.
-    cases: Vec<Case>,
-    families: Vec<Family>,
+    cases: Vec<CaseFact>,
+    families: Vec<ConstructorList>,
     /// The position of each constructor's family, in the order of the patterns.
     uses: Vec<usize>,
 }
 
-pub fn serialize<S: Serializer>(cases: &[Case], serializer: S) -> Result<S::Ok, S::Error> {
+pub fn serialize<S: Serializer>(cases: &[CaseFact], serializer: S) -> Result<S::Ok, S::Error> {
     let (mut families, mut by_address, mut uses) = (IndexSet::new(), FxHashMap::default(), Vec::new());
-    let mut take = |family: &Family| {
+    let mut take = |family: &ConstructorList| {
         let number =
             by_address.entry(family.as_ptr()).or_insert_with(|| families.insert_full(family.clone()).0);
         uses.push(*number);
-        Family::default()
+        ConstructorList::default()
     };
-    let cases = cases.iter().map(|case| Case { pattern: exchange(&case.pattern, &mut take), ..case.clone() });
+    let cases =
+        cases.iter().map(|case| CaseFact { pattern: exchange(&case.pattern, &mut take), ..case.clone() });
     let cases = cases.collect();
-    Stored { cases, families: families.into_iter().collect(), uses }.serialize(serializer)
+    StoredCases { cases, families: families.into_iter().collect(), uses }.serialize(serializer)
 }
 
-pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Case>, D::Error> {
-    let Stored { mut cases, families, uses } = Stored::deserialize(deserializer)?;
+pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<CaseFact>, D::Error> {
+    let StoredCases { mut cases, families, uses } = StoredCases::deserialize(deserializer)?;
     let (mut uses, mut is_complete) = (uses.into_iter(), true);
     for case in &mut cases {
         case.pattern = exchange(&case.pattern, &mut |_| {
@@ -50,7 +51,7 @@ pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Cas
 }
 
 /// The pattern with another family in each constructor.
-fn exchange(pattern: &Pattern, family_for: &mut impl FnMut(&Family) -> Family) -> Pattern {
+fn exchange(pattern: &Pattern, family_for: &mut impl FnMut(&ConstructorList) -> ConstructorList) -> Pattern {
     let Some(node) = pattern.node() else { return Pattern::Any };
     let head = match &node.head {
         Head::Constructor(it) => Head::Constructor(Constructor { family: family_for(&it.family), ..*it }),

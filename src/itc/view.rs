@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use ustr::Ustr;
 
-use super::fragment::{Case, Facts, Function};
+use super::fragment::{CaseFact, Facts, FunctionFact};
 use crate::pattern::hierarchy::{Class, ClassKind, Seal};
 use crate::pattern::identity::{ClassId, FunctionId};
 use crate::pattern::term::Pattern;
@@ -69,7 +69,7 @@ impl View {
     }
 
     /// Whether a signature hides the case's function or its owner. No client's case can overlap it then.
-    pub fn conceals(&self, function: &Function, case: &Case) -> bool {
+    pub fn conceals(&self, function: &FunctionFact, case: &CaseFact) -> bool {
         self.hidden_functions.contains_key(&function.id)
             || function
                 .owner
@@ -78,7 +78,7 @@ impl View {
     }
 
     /// What clients see of the module's classes and functions, with the cases that it exports.
-    pub fn public(&self, complete: &Facts, mut cases: Vec<Case>) -> Facts {
+    pub fn public(&self, complete: &Facts, mut cases: Vec<CaseFact>) -> Facts {
         let (hidden, shown): (Vec<_>, Vec<_>) =
             complete.classes.iter().partition(|class| self.hidden_classes.contains_key(&class.id));
         let has_hidden_child: FxHashSet<_> = hidden.iter().filter_map(|class| class.parent).collect();

@@ -18,31 +18,31 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 type Header = elf::FileHeader64<LE>;
 
 /// An offset in a section of the whole.
-type Place = (usize, u64);
+type SectionOffset = (usize, u64);
 
 #[derive(Clone, Copy)]
-enum Target<'a> {
-    Here(Place),
+enum SymbolTarget<'a> {
+    Here(SectionOffset),
     Elsewhere(&'a [u8]),
     /// In a section that is left out.
     Nowhere,
 }
 
-struct Placed<'a> {
+struct PlacedObject<'a> {
     bytes: &'a [u8],
     headers: SectionTable<'a, Header>,
     /// Both by the part's own indices. A section becomes the piece of a section that has this number.
     sections: Vec<Option<(usize, usize)>>,
-    symbols: Vec<Target<'a>>,
+    symbols: Vec<SymbolTarget<'a>>,
 }
 
 pub struct Combination<'a> {
     modules: &'a [Arc<Object>],
-    parts: Vec<Placed<'a>>,
+    parts: Vec<PlacedObject<'a>>,
     object: Relocatable<'a>,
     sections: FxHashMap<&'a [u8], usize>,
     /// Each global symbol, and the part that defines it.
-    defined: FxHashMap<&'a [u8], (Place, usize)>,
+    defined: FxHashMap<&'a [u8], (SectionOffset, usize)>,
     undefined: FxHashMap<&'a [u8], SymbolNumber>,
     clash: Option<Diagnostic>,
 }
@@ -110,7 +110,7 @@ impl<'a> Combination<'a> {
         Diagnostic::error(Code::DamagedObject, Span::default(), message).help("recompile it")
     }
 
-    fn place(&mut self, bytes: &'a [u8], folder: Option<&str>) -> Option<Placed<'a>> {
+    fn place(&mut self, bytes: &'a [u8], folder: Option<&str>) -> Option<PlacedObject<'a>> {
         let headers = Header::parse(bytes).ok()?.sections(LE, bytes).ok()?;
         let mut sections = Vec::with_capacity(headers.len());
         for header in headers.iter() {
@@ -130,19 +130,19 @@ impl<'a> Combination<'a> {
         for (number, symbol) in table.enumerate() {
             let name = table.symbol_name(LE, symbol).ok()?;
             symbols.push(match table.symbol_section(LE, symbol, number).ok()? {
-                None => Target::Elsewhere(name),
+                None => SymbolTarget::Elsewhere(name),
                 Some(section) => match *sections.get(section.0)? {
-                    None => Target::Nowhere,
+                    None => SymbolTarget::Nowhere,
                     Some((section, piece)) => {
                         let start = self.object.piece(section, piece).start;
                         let place = (section, start.checked_add(symbol.st_value(LE))?);
                         self.define(name, symbol, place);
-                        Target::Here(place)
+                        SymbolTarget::Here(place)
                     }
                 },
             });
         }
-        Some(Placed { bytes, headers, sections, symbols })
+        Some(PlacedObject { bytes, headers, sections, symbols })
     }
 
     fn append(
@@ -159,7 +159,7 @@ impl<'a> Combination<'a> {
     }
 
     /// A function keeps a name for debuggers and profilers. Data needs none.
-    fn define(&mut self, name: &'a [u8], symbol: &elf::Sym64<LE>, place: Place) {
+    fn define(&mut self, name: &'a [u8], symbol: &elf::Sym64<LE>, place: SectionOffset) {
         let part = self.parts.len();
         if !symbol.is_local()
             && let Some((_, earlier)) = self.defined.insert(name, (place, part))
@@ -183,9 +183,11 @@ impl<'a> Combination<'a> {
         });
     }
 
-    fn relocate(&mut self, part: &Placed<'a>) -> Option<()> {
-        let find = |&target: &Target<'a>| match target {
-            Target::Elsewhere(name) => self.defined.get(name).map_or(target, |found| Target::Here(found.0)),
+    fn relocate(&mut self, part: &PlacedObject<'a>) -> Option<()> {
+        let find = |&target: &SymbolTarget<'a>| match target {
+            SymbolTarget::Elsewhere(name) => {
+                self.defined.get(name).map_or(target, |found| SymbolTarget::Here(found.0))
+            }
             _ => target,
         };
         let targets: Vec<_> = part.symbols.iter().map(find).collect();
@@ -203,17 +205,21 @@ impl<'a> Combination<'a> {
                     u32::try_from(relocation.r_offset.get(LE)).ok().filter(|&at| at as usize + 4 <= size)?;
                 let mut addend = relocation.r_addend.get(LE);
                 let symbol = match *targets.get(number)? {
-                    Target::Nowhere => return None,
-                    Target::Elsewhere(name) => *symbols[number].get_or_insert_with(|| self.external(name)),
+                    SymbolTarget::Nowhere => return None,
+                    SymbolTarget::Elsewhere(name) => {
+                        *symbols[number].get_or_insert_with(|| self.external(name))
+                    }
                     // The global offset table has entries only for whole symbols.
-                    Target::Here(place) if is_through_table(kind) => self.object.add_symbol(OutputSymbol {
-                        name: Cow::default(),
-                        kind: elf::STT_NOTYPE,
-                        visibility: None,
-                        place: Some(place),
-                        size: 0,
-                    }),
-                    Target::Here((home, address)) => {
+                    SymbolTarget::Here(place) if is_through_table(kind) => {
+                        self.object.add_symbol(OutputSymbol {
+                            name: Cow::default(),
+                            kind: elf::STT_NOTYPE,
+                            visibility: None,
+                            place: Some(place),
+                            size: 0,
+                        })
+                    }
+                    SymbolTarget::Here((home, address)) => {
                         addend = addend.checked_add_unsigned(address)?;
                         if home == section && is_displacement(kind) {
                             let displacement = addend.checked_sub_unsigned(start + u64::from(offset))?;

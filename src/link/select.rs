@@ -33,7 +33,7 @@ pub fn select(candidates: &[Candidate]) -> Result<Vec<Arc<Object>>, Vec<Diagnost
     let mut selection = Selection {
         candidates,
         by_name: FxHashMap::default(),
-        progress: vec![Progress::Unseen; candidates.len()],
+        progress: vec![Placement::Unseen; candidates.len()],
         order: Vec::new(),
         errors: Vec::new(),
     };
@@ -58,7 +58,7 @@ pub fn select(candidates: &[Candidate]) -> Result<Vec<Arc<Object>>, Vec<Diagnost
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Progress {
+enum Placement {
     Unseen,
     /// What it depends on is being placed.
     Waiting,
@@ -68,7 +68,7 @@ enum Progress {
 struct Selection<'a> {
     candidates: &'a [Candidate],
     by_name: FxHashMap<ModuleName, usize>,
-    progress: Vec<Progress>,
+    progress: Vec<Placement>,
     order: Vec<usize>,
     errors: Vec<Diagnostic>,
 }
@@ -93,10 +93,10 @@ impl Selection<'_> {
     }
 
     fn choose(&mut self, index: usize) {
-        if self.progress[index] != Progress::Unseen {
+        if self.progress[index] != Placement::Unseen {
             return;
         }
-        self.progress[index] = Progress::Waiting;
+        self.progress[index] = Placement::Waiting;
         let object = &self.candidates[index].object;
         let mut needed: Vec<_> =
             object.linkage.references.iter().filter_map(|name| self.by_name.get(name).copied()).collect();
@@ -113,12 +113,12 @@ impl Selection<'_> {
         }
         needed.sort_unstable();
         for other in needed {
-            if self.progress[other] == Progress::Waiting && other != index {
+            if self.progress[other] == Placement::Waiting && other != index {
                 self.errors.push(cycle(object, &self.candidates[other].object));
             }
             self.choose(other);
         }
-        self.progress[index] = Progress::Placed;
+        self.progress[index] = Placement::Placed;
         self.order.push(index);
     }
 }

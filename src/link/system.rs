@@ -16,7 +16,7 @@ use tempfile::TempDir;
 
 use super::header::RUNTIME_HEADER;
 use super::relocatable::Relocatable;
-use crate::artifact::archive::{self, Index, Member};
+use crate::artifact::archive::{self, ArchiveMember, Index};
 use crate::artifact::{Digest, STAMP, encode};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
@@ -34,9 +34,9 @@ const FAST_LINKERS: &[(&str, &[&str])] = &[("ld.mold", &["-fuse-ld=mold"]), ("ld
 pub struct NativeInputs {
     /// C and assembly.
     pub sources: Vec<PathBuf>,
-    pub objects: Vec<Member>,
+    pub objects: Vec<ArchiveMember>,
     /// Members of archives, which are linked only if something needs them.
-    pub members: Vec<Member>,
+    pub members: Vec<ArchiveMember>,
     pub shared_libraries: Vec<PathBuf>,
     pub library_folders: Vec<PathBuf>,
     pub libraries: Vec<String>,
@@ -116,7 +116,7 @@ impl Toolchain {
     pub fn library(&self, program: Relocatable, native: &NativeInputs) -> Result<Bytes, Diagnostic> {
         let (mut runtime, mut bytes) = (runtime_for(&program)?, Vec::new());
         program.write(&mut bytes).map_err(scratch_failure)?;
-        let program = [Member { name: PROGRAM.to_owned(), bytes: bytes.into() }];
+        let program = [ArchiveMember { name: PROGRAM.to_owned(), bytes: bytes.into() }];
         runtime.retain(|member| !member.definitions().contains(&b"main".as_slice()));
         let compiled = self.compile(&native.sources, &Scratch::new()?)?;
         let members = [&program[..], &native.objects, &compiled, &native.members, &runtime].concat();
@@ -125,7 +125,7 @@ impl Toolchain {
         Ok(bytes.into())
     }
 
-    fn compile(&self, sources: &[PathBuf], scratch: &Scratch) -> Result<Vec<Member>, Diagnostic> {
+    fn compile(&self, sources: &[PathBuf], scratch: &Scratch) -> Result<Vec<ArchiveMember>, Diagnostic> {
         let compile = |source: &PathBuf| {
             scratch.file("eml.h", RUNTIME_HEADER.as_bytes())?;
             let output = scratch.path("native.o");
@@ -133,7 +133,10 @@ impl Toolchain {
             command.args(C_FLAGS).arg(joined("-I", scratch.0.path())).arg("-c").arg(as_operand(source));
             self.run(command.arg("-o").arg(&output), &format!("compile `{}`", source.display()), scratch)?;
             let name = format!("{}.o", source.file_name().unwrap_or_default().display());
-            Ok(Member { name, bytes: fs::read(output).map_err(|_| self.failure("wrote no object"))?.into() })
+            Ok(ArchiveMember {
+                name,
+                bytes: fs::read(output).map_err(|_| self.failure("wrote no object"))?.into(),
+            })
         };
         sources.iter().map(compile).collect()
     }
@@ -172,10 +175,12 @@ impl Toolchain {
 }
 
 /// The runtime's objects. The linker would silently prefer an export to one of them, so none may share a name.
-fn runtime_for(program: &Relocatable) -> Result<Vec<Member>, Diagnostic> {
+fn runtime_for(program: &Relocatable) -> Result<Vec<ArchiveMember>, Diagnostic> {
     let runtime = archive::read(&Bytes::from_static(RUNTIME), "the runtime")?;
     let exports: FxHashSet<_> = program.definitions().collect();
-    if let Some(name) = runtime.iter().flat_map(Member::definitions).find(|name| exports.contains(name)) {
+    if let Some(name) =
+        runtime.iter().flat_map(ArchiveMember::definitions).find(|name| exports.contains(name))
+    {
         let message = format!("the program and the runtime both define `{}`", name.escape_ascii());
         return Err(Diagnostic::error(Code::DuplicateObject, Span::default(), message)
             .help("export it under another name"));
@@ -231,7 +236,7 @@ impl Scratch {
         write().map_err(scratch_failure)
     }
 
-    fn archive(&self, name: &str, members: &[Member], index: Index) -> Result<PathBuf, Diagnostic> {
+    fn archive(&self, name: &str, members: &[ArchiveMember], index: Index) -> Result<PathBuf, Diagnostic> {
         let write = || {
             let mut out = BufWriter::with_capacity(BUFFER_SIZE, File::create(self.path(name))?);
             archive::write(&mut out, members, index)?;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::graph::{Decision, Graph, NodeId, PlaceId, Test};
 use super::hierarchy::{Hierarchy, World};
 use super::matrix::{self, Matrix, RowId, STEP_LIMIT, Set, TooComplex};
-use super::split::{Exceptions, Region, SplitKind};
+use super::split::{ClassRegion, Exceptions, SplitKind};
 use super::term::{Head, Pattern};
 
 /// The work allowed for each node of the patterns, and besides that, before the rows are tried in two halves.
@@ -127,7 +127,7 @@ impl<'a> Compiler<'a> {
         self.switch(place, arms, default)
     }
 
-    fn by_class(&mut self, place: PlaceId, regions: Vec<Region>) -> Result<NodeId, TooComplex> {
+    fn by_class(&mut self, place: PlaceId, regions: Vec<ClassRegion>) -> Result<NodeId, TooComplex> {
         let mut arms = Vec::with_capacity(regions.len());
         for region in regions {
             arms.push((Test::Instance(region.class), self.decide(region.rows)?));
@@ -137,7 +137,7 @@ impl<'a> Compiler<'a> {
         self.switch(place, arms, Some(default))
     }
 
-    fn by_number(&mut self, place: PlaceId, regions: Vec<Region>) -> Result<NodeId, TooComplex> {
+    fn by_number(&mut self, place: PlaceId, regions: Vec<ClassRegion>) -> Result<NodeId, TooComplex> {
         let mut ranges = Vec::new();
         for region in regions {
             let node = self.decide(region.rows)?;

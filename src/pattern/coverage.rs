@@ -9,7 +9,7 @@ use super::identity::ClassId;
 use super::matrix::{self, Matrix, RowId, STEP_LIMIT, TooComplex};
 use super::show::Speller;
 use super::split::{Exceptions, SplitKind};
-use super::term::{Constant, Head, Node, Part, Pattern};
+use super::term::{Constant, Head, Part, Pattern, PatternNode};
 use crate::layout::Constructor;
 
 /// The work allowed for each node of the patterns.
@@ -184,10 +184,10 @@ impl<'a> Search<'a> {
         unknown: &mut Vec<ClassId>,
     ) -> (Pattern, Pattern) {
         let hierarchy = self.matrix.hierarchy;
-        let mut nodes: Vec<&Node> = Vec::new();
+        let mut nodes: Vec<&PatternNode> = Vec::new();
         while let Some(pattern) = patterns.pop() {
             match pattern.node() {
-                Some(Node { head: Head::Or | Head::Bind(_), parts }) => {
+                Some(PatternNode { head: Head::Or | Head::Bind(_), parts }) => {
                     patterns.extend(parts.iter().map(|p| &p.pattern))
                 }
                 node => nodes.extend(node),

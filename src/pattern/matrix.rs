@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::graph::{Place, PlaceId, Step};
 use super::hierarchy::Hierarchy;
-use super::term::{Head, Node, Part, Pattern};
+use super::term::{Head, Part, Pattern, PatternNode};
 
 /// The patterns need more work than their size allows. Matching is NP-hard, so some limit is needed.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,7 @@ pub(super) struct RowId(u32);
 #[derive(Clone, Copy)]
 pub(super) struct Pending<'a> {
     pub place: PlaceId,
-    pub node: &'a Node,
+    pub node: &'a PatternNode,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -46,7 +46,7 @@ pub(super) struct Row<'a> {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-struct Binding {
+struct BoundPart {
     variable: u32,
     place: PlaceId,
     previous: Option<u32>,
@@ -56,7 +56,7 @@ pub(super) struct Matrix<'a> {
     pub hierarchy: &'a Hierarchy,
     pub places: Set<Place>,
     rows: Set<Row<'a>>,
-    bindings: Set<Binding>,
+    bindings: Set<BoundPart>,
     pub budget: usize,
 }
 
@@ -142,7 +142,7 @@ impl<'a> Matrix<'a> {
         alternatives.into_iter().try_for_each(|row| self.unfold(row, place, out))
     }
 
-    fn push_parts(&mut self, place: PlaceId, node: &'a Node, work: &mut Vec<(PlaceId, &'a Pattern)>) {
+    fn push_parts(&mut self, place: PlaceId, node: &'a PatternNode, work: &mut Vec<(PlaceId, &'a Pattern)>) {
         for part in node.parts.iter().rev() {
             work.push((self.place_of(place, &node.head, part), &part.pattern));
         }
@@ -169,7 +169,7 @@ impl<'a> Matrix<'a> {
                     });
                 }
                 Head::Bind(variable) => {
-                    let binding = Binding { variable, place, previous: row.bound };
+                    let binding = BoundPart { variable, place, previous: row.bound };
                     row.bound = Some(self.bindings.insert_full(binding).0 as u32);
                     self.push_parts(place, node, &mut work);
                 }
@@ -193,7 +193,7 @@ fn starts_with_test(pattern: &Pattern) -> bool {
 }
 
 fn without_bindings(mut pattern: &Pattern) -> &Pattern {
-    while let Some(Node { head: Head::Bind(_), .. }) = pattern.node() {
+    while let Some(PatternNode { head: Head::Bind(_), .. }) = pattern.node() {
         pattern = pattern.part(0);
     }
     pattern

@@ -7,7 +7,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::hierarchy::Hierarchy;
-use super::term::{Head, Key, Pattern};
+use super::term::{Head, HeadKey, Pattern};
 
 /// With this few cases, trying each is faster than splitting them further.
 const BUCKET: usize = 8;
@@ -27,7 +27,7 @@ enum Tree<'a> {
     Bucket(Vec<usize>),
     Fork {
         position: u32,
-        heads: BTreeMap<Key<'a>, Tree<'a>>,
+        heads: BTreeMap<HeadKey<'a>, Tree<'a>>,
         /// In preorder.
         classes: Vec<ClassBranch<'a>>,
         untested: Box<Tree<'a>>,

@@ -6,7 +6,7 @@ use ustr::Ustr;
 
 use super::hierarchy::Hierarchy;
 use super::identity::ClassId;
-use super::term::{Constant, Head, Node, Pattern};
+use super::term::{Constant, Head, Pattern, PatternNode};
 use crate::layout::ConLayout;
 
 /// Writes names as they would be typed inside one structure.
@@ -19,7 +19,7 @@ pub struct Speller<'a> {
 
 /// How tightly a pattern must bind to need no parentheses.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
+enum Tightness {
     Loose,
     Applied,
     Atomic,
@@ -43,69 +43,69 @@ impl Speller<'_> {
     }
 
     pub fn pattern(&self, pattern: &Pattern) -> String {
-        self.at(pattern, Binding::Loose)
+        self.at(pattern, Tightness::Loose)
     }
 
     /// The pattern as it would follow a function's name.
     pub fn argument(&self, pattern: &Pattern) -> String {
-        self.at(pattern, Binding::Atomic)
+        self.at(pattern, Tightness::Atomic)
     }
 
-    fn at(&self, pattern: &Pattern, needed: Binding) -> String {
+    fn at(&self, pattern: &Pattern, needed: Tightness) -> String {
         let Some(node) = pattern.node() else { return "_".into() };
         let (text, binding) = self.node(node);
         if binding < needed { format!("({text})") } else { text }
     }
 
-    fn node(&self, node: &Node) -> (String, Binding) {
+    fn node(&self, node: &PatternNode) -> (String, Tightness) {
         let all = |count: u32| {
             (0..count).map(|index| self.pattern(node.part(index))).collect::<Vec<_>>().join(", ")
         };
-        let apply = |name: &str| (format!("{name} {}", self.argument(node.part(0))), Binding::Applied);
+        let apply = |name: &str| (format!("{name} {}", self.argument(node.part(0))), Tightness::Applied);
         match &node.head {
             Head::Record(labels) if is_tuple(labels) => {
-                (format!("({})", all(labels.len() as u32)), Binding::Atomic)
+                (format!("({})", all(labels.len() as u32)), Tightness::Atomic)
             }
             Head::Record(labels) => {
                 let rest = if node.parts.len() < labels.len() { ", ..." } else { "" };
-                (format!("{{{}{rest}}}", self.fields(node, labels)), Binding::Atomic)
+                (format!("{{{}{rest}}}", self.fields(node, labels)), Tightness::Atomic)
             }
             Head::Constructor(constructor) => {
                 match (constructor.info().name.as_str(), &constructor.info().layout) {
-                    ("nil", _) => ("[]".into(), Binding::Atomic),
+                    ("nil", _) => ("[]".into(), Tightness::Atomic),
                     ("::", _) => {
                         let cell = node.part(0);
                         (
                             format!(
                                 "{} :: {}",
-                                self.at(cell.part(0), Binding::Applied),
+                                self.at(cell.part(0), Tightness::Applied),
                                 self.pattern(cell.part(1))
                             ),
-                            Binding::Loose,
+                            Tightness::Loose,
                         )
                     }
-                    (name, ConLayout::Constant(_)) => (name.into(), Binding::Atomic),
+                    (name, ConLayout::Constant(_)) => (name.into(), Tightness::Atomic),
                     (name, _) if !name.starts_with(char::is_alphabetic) => apply(&format!("op {name}")),
                     (name, _) => apply(name),
                 }
             }
-            Head::Constant(value) => (constant(value), Binding::Atomic),
+            Head::Constant(value) => (constant(value), Tightness::Atomic),
             Head::Class { class, .. } if node.parts.is_empty() => {
-                (format!("{} _", self.class(*class)), Binding::Applied)
+                (format!("{} _", self.class(*class)), Tightness::Applied)
             }
             Head::Class { class, .. } => {
                 let labels: Vec<_> =
                     self.hierarchy.fields(*class).into_iter().map(|(_, label)| label).collect();
-                (format!("{} {{{}}}", self.class(*class), self.fields(node, &labels)), Binding::Applied)
+                (format!("{} {{{}}}", self.class(*class), self.fields(node, &labels)), Tightness::Applied)
             }
             Head::Ref => apply("ref"),
-            Head::Vector(length) => (format!("#[{}]", all(*length)), Binding::Atomic),
+            Head::Vector(length) => (format!("#[{}]", all(*length)), Tightness::Atomic),
             // Examples never need these: some exception is always left unnamed, and the others are looked through.
-            Head::Exception(_) | Head::Or | Head::Bind(_) => ("_".into(), Binding::Atomic),
+            Head::Exception(_) | Head::Or | Head::Bind(_) => ("_".into(), Tightness::Atomic),
         }
     }
 
-    fn fields(&self, node: &Node, labels: &[Ustr]) -> String {
+    fn fields(&self, node: &PatternNode, labels: &[Ustr]) -> String {
         let fields = node.parts.iter().map(|part| {
             let label = labels.get(part.index as usize).filter(|label| !label.is_empty());
             format!("{} = {}", label.map_or("(hidden)", Ustr::as_str), self.pattern(&part.pattern))

@@ -9,7 +9,7 @@ use super::graph::PlaceId;
 
 use super::identity::ClassId;
 use super::matrix::{Matrix, RowId, TooComplex};
-use super::term::{Constant, Head, Key};
+use super::term::{Constant, Head, HeadKey};
 
 /// How to treat exception constructors with different names.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,11 +29,11 @@ pub(super) enum SplitKind<'a> {
     /// The heads in order, and the rows for any other value, if there is any other.
     Heads { arms: Vec<(&'a Head, Vec<RowId>)>, others: Option<Vec<RowId>> },
     /// Subclasses first. Regions with no instances are left out.
-    Classes { within: ClassId, regions: Vec<Region> },
+    Classes { within: ClassId, regions: Vec<ClassRegion> },
 }
 
 /// The instances of a class that are not instances of any subclass that some row names.
-pub(super) struct Region {
+pub(super) struct ClassRegion {
     pub class: ClassId,
     /// The nearest known class of one of them.
     pub example: ClassId,
@@ -146,7 +146,7 @@ impl<'a> Matrix<'a> {
         heads: &[(usize, &'a Head)],
         sweep: &mut Sweep,
     ) -> Result<SplitKind<'a>, TooComplex> {
-        let mut groups: BTreeMap<Key, (&'a Head, Vec<usize>)> = BTreeMap::new();
+        let mut groups: BTreeMap<HeadKey, (&'a Head, Vec<usize>)> = BTreeMap::new();
         for &(at, head) in heads {
             groups.entry(head.key()).or_insert((head, Vec::new())).1.push(at);
         }
@@ -214,7 +214,7 @@ impl<'a> Matrix<'a> {
     }
 
     /// Leaves a class whose named subclasses have all been left.
-    fn region(&mut self, done: Enclosing, sweep: &mut Sweep) -> Result<Option<Region>, TooComplex> {
+    fn region(&mut self, done: Enclosing, sweep: &mut Sweep) -> Result<Option<ClassRegion>, TooComplex> {
         let hierarchy = self.hierarchy;
         let Enclosing { class, rest, gaps: mut numbers, rows: named_by } = done;
         numbers.push(rest);
@@ -237,7 +237,7 @@ impl<'a> Matrix<'a> {
             hierarchy.extent(class).find_map(in_gaps).map(|at| hierarchy.numbered(at).id)
         };
         let region = match example {
-            Some(example) => Some(Region { class, example, numbers, rows: self.live_rows(sweep)? }),
+            Some(example) => Some(ClassRegion { class, example, numbers, rows: self.live_rows(sweep)? }),
             None => None,
         };
         sweep.leave(&named_by);

@@ -16,11 +16,11 @@ use crate::layout::{Constructor, RecordForm, Rep};
 pub enum Pattern {
     #[default]
     Any,
-    Is(Arc<Node>),
+    Is(Arc<PatternNode>),
 }
 
 #[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Node {
+pub struct PatternNode {
     pub head: Head,
     /// By ascending index. A part that is left out matches anything.
     pub parts: Vec<Part>,
@@ -78,7 +78,7 @@ pub enum Constant {
 
 /// What tells a head from the others that can stand at the same position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Key<'a> {
+pub enum HeadKey<'a> {
     Only,
     Index(u32),
     Constant(&'a Constant),
@@ -88,15 +88,15 @@ pub enum Key<'a> {
 }
 
 impl Head {
-    pub fn key(&self) -> Key<'_> {
+    pub fn key(&self) -> HeadKey<'_> {
         match self {
-            Head::Record(_) | Head::Ref => Key::Only,
-            Head::Constructor(constructor) => Key::Index(constructor.index),
-            Head::Exception(index) | Head::Vector(index) => Key::Index(*index),
-            Head::Constant(constant) => Key::Constant(constant),
-            Head::Class { class, .. } => Key::Class(*class),
-            Head::Or => Key::Or,
-            Head::Bind(variable) => Key::Bind(*variable),
+            Head::Record(_) | Head::Ref => HeadKey::Only,
+            Head::Constructor(constructor) => HeadKey::Index(constructor.index),
+            Head::Exception(index) | Head::Vector(index) => HeadKey::Index(*index),
+            Head::Constant(constant) => HeadKey::Constant(constant),
+            Head::Class { class, .. } => HeadKey::Class(*class),
+            Head::Or => HeadKey::Or,
+            Head::Bind(variable) => HeadKey::Bind(*variable),
         }
     }
 
@@ -135,7 +135,7 @@ impl Part {
     }
 }
 
-impl Node {
+impl PatternNode {
     pub fn part(&self, index: u32) -> &Pattern {
         match self.parts.binary_search_by_key(&index, |part| part.index) {
             Ok(at) => &self.parts[at].pattern,
@@ -156,14 +156,14 @@ impl Pattern {
 
     /// A pattern to show as it is, which may spell out more than its normal form does.
     pub fn verbatim(head: Head, parts: Vec<Part>) -> Self {
-        Pattern::Is(Arc::new(Node { head, parts }))
+        Pattern::Is(Arc::new(PatternNode { head, parts }))
     }
 
     pub fn is_any(&self) -> bool {
         matches!(self, Pattern::Any)
     }
 
-    pub fn node(&self) -> Option<&Node> {
+    pub fn node(&self) -> Option<&PatternNode> {
         match self {
             Pattern::Any => None,
             Pattern::Is(node) => Some(node),
@@ -176,7 +176,7 @@ impl Pattern {
     }
 
     /// Calls `visit` on each node, outermost first.
-    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Node)) {
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a PatternNode)) {
         if let Some(node) = self.node() {
             visit(node);
             node.parts.iter().for_each(|part| part.pattern.walk(visit));

@@ -26,7 +26,7 @@ enum Type {
     Exception,
 }
 
-struct Value(Head, Vec<Arc<Value>>);
+struct Sample(Head, Vec<Arc<Sample>>);
 
 const CLASSES: [(&str, &str, ClassKind, Seal); 6] = [
     ("Top", "", ClassKind::Abstract, Seal::Sealed),
@@ -79,7 +79,7 @@ fn heads(ty: Type) -> Vec<(Head, Vec<Type>)> {
     }
 }
 
-fn values(ty: Type, hierarchy: &Hierarchy) -> Vec<Arc<Value>> {
+fn values(ty: Type, hierarchy: &Hierarchy) -> Vec<Arc<Sample>> {
     let exists = |head: &Head| match *head {
         Head::Class { class: it, within } => {
             hierarchy.is_below(it, within) && ![class("Top"), class("Empty")].contains(&it)
@@ -88,12 +88,12 @@ fn values(ty: Type, hierarchy: &Hierarchy) -> Vec<Arc<Value>> {
     };
     let mut all = Vec::new();
     for (head, types) in heads(ty).into_iter().filter(|(head, _)| exists(head)) {
-        all.extend(tuples(&types, hierarchy).into_iter().map(|parts| Arc::new(Value(head.clone(), parts))));
+        all.extend(tuples(&types, hierarchy).into_iter().map(|parts| Arc::new(Sample(head.clone(), parts))));
     }
     all
 }
 
-fn tuples(types: &[Type], hierarchy: &Hierarchy) -> Vec<Vec<Arc<Value>>> {
+fn tuples(types: &[Type], hierarchy: &Hierarchy) -> Vec<Vec<Arc<Sample>>> {
     let Some((&last, others)) = types.split_last() else { return vec![Vec::new()] };
     let (others, last) = (tuples(others, hierarchy), values(last, hierarchy));
     others
@@ -126,15 +126,15 @@ struct Oracle<'a> {
     aliasing: bool,
 }
 
-type Bindings = Vec<(u32, *const Value)>;
+type Bindings = Vec<(u32, *const Sample)>;
 
 impl Oracle<'_> {
-    fn has_head(&self, value: &Value, head: &Head) -> bool {
+    fn has_head(&self, value: &Sample, head: &Head) -> bool {
         let are_aliases = matches!((&value.0, head), (Head::Exception(0 | 1), Head::Exception(0 | 1)));
         value.0.implies(head, self.hierarchy) || self.aliasing && are_aliases
     }
 
-    fn bindings(&self, pattern: &Pattern, value: &Value) -> Option<Bindings> {
+    fn bindings(&self, pattern: &Pattern, value: &Sample) -> Option<Bindings> {
         let Some(node) = pattern.node() else { return Some(Vec::new()) };
         match node.head {
             Head::Or => node.parts.iter().find_map(|part| self.bindings(&part.pattern, value)),
@@ -146,17 +146,17 @@ impl Oracle<'_> {
         }
     }
 
-    fn all<'p>(&self, pairs: impl Iterator<Item = (&'p Pattern, &'p Arc<Value>)>) -> Option<Bindings> {
+    fn all<'p>(&self, pairs: impl Iterator<Item = (&'p Pattern, &'p Arc<Sample>)>) -> Option<Bindings> {
         Some(
             pairs.map(|(pattern, value)| self.bindings(pattern, value)).collect::<Option<Vec<_>>>()?.concat(),
         )
     }
 
-    fn first_match(&self, rows: &[Vec<Pattern>], columns: &[Arc<Value>]) -> Option<(u32, Bindings)> {
+    fn first_match(&self, rows: &[Vec<Pattern>], columns: &[Arc<Sample>]) -> Option<(u32, Bindings)> {
         (0..).zip(rows).find_map(|(index, row)| Some((index, self.all(row.iter().zip(columns))?)))
     }
 
-    fn follow(&self, graph: &Graph, columns: &[Arc<Value>]) -> Option<(u32, Bindings)> {
+    fn follow(&self, graph: &Graph, columns: &[Arc<Sample>]) -> Option<(u32, Bindings)> {
         let mut node = graph.root();
         loop {
             let (value, arms, default) = match graph.node(node) {
@@ -192,7 +192,7 @@ impl Oracle<'_> {
     }
 }
 
-fn at<'v>(graph: &Graph, place: PlaceId, columns: &'v [Arc<Value>]) -> &'v Value {
+fn at<'v>(graph: &Graph, place: PlaceId, columns: &'v [Arc<Sample>]) -> &'v Sample {
     match *graph.place(place) {
         Place::Column(column) => &columns[column as usize],
         Place::Inside(outer, Step::Field { index, .. }) => &at(graph, outer, columns).1[index as usize],

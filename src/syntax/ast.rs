@@ -39,20 +39,20 @@ nodes! {
         String(Arc<[u8]>),
     }
 
-    pub struct Ty {
+    pub struct TyExp {
         pub kind: TyKind,
         pub span: Span,
     }
 
     pub enum TyKind {
         Var(Ustr),
-        Apply(Vec<Ty>, Path),
-        Record(Vec<(Name, Ty)>),
+        Apply(Vec<TyExp>, Path),
+        Record(Vec<(Name, TyExp)>),
         /// Two or more components.
-        Tuple(Vec<Ty>),
-        Function(Box<Ty>, Box<Ty>),
+        Tuple(Vec<TyExp>),
+        Function(Box<TyExp>, Box<TyExp>),
         /// `#ty`: at most one, under the tuples and records of an extensible function's argument.
-        Owner(Box<Ty>),
+        Owner(Box<TyExp>),
     }
 
     pub struct Pat {
@@ -74,9 +74,9 @@ nodes! {
         Tuple(Vec<Pat>),
         List(Vec<Pat>),
         Vector(Vec<Pat>),
-        Typed(Box<Pat>, Box<Ty>),
+        Typed(Box<Pat>, Box<TyExp>),
         /// `name [: ty] as pat`.
-        Layered(Name, Option<Box<Ty>>, Box<Pat>),
+        Layered(Name, Option<Box<TyExp>>, Box<Pat>),
         /// Two or more alternatives.
         Or(Vec<Pat>),
     }
@@ -104,7 +104,7 @@ nodes! {
         Let(Vec<Dec>, Box<Exp>),
         /// With `infix`, the function is a name that stood between the two halves of the argument, a pair.
         Apply { function: Box<Exp>, argument: Box<Exp>, infix: bool },
-        Typed(Box<Exp>, Box<Ty>),
+        Typed(Box<Exp>, Box<TyExp>),
         Andalso(Box<Exp>, Box<Exp>),
         Orelse(Box<Exp>, Box<Exp>),
         Handle(Box<Exp>, Vec<Rule>),
@@ -116,7 +116,7 @@ nodes! {
         /// Only in the body of a case.
         Resend,
         /// `_prim "name" : ty;`
-        Prim(Ustr, Box<Ty>),
+        Prim(Ustr, Box<TyExp>),
         /// `_import "name" attributes : ty;`
         Import(Box<Foreign>),
         /// `_export "name" attributes : ty;`
@@ -133,7 +133,7 @@ nodes! {
         pub symbol: Name,
         pub reentrant: bool,
         pub runtime: bool,
-        pub ty: Ty,
+        pub ty: TyExp,
     }
 
     /// A declaration of any level. The parser allows each kind only where it belongs.
@@ -201,7 +201,7 @@ nodes! {
 
     pub struct Clause {
         pub pats: Vec<Pat>,
-        pub result: Option<Ty>,
+        pub result: Option<TyExp>,
         pub body: Exp,
         /// From the function's name to the end of the body.
         pub span: Span,
@@ -210,7 +210,7 @@ nodes! {
     pub struct TypeBind {
         pub tyvars: Vec<Name>,
         pub name: Name,
-        pub ty: Ty,
+        pub ty: TyExp,
     }
 
     pub struct Datatypes {
@@ -226,7 +226,7 @@ nodes! {
 
     pub struct ConBind {
         pub name: Name,
-        pub argument: Option<Ty>,
+        pub argument: Option<TyExp>,
     }
 
     pub enum ExnBind {
@@ -241,32 +241,32 @@ nodes! {
         pub tyvars: Vec<Name>,
         pub name: Name,
         /// `None` when no parentheses are written.
-        pub params: Option<Vec<(Name, Ty)>>,
+        pub params: Option<Vec<(Name, TyExp)>>,
         pub extends: Option<Superclass>,
-        pub implements: Vec<Ty>,
-        pub fields: Vec<Field>,
+        pub implements: Vec<TyExp>,
+        pub fields: Vec<FieldBind>,
         pub span: Span,
     }
 
     pub struct Superclass {
         /// Always a `TyKind::Apply`.
-        pub ty: Ty,
+        pub ty: TyExp,
         /// `()`, one value or a tuple; `None` when no parentheses are written.
         pub argument: Option<Exp>,
     }
 
     /// `label [: ty] [= exp]`. In a declaration, a field with no `init` keeps the constructor parameter of
     /// that name, and one with an `init` has a type.
-    pub struct Field {
+    pub struct FieldBind {
         pub label: Name,
-        pub ty: Option<Ty>,
+        pub ty: Option<TyExp>,
         pub init: Option<Exp>,
     }
 
     pub struct InterfaceBind {
         pub tyvars: Vec<Name>,
         pub name: Name,
-        pub extends: Vec<Ty>,
+        pub extends: Vec<TyExp>,
     }
 
     /// `[relaxed] fun tyvars name : ty`, declared or specified.
@@ -275,7 +275,7 @@ nodes! {
         pub tyvars: ValueTyvars,
         pub name: Name,
         /// Always a `TyKind::Function`.
-        pub ty: Ty,
+        pub ty: TyExp,
     }
 
     /// `[relaxed] extend fun`: each clause is a case of its own, and all name the same function.
@@ -329,7 +329,7 @@ nodes! {
         Sig(Vec<Spec>),
         Name(Name),
         /// `where type tyvars path = ty`; `and type` has become a further `Where`.
-        Where { base: Box<SigExp>, tyvars: Vec<Name>, path: Path, ty: Box<Ty> },
+        Where { base: Box<SigExp>, tyvars: Vec<Name>, path: Path, ty: Box<TyExp> },
     }
 
     pub struct Spec {
@@ -338,7 +338,7 @@ nodes! {
     }
 
     pub enum SpecKind {
-        Val(Vec<(Name, Ty)>),
+        Val(Vec<(Name, TyExp)>),
         Type(Vec<TypeDesc>),
         /// None has a definition.
         Eqtype(Vec<TypeDesc>),
@@ -362,12 +362,12 @@ nodes! {
     pub struct TypeDesc {
         pub tyvars: Vec<Name>,
         pub name: Name,
-        pub definition: Option<Ty>,
+        pub definition: Option<TyExp>,
     }
 
     /// The top-level declarations between two semicolons. Overloading and flexible records are resolved by
     /// its end.
-    pub struct Group {
+    pub struct DecGroup {
         pub decs: Vec<Dec>,
     }
 }

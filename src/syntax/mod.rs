@@ -13,8 +13,8 @@ mod token;
 
 pub use dialect::Dialect;
 pub use fixity::Fixities;
-pub use module::{Module, Parsed, parse};
-pub use names::{Definition, Mention, Names, Namespace, Need};
+pub use module::{Parsed, ParsedModule, parse};
+pub use names::{DefinedName, Names, Namespace, Need, UsedName};
 
 #[cfg(test)]
 mod tests;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::ast::{DecKind, Group};
+use super::ast::{DecGroup, DecKind};
 use super::lexer::lex;
 use super::parser::{self, TopItem};
 use super::token::{Tok, Token};
@@ -15,7 +15,7 @@ use crate::diagnostic::{Diagnostic, Source, Span};
 /// Its encoding is an outline: everything but the trees.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Parsed {
-    pub modules: Vec<Module>,
+    pub modules: Vec<ParsedModule>,
     /// Errors, in the order of their positions.
     pub diagnostics: Vec<Diagnostic>,
     /// Whether each error is confined to an unreadable declaration, so that the others can be type-checked.
@@ -26,11 +26,11 @@ pub struct Parsed {
 /// A Standard ML file; or, in a `.eml` file, a top-level structure or a run of other declarations. Its tree
 /// depends only on its text, where that starts, the dialect and `fixities_used`.
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Module {
+pub struct ParsedModule {
     /// The structure's name, else the file's stem, numbered from 1 in a `.eml` file. It may not be unique.
     pub name: Ustr,
     #[serde(skip)]
-    pub groups: Vec<Group>,
+    pub groups: Vec<DecGroup>,
     pub span: Span,
     /// Where it lies in `Source::text`.
     pub text: Range<usize>,
@@ -86,7 +86,13 @@ fn structure_name(item: &TopItem) -> Option<Ustr> {
     }
 }
 
-fn assemble(name: Ustr, items: Vec<TopItem>, source: &Source, tokens: &[Token], outer: &Fixities) -> Module {
+fn assemble(
+    name: Ustr,
+    items: Vec<TopItem>,
+    source: &Source,
+    tokens: &[Token],
+    outer: &Fixities,
+) -> ParsedModule {
     let tokens = match (items.first(), items.last()) {
         (Some(first), Some(last)) => &tokens[first.tokens.start..last.tokens.end],
         _ => tokens,
@@ -108,14 +114,14 @@ fn assemble(name: Ustr, items: Vec<TopItem>, source: &Source, tokens: &[Token], 
     let mut decs = Vec::new();
     for item in items {
         if item.after_semicolon && !decs.is_empty() {
-            groups.push(Group { decs: std::mem::take(&mut decs) });
+            groups.push(DecGroup { decs: std::mem::take(&mut decs) });
         }
         decs.extend(item.dec);
         fixities_declared.extend(&item.fixities);
     }
-    groups.extend((!decs.is_empty()).then_some(Group { decs }));
+    groups.extend((!decs.is_empty()).then_some(DecGroup { decs }));
 
-    Module {
+    ParsedModule {
         name,
         names: Names::of(&groups),
         groups,

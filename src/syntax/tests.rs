@@ -1,6 +1,6 @@
 //! What the driver relies on and no program can show: how a file is split, and the names of each module.
 
-use super::{Dialect, Fixities, Module, Namespace, Need, Parsed, parse};
+use super::{Dialect, Fixities, Namespace, Need, Parsed, ParsedModule, parse};
 use crate::diagnostic::{FileId, Source};
 
 fn parsed(file: &str, text: &str, fixities: &mut Fixities) -> Parsed {
@@ -10,7 +10,7 @@ fn parsed(file: &str, text: &str, fixities: &mut Fixities) -> Parsed {
     parsed
 }
 
-fn modules(file: &str, text: &str) -> Vec<Module> {
+fn modules(file: &str, text: &str) -> Vec<ParsedModule> {
     parsed(file, text, &mut Fixities::default()).modules
 }
 

@@ -83,7 +83,7 @@ pub struct Ascription {
     pub cases: Range<usize>,
     pub class_specs: Vec<ClassSpec>,
     pub function_specs: Vec<FunctionSpec>,
-    pub case_specs: Vec<CaseSpec>,
+    pub case_specs: Vec<ListedCase>,
     pub origin: Origin,
 }
 
@@ -120,7 +120,7 @@ pub struct FunctionSpec<Id = FunctionId> {
 }
 
 #[derive(Debug)]
-pub struct CaseSpec {
+pub struct ListedCase {
     pub function: FunctionId,
     /// With the real classes, field indices and constructors, and shapes of this module.
     pub pat: Pat,

@@ -63,7 +63,7 @@ fn is_inert(dec: &Dec) -> bool {
 }
 
 /// Consecutive declarations. They reach the variables of earlier parts as they would another module's.
-pub struct Section {
+pub struct ModulePart {
     /// Unique in the module, and taken from the source, so that an edit does not rename the others.
     name: Ustr,
     /// The long name of the structure that it starts in.
@@ -77,7 +77,7 @@ pub struct Division<'m> {
     module: &'m Module,
     /// The last is the module's own object, which starts the others. It has all that concerns dispatch, since
     /// guarding cases against values that are not ready takes one view of them and of what may call them.
-    pub sections: Vec<Section>,
+    pub sections: Vec<ModulePart>,
     /// For each structure-level variable, the part that binds it and the last that mentions it.
     reach: FxHashMap<VarId, Range<usize>>,
     /// Those that several later parts mention.
@@ -95,7 +95,7 @@ impl<'m> Division<'m> {
         {
             return None;
         }
-        let (mut sections, mut namesakes) = (Vec::<Section>::new(), FxHashMap::<Ustr, u32>::default());
+        let (mut sections, mut namesakes) = (Vec::<ModulePart>::new(), FxHashMap::<Ustr, u32>::default());
         let (mut end, mut last_size) = (0, PART_SIZE);
         for run in divisible.chunk_by(|a, b| a.application == b.application) {
             let size: usize = run.iter().map(|precis| precis.size).sum();
@@ -108,12 +108,12 @@ impl<'m> Division<'m> {
                     let path = run[0].application.map(|(_, path)| path).unwrap_or_default();
                     let count = namesakes.entry(path).and_modify(|count| *count += 1).or_insert(1);
                     let name = Ustr::from(&format!("{path}${count}"));
-                    sections.push(Section { name, path, decs: end - run.len()..end, needs: Vec::new() });
+                    sections.push(ModulePart { name, path, decs: end - run.len()..end, needs: Vec::new() });
                     last_size = size;
                 }
             }
         }
-        sections.push(Section {
+        sections.push(ModulePart {
             name: Ustr::default(),
             path: Ustr::default(),
             decs: end..module.decs.len(),

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::draft::{Body, BodyId, Draft, Formal, Home};
-use super::interface::Foreign;
+use super::interface::Address;
 use super::symbols::qualify;
 use super::tree::{ExnTag, ExpKind, Extensible, Literal};
 use super::types::{Field, FieldName, Fields, Member, Overloads, Printer, Ty, TyFun, Tycon, Types};
@@ -49,7 +49,7 @@ pub struct Projection {
 pub enum BodySource {
     Here(Arc<Body>),
     /// It is read only if an application of it is expanded.
-    Imported(Foreign),
+    Imported(Address),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -166,17 +166,17 @@ impl Store {
     }
 }
 
-pub type Key = (Namespace, Ustr);
+pub type EnvKey = (Namespace, Ustr);
 
 /// Bound where an error has left it unknown what else is, so that missing names are not reported.
-pub fn incomplete_key() -> Key {
+pub fn incomplete_key() -> EnvKey {
     (Namespace::Structure, Ustr::default())
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Env {
     /// In the order of declaration.
-    pub bindings: IndexMap<Key, Binding, FxBuildHasher>,
+    pub bindings: IndexMap<EnvKey, Binding, FxBuildHasher>,
     /// Only in a signature.
     pub cases: Vec<CaseSpec>,
 }

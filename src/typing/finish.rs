@@ -10,7 +10,7 @@ use super::interface::{Exporter, Importer, Laying};
 use super::layouts::Layouts;
 use super::symbols::qualify;
 use super::tree::Module;
-use super::{Elaborated, Options};
+use super::{Elaborated, TypingOptions};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::symbol::ModuleName;
 
@@ -26,7 +26,12 @@ pub struct Inferred<'a> {
     pub failed: bool,
 }
 
-pub fn finish(name: ModuleName, inferred: Inferred, options: Options, imports_hold: bool) -> Elaborated {
+pub fn finish(
+    name: ModuleName,
+    inferred: Inferred,
+    options: TypingOptions,
+    imports_hold: bool,
+) -> Elaborated {
     let Inferred { mut store, mut importer, top, body, shadowings, mut diagnostics, mut failed } = inferred;
     let mut layouts = Layouts::new(name);
     let mut expansion = Expansion::default();

@@ -46,7 +46,7 @@ pub trait Imports {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Options {
+pub struct TypingOptions {
     /// The interface says nothing that another implementation of the same signatures could change.
     pub opaque: bool,
     /// The structure `Builtin` is in scope.
@@ -69,12 +69,12 @@ pub struct Elaborated {
 
 pub fn elaborate(
     name: ModuleName,
-    groups: &[ast::Group],
+    groups: &[ast::DecGroup],
     imports: &dyn Imports,
-    options: Options,
+    options: TypingOptions,
 ) -> Elaborated {
     let load = |module| imports.interface(module);
-    let attempt = |subtyping, preloaded: &[env::Key]| {
+    let attempt = |subtyping, preloaded: &[env::EnvKey]| {
         let mut elaborator = elab::Elaborator::new(imports, &load, options, subtyping);
         preloaded.iter().for_each(|&(namespace, name)| drop(elaborator.find(namespace, name)));
         elaborator.groups(groups);

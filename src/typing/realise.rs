@@ -5,7 +5,7 @@ use ustr::Ustr;
 
 use super::env::{Env, EnvId, Store};
 use super::rename::Rename;
-use super::types::{Fields, Head, Node, Ty, TyFun, Tycon, Tys};
+use super::types::{Fields, Ty, TyFun, Tycon, TypeHead, TypeNode, Tys};
 
 /// A map from type constructors to type functions (Definition, 5.2). It is applied to types that were written
 /// out, never to inferred ones.
@@ -71,7 +71,7 @@ impl Realiser<'_> {
 impl Rename for Realiser<'_> {
     fn ty(&mut self, ty: Ty) -> Ty {
         let types = &self.store.types;
-        let (ty, Node::App(app)) = types.view(ty) else { return ty };
+        let (ty, TypeNode::App(app)) = types.view(ty) else { return ty };
         if self.realisation.oldest.is_none_or(|oldest| types.newest(ty) < oldest) {
             return ty;
         }
@@ -81,7 +81,7 @@ impl Rename for Realiser<'_> {
         let before = types.args(app);
         let args: Tys = before.iter().map(|&arg| self.ty(arg)).collect();
         let realised = match app.head {
-            Head::Named(tycon) if let Some(fun) = self.lookup(tycon) => {
+            TypeHead::Named(tycon) if let Some(fun) = self.lookup(tycon) => {
                 self.store.types.substitute(fun.body, &args)
             }
             _ if args == before => ty,

@@ -11,7 +11,7 @@ use super::rename::Rename;
 use super::symbols::qualify;
 use super::tree::VarId;
 use super::types::{
-    Family, FamilyInfo, Fields, Head, Member, Node, Representation, Ty, TyFun, Tycon, TyconInfo, Tys,
+    Family, FamilyInfo, Fields, Member, Representation, Ty, TyFun, Tycon, TyconInfo, TypeHead, TypeNode, Tys,
 };
 
 /// One application. Inference uses it on the functor's result, and expansion carries on with it on the body.
@@ -153,14 +153,14 @@ impl<F: FnMut(Ustr) -> Home> Substituter<'_, F> {
 impl<F: FnMut(Ustr) -> Home> Rename for Substituter<'_, F> {
     /// A variable stays. If it is not generalised, all applications share it, as they share the one inference.
     fn ty(&mut self, ty: Ty) -> Ty {
-        let (ty, Node::App(app)) = self.store.types.view(ty) else { return ty };
+        let (ty, TypeNode::App(app)) = self.store.types.view(ty) else { return ty };
         if let Some(&done) = self.substitution.done.get(&ty) {
             return done;
         }
         let before = self.store.types.args(app);
         let args: Tys = before.iter().map(|&arg| self.ty(arg)).collect();
         let new = match app.head {
-            Head::Named(tycon) if let Some(fun) = self.actual(tycon) => {
+            TypeHead::Named(tycon) if let Some(fun) = self.actual(tycon) => {
                 self.store.types.substitute(fun.body, &args)
             }
             _ if args.iter().zip(&before).all(|(&a, &b)| self.store.types.is_same(a, b)) => ty,

@@ -4,13 +4,13 @@ use rustc_hash::FxHashMap;
 
 use crate::symbol::{ModuleName, Symbol};
 
-pub struct Symbols {
+pub struct SymbolSupply {
     module: ModuleName,
     /// How often each name has been asked for.
     taken: FxHashMap<String, u32>,
 }
 
-impl Symbols {
+impl SymbolSupply {
     pub fn new(module: ModuleName) -> Self {
         Self { module, taken: FxHashMap::default() }
     }

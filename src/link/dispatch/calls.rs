@@ -3,7 +3,7 @@
 //! The call multiplies each class number by a factor, adds them, and keeps the bits of a mask. The link step chooses
 //! those numbers, so the same code serves a table of one cell, one row or a whole grid.
 
-use super::plan::{Choice, Plan, Runs};
+use super::plan::{DispatchChoice, DispatchPlan, Runs};
 use super::table::Allowance;
 use crate::layout::Passing;
 use crate::pattern::graph::{NodeId, Place, PlaceId, Step};
@@ -19,7 +19,7 @@ pub struct CallTable {
 }
 
 impl CallTable {
-    pub fn of(plan: &Plan, root: NodeId, passing: &Passing) -> Self {
+    pub fn of(plan: &DispatchPlan, root: NodeId, passing: &Passing) -> Self {
         let parameter = |place: PlaceId| match plan.places[place.0 as usize] {
             Place::Column(_) => Some(0),
             Place::Inside(outer, Step::Field { index, .. })
@@ -31,7 +31,7 @@ impl CallTable {
         };
         // The choice, if a call can make it, and which of the instances it is about.
         let by_instance = |id: NodeId| -> Option<(usize, &Runs)> {
-            let Choice::Class(runs) = plan.choice(id) else { return None };
+            let DispatchChoice::Class(runs) = plan.choice(id) else { return None };
             let parameter = parameter(runs.place)?;
             Some((passing.instances.iter().position(|&it| it == parameter)?, runs))
         };

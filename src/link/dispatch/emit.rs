@@ -6,13 +6,13 @@ use smallvec::smallvec;
 use ustr::Ustr;
 
 use super::calls::CallTable;
-use super::plan::{Choice, Plan};
-use super::table::{Axis, Table};
+use super::plan::{DispatchChoice, DispatchPlan};
+use super::table::{Axis, DispatchTable};
 use crate::ir::{
     self, Atom, Block, Builder, CType, Callee, Contents, Convention, Conversion, Data, Definition, End,
     Function, IntOp, Item, Loc, ModuleName, Op, Rep, Stmt, Symbol, Vars, Width, Word,
 };
-use crate::itc::Family;
+use crate::itc::CaseFamily;
 use crate::lower::{Outcomes, Parts, decide};
 use crate::pattern::graph::{Decision, Graph, NodeId, PlaceId};
 use crate::pattern::hierarchy::Hierarchy;
@@ -23,7 +23,7 @@ use crate::symbol::ProgramSymbol;
 const COPIED_ARMS: usize = 16;
 
 #[derive(Default)]
-pub struct Emitter {
+pub struct DispatchEmitter {
     items: Vec<Item>,
     aliases: Vec<(Symbol, Symbol)>,
     call_tables: Vec<Data>,
@@ -38,8 +38,8 @@ pub struct TableSizes {
     pub cells: usize,
 }
 
-impl Emitter {
-    pub fn dispatcher(&mut self, family: &Family, plan: &Plan) -> TableSizes {
+impl DispatchEmitter {
+    pub fn dispatcher(&mut self, family: &CaseFamily, plan: &DispatchPlan) -> TableSizes {
         let (id, passing) = (family.function.id, &family.function.passing);
         let mut writer = Writer {
             emitter: self,
@@ -120,7 +120,7 @@ fn definition(symbol: Symbol, name: Ustr, params: Vars, results: &[Rep], body: B
 }
 
 /// For each choice, whether it is written once and jumped to.
-fn outlined(plan: &Plan) -> Vec<bool> {
+fn outlined(plan: &DispatchPlan) -> Vec<bool> {
     let mut edges = vec![0; plan.ids().len()];
     plan.ids().flat_map(|id| plan.choice(id).successors()).for_each(|next| edges[next.0 as usize] += 1);
     let (mut outlined, mut sizes) = (Vec::new(), Vec::new());
@@ -135,7 +135,7 @@ fn outlined(plan: &Plan) -> Vec<bool> {
 
 /// A table whose data has been written.
 #[derive(Clone)]
-struct Placed {
+struct EmittedPlace {
     axes: Vec<PlacedAxis>,
     cells: Atom,
     size: usize,
@@ -151,11 +151,11 @@ struct PlacedAxis {
 
 /// Writes one dispatcher, and the functions that finish the choice where a table does not.
 struct Writer<'a> {
-    emitter: &'a mut Emitter,
-    family: &'a Family<'a>,
-    plan: &'a Plan,
+    emitter: &'a mut DispatchEmitter,
+    family: &'a CaseFamily<'a>,
+    plan: &'a DispatchPlan,
     outlined: Vec<bool>,
-    tables: FxHashMap<NodeId, Option<Placed>>,
+    tables: FxHashMap<NodeId, Option<EmittedPlace>>,
     /// The choices that have a function of their own. All take the dispatcher's parameters.
     entries: IndexMap<NodeId, Symbol, FxBuildHasher>,
     builder: Builder,
@@ -182,9 +182,9 @@ impl Writer<'_> {
         let leaf = |bindings| Decision::Leaf { row: id.0, bindings };
         match self.plan.choice(id) {
             _ if id != root && self.outlined[id.0 as usize] => leaf(Vec::new()),
-            Choice::Case(_) => leaf(Vec::new()),
-            Choice::Switch(decision) => decision.clone(),
-            Choice::Class(runs) => match self.table(id) {
+            DispatchChoice::Case(_) => leaf(Vec::new()),
+            DispatchChoice::Switch(decision) => decision.clone(),
+            DispatchChoice::Class(runs) => match self.table(id) {
                 Some(table) => leaf((0..).zip(table.axes.iter().map(|axis| axis.place)).collect()),
                 None => runs.decision(),
             },
@@ -192,7 +192,7 @@ impl Writer<'_> {
     }
 
     fn entry(&mut self, id: NodeId) -> Symbol {
-        if let Choice::Case(row) = *self.plan.choice(id) {
+        if let DispatchChoice::Case(row) = *self.plan.choice(id) {
             return self.family.cases[row as usize].id.0;
         }
         let (function, number) = (self.family.function.id.0, self.entries.len());
@@ -202,14 +202,14 @@ impl Writer<'_> {
         *self.entries.entry(id).or_insert_with(name)
     }
 
-    fn table(&mut self, id: NodeId) -> Option<Placed> {
+    fn table(&mut self, id: NodeId) -> Option<EmittedPlace> {
         if let Some(known) = self.tables.get(&id) {
             return known.clone();
         }
-        let placed = Table::of(self.plan, id).map(|Table { axes, cells }| {
+        let placed = DispatchTable::of(self.plan, id).map(|DispatchTable { axes, cells }| {
             let words = cells.iter().map(|&cell| Word::Code(self.entry(cell))).collect();
             let axes = axes.into_iter().map(|axis| self.axis(axis)).collect();
-            Placed { axes, cells: self.emitter.data(Contents::Words(words)), size: cells.len() }
+            EmittedPlace { axes, cells: self.emitter.data(Contents::Words(words)), size: cells.len() }
         });
         self.tables.insert(id, placed.clone());
         placed
@@ -246,7 +246,7 @@ impl Writer<'_> {
         b.op(Op::Load(element), &[array, offset], Rep::Bits)
     }
 
-    fn look_up(&mut self, table: &Placed, instances: Vec<(u32, Parts)>) -> Atom {
+    fn look_up(&mut self, table: &EmittedPlace, instances: Vec<(u32, Parts)>) -> Atom {
         let (mut sum, mut first) = (None, 0);
         for (axis, (_, instance)) in table.axes.iter().zip(instances) {
             let Parts::Whole(instance) = instance else { unreachable!("an instance is not a record") };

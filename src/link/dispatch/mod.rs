@@ -13,13 +13,13 @@ use std::cmp::Reverse;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use self::emit::Emitter;
-use self::plan::Plan;
+use self::emit::DispatchEmitter;
+use self::plan::DispatchPlan;
 pub use self::summary::Summary;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir;
 use crate::itc::messages::{self, Reporter};
-use crate::itc::{Family, Fragment};
+use crate::itc::{CaseFamily, Fragment};
 use crate::layout::HEADER_COUNT_LIMIT;
 use crate::pattern::compile;
 use crate::pattern::hierarchy::{ClassKind, Hierarchy, World};
@@ -44,7 +44,7 @@ pub fn merge(program: &[&Fragment]) -> Result<Merged, Vec<Diagnostic>> {
     if !errors.is_empty() {
         return Err(errors);
     }
-    let mut emitter = Emitter::default();
+    let mut emitter = DispatchEmitter::default();
     let mut summary = Summary::of_classes(&hierarchy, &reporter);
     for mut family in families {
         // Each argument has one most specific case, so in this order that is the first to match.
@@ -52,7 +52,7 @@ pub fn merge(program: &[&Fragment]) -> Result<Merged, Vec<Diagnostic>> {
         let rows: Vec<_> = family.cases.iter().map(|case| vec![case.pattern.clone()]).collect();
         let graph = compile::first_match(&rows, &hierarchy)
             .map_err(|_| vec![reporter.too_complex(family.function, family.function.id.0)])?;
-        let plan = Plan::new(graph);
+        let plan = DispatchPlan::new(graph);
         let tables = emitter.dispatcher(&family, &plan);
         summary.add_function(&family, &plan, tables, &hierarchy, &reporter);
     }
@@ -64,17 +64,17 @@ fn hierarchy(program: &[&Fragment]) -> Hierarchy {
     Hierarchy::new(classes.cloned().collect(), World::Closed)
 }
 
-fn families<'a>(program: &[&'a Fragment]) -> Vec<Family<'a>> {
+fn families<'a>(program: &[&'a Fragment]) -> Vec<CaseFamily<'a>> {
     let functions = program.iter().flat_map(|fragment| &fragment.complete.functions);
     let mut families: IndexMap<_, _, FxBuildHasher> =
-        functions.map(|function| (function.id, Family { function, cases: Vec::new() })).collect();
+        functions.map(|function| (function.id, CaseFamily { function, cases: Vec::new() })).collect();
     for case in program.iter().flat_map(|fragment| &fragment.complete.cases) {
         families.entry(case.function).and_modify(|family| family.cases.push(case));
     }
     families.into_values().collect()
 }
 
-fn errors(families: &[Family], hierarchy: &Hierarchy, reporter: &Reporter) -> Vec<Diagnostic> {
+fn errors(families: &[CaseFamily], hierarchy: &Hierarchy, reporter: &Reporter) -> Vec<Diagnostic> {
     let mut classes = hierarchy.all().filter(|class| class.kind != ClassKind::Interface);
     if let Some(class) = classes.nth(HEADER_COUNT_LIMIT) {
         let message = format!("this program is beyond the limit of {HEADER_COUNT_LIMIT} classes");

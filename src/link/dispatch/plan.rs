@@ -6,16 +6,16 @@ use rustc_hash::FxBuildHasher;
 
 use crate::pattern::graph::{Decision, Graph, NodeId, Place, PlaceId, Test};
 
-pub struct Plan {
+pub struct DispatchPlan {
     pub places: Vec<Place>,
     /// Each comes after those it leads to.
-    choices: IndexSet<Choice, FxBuildHasher>,
+    choices: IndexSet<DispatchChoice, FxBuildHasher>,
     /// There is none if the program can make no argument.
     pub root: Option<NodeId>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-pub enum Choice {
+pub enum DispatchChoice {
     /// Runs the case at this position.
     Case(u32),
     /// A switch on a constructor or a constant.
@@ -50,24 +50,24 @@ impl Runs {
     }
 }
 
-impl Choice {
+impl DispatchChoice {
     pub fn successors(&self) -> Vec<NodeId> {
         match self {
-            Choice::Case(_) => Vec::new(),
-            Choice::Switch(decision) => decision.successors().collect(),
-            Choice::Class(Runs { runs, .. }) => runs.iter().map(|&(_, next)| next).collect(),
+            DispatchChoice::Case(_) => Vec::new(),
+            DispatchChoice::Switch(decision) => decision.successors().collect(),
+            DispatchChoice::Class(Runs { runs, .. }) => runs.iter().map(|&(_, next)| next).collect(),
         }
     }
 }
 
-impl Plan {
+impl DispatchPlan {
     pub fn new(graph: Graph) -> Self {
         let mut plan = Self { places: graph.places, choices: IndexSet::default(), root: None };
         let mut kept: Vec<Option<NodeId>> = Vec::with_capacity(graph.nodes.len());
         for node in graph.nodes {
             plan.root = match node {
                 Decision::Fail => None,
-                Decision::Leaf { row, .. } => Some(plan.add(Choice::Case(row))),
+                Decision::Leaf { row, .. } => Some(plan.add(DispatchChoice::Case(row))),
                 Decision::Switch { place, arms, default } => {
                     let arms = arms.into_iter().map(|(test, next)| (test, kept[next.0 as usize])).collect();
                     plan.switch(place, arms, default.and_then(|next| kept[next.0 as usize]))
@@ -78,7 +78,7 @@ impl Plan {
         plan
     }
 
-    pub fn choice(&self, id: NodeId) -> &Choice {
+    pub fn choice(&self, id: NodeId) -> &DispatchChoice {
         &self.choices[id.0 as usize]
     }
 
@@ -94,7 +94,7 @@ impl Plan {
         })
     }
 
-    fn add(&mut self, choice: Choice) -> NodeId {
+    fn add(&mut self, choice: DispatchChoice) -> NodeId {
         NodeId(self.choices.insert_full(choice).0 as u32)
     }
 
@@ -113,7 +113,7 @@ impl Plan {
         if arms.is_empty() {
             return Some(default);
         }
-        Some(self.add(Choice::Switch(Decision::Switch { place, arms, default: Some(default) })))
+        Some(self.add(DispatchChoice::Switch(Decision::Switch { place, arms, default: Some(default) })))
     }
 
     fn by_class(
@@ -135,7 +135,7 @@ impl Plan {
         Some(if let [(_, only)] = runs[..] {
             only
         } else {
-            self.add(Choice::Class(Runs { place, start, runs }))
+            self.add(DispatchChoice::Class(Runs { place, start, runs }))
         })
     }
 }

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::itc::Family;
-use crate::itc::fragment::{Case, Function};
+use crate::itc::CaseFamily;
+use crate::itc::fragment::{CaseFact, FunctionFact};
 use crate::itc::messages::{Reporter, header};
 use crate::pattern::TooComplex;
 use crate::pattern::coverage::{self, Gap};
@@ -15,7 +15,7 @@ use crate::pattern::term::Pattern;
 /// The most missing cases that are reported for one function.
 const MISSING_LIMIT: usize = 10;
 
-pub fn prove(family: &Family, hierarchy: &Hierarchy, reporter: &Reporter) -> Vec<Diagnostic> {
+pub fn prove(family: &CaseFamily, hierarchy: &Hierarchy, reporter: &Reporter) -> Vec<Diagnostic> {
     let mut proof =
         Proof { function: family.function, cases: &family.cases, hierarchy, reporter, errors: Vec::new() };
     if proof.coverage().and_then(|()| proof.unambiguity()).is_err() {
@@ -25,8 +25,8 @@ pub fn prove(family: &Family, hierarchy: &Hierarchy, reporter: &Reporter) -> Vec
 }
 
 struct Proof<'a> {
-    function: &'a Function,
-    cases: &'a [&'a Case],
+    function: &'a FunctionFact,
+    cases: &'a [&'a CaseFact],
     hierarchy: &'a Hierarchy,
     reporter: &'a Reporter<'a>,
     errors: Vec<Diagnostic>,

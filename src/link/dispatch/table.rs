@@ -4,7 +4,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::plan::{Choice, Plan, Runs};
+use super::plan::{DispatchChoice, DispatchPlan, Runs};
 use crate::pattern::graph::{NodeId, Place, PlaceId, Step};
 
 /// Up to this many runs, comparisons beat an indirect jump.
@@ -30,7 +30,7 @@ impl Allowance {
 }
 
 /// The cell to use is at the sum of what each axis gives.
-pub struct Table {
+pub struct DispatchTable {
     pub axes: Vec<Axis>,
     pub cells: Vec<NodeId>,
 }
@@ -45,9 +45,9 @@ pub struct Axis {
 
 type Distinct<T> = IndexSet<T, FxBuildHasher>;
 
-impl Table {
-    pub fn of(plan: &Plan, id: NodeId) -> Option<Table> {
-        let Choice::Class(first) = plan.choice(id) else { return None };
+impl DispatchTable {
+    pub fn of(plan: &DispatchPlan, id: NodeId) -> Option<DispatchTable> {
+        let DispatchChoice::Class(first) = plan.choice(id) else { return None };
         let (runs, width) = (first.runs.len(), (first.end() - first.start) as usize);
         if !MAP_ENTRIES.admits(width, runs) {
             return None;
@@ -59,9 +59,12 @@ impl Table {
             None
         } else if DIRECT_CELLS.admits(width, runs) {
             let cells = (first.start..first.end()).map(|number| first.lookup(number)).collect();
-            Some(Table { axes: vec![Axis { place: first.place, start: first.start, map: None }], cells })
+            Some(DispatchTable {
+                axes: vec![Axis { place: first.place, start: first.start, map: None }],
+                cells,
+            })
         } else {
-            Some(Table { axes: vec![row_axis(first, &rows, 1)], cells: rows.into_iter().collect() })
+            Some(DispatchTable { axes: vec![row_axis(first, &rows, 1)], cells: rows.into_iter().collect() })
         }
     }
 }
@@ -73,7 +76,7 @@ fn row_axis(first: &Runs, rows: &Distinct<NodeId>, row_length: usize) -> Axis {
 }
 
 /// Whether `place` can be read wherever `other` can, whatever class is at `other`.
-fn exists_beside(plan: &Plan, place: PlaceId, other: PlaceId) -> bool {
+fn exists_beside(plan: &DispatchPlan, place: PlaceId, other: PlaceId) -> bool {
     plan.outwards(place).all(|place| match plan.places[place.0 as usize] {
         Place::Column(_) | Place::Inside(_, Step::Field { .. }) => true,
         Place::Inside(outer, _) => plan.outwards(other).skip(1).any(|tested| tested == outer),
@@ -81,9 +84,9 @@ fn exists_beside(plan: &Plan, place: PlaceId, other: PlaceId) -> bool {
 }
 
 /// One table for this choice and for those after it that look at a second place.
-fn grid(plan: &Plan, first: &Runs, rows: &Distinct<NodeId>) -> Option<Table> {
+fn grid(plan: &DispatchPlan, first: &Runs, rows: &Distinct<NodeId>) -> Option<DispatchTable> {
     let by_class = |&row: &NodeId| match plan.choice(row) {
-        Choice::Class(runs) if exists_beside(plan, runs.place, first.place) => Some(runs),
+        DispatchChoice::Class(runs) if exists_beside(plan, runs.place, first.place) => Some(runs),
         _ => None,
     };
     let second = rows.iter().filter_map(by_class).max_by_key(|second| second.runs.len())?;
@@ -117,5 +120,5 @@ fn grid(plan: &Plan, first: &Runs, rows: &Distinct<NodeId>) -> Option<Table> {
         (second.start..second.end()).map(|number| column_before[ends.partition_point(|&end| end <= number)]);
     let column_axis = Axis { place: second.place, start: second.start, map: Some(map.collect()) };
     let cells = (0..rows.len()).flat_map(|row| columns.iter().map(move |column| column[row])).collect();
-    Some(Table { axes: vec![row_axis(first, rows, columns.len()), column_axis], cells })
+    Some(DispatchTable { axes: vec![row_axis(first, rows, columns.len()), column_axis], cells })
 }

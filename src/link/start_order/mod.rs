@@ -10,14 +10,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::reach::Starts;
 use crate::artifact::Object;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::itc::Case;
+use crate::itc::CaseFact;
 use crate::pattern::identity::FunctionId;
 use crate::pattern::term::Head;
 use crate::symbol::ModuleName;
 
 /// A case of another module's function.
 struct ExposedCase<'a> {
-    case: &'a Case,
+    case: &'a CaseFact,
     /// The modules that start before its own, once the function and every class in its pattern are there.
     callers: Range<usize>,
 }
@@ -58,7 +58,7 @@ pub fn check(program: &[Arc<Object>]) -> Vec<Diagnostic> {
 }
 
 /// An instance exists only once the module of its class has begun to start.
-fn first_caller(case: &Case, places: &FxHashMap<ModuleName, usize>) -> usize {
+fn first_caller(case: &CaseFact, places: &FxHashMap<ModuleName, usize>) -> usize {
     let place = |module| places.get(&module).copied().unwrap_or_default();
     let mut first = place(case.function.0.module);
     case.pattern.walk(&mut |node| {
@@ -91,7 +91,7 @@ fn needs(
     seen.contains(&provider)
 }
 
-fn warning(caller: &Object, late: &Object, case: &Case, can_swap: bool) -> Diagnostic {
+fn warning(caller: &Object, late: &Object, case: &CaseFact, can_swap: bool) -> Diagnostic {
     let (caller_name, late_name) = (caller.name(), late.name());
     let message =
         format!("`{late_name}` starts after `{caller_name}`, which can call one of its cases as it starts");

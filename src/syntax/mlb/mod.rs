@@ -9,23 +9,23 @@ use super::ast::Name;
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 #[derive(Clone, Debug)]
-pub enum Dec {
+pub enum BasisDec {
     File(FilePath),
-    Local(Vec<Dec>, Vec<Dec>),
-    Basis(Vec<(Name, Exp)>),
+    Local(Vec<BasisDec>, Vec<BasisDec>),
+    Basis(Vec<(Name, BasisExp)>),
     Open(Vec<Name>),
     /// `structure New = Old and ..`, and the same for signatures and functors.
     Export(Namespace, Vec<(Name, Name)>),
-    Annotated(Vec<Annotation>, Vec<Dec>),
+    Annotated(Vec<Annotation>, Vec<BasisDec>),
     /// `_prim`, the primitive basis.
     Prim,
 }
 
 #[derive(Clone, Debug)]
-pub enum Exp {
-    Bas(Vec<Dec>),
+pub enum BasisExp {
+    Bas(Vec<BasisDec>),
     Name(Name),
-    Let(Vec<Dec>, Box<Exp>),
+    Let(Vec<BasisDec>, Box<BasisExp>),
 }
 
 /// The words of an annotation's string.

@@ -2,7 +2,7 @@
 
 use ustr::Ustr;
 
-use super::{Annotation, Dec, Exp, FilePath};
+use super::{Annotation, BasisDec, BasisExp, FilePath};
 use crate::diagnostic::{Code, Diagnostic, Source, Span, characters};
 use crate::syntax::ast::Name;
 use crate::syntax::lexer::{Cursor, is_alphanumeric};
@@ -24,20 +24,20 @@ const KEYWORDS: &[&str] = &[
     "structure",
 ];
 
-pub fn parse(source: &Source) -> (Vec<Dec>, Vec<Diagnostic>) {
+pub fn parse(source: &Source) -> (Vec<BasisDec>, Vec<Diagnostic>) {
     let mut cursor = Cursor::new(source);
     let tokens = lex(&mut cursor);
     if !cursor.diagnostics.is_empty() {
         return (Vec::new(), cursor.diagnostics);
     }
-    match (Parser { tokens, at: 0, depth: 0 }).file() {
+    match (MlbParser { tokens, at: 0, depth: 0 }).file() {
         Ok(decs) => (decs, Vec::new()),
         Err(error) => (Vec::new(), vec![error]),
     }
 }
 
 #[derive(Clone, PartialEq)]
-enum Token {
+enum MlbToken {
     /// A keyword, `=` or `;`.
     Reserved(&'static str),
     Name(String),
@@ -46,7 +46,7 @@ enum Token {
     Eof,
 }
 
-fn lex(cursor: &mut Cursor) -> Vec<(Token, Span)> {
+fn lex(cursor: &mut Cursor) -> Vec<(MlbToken, Span)> {
     let mut tokens = Vec::new();
     while cursor.diagnostics.is_empty() && cursor.skip_trivia(true) {
         let start = cursor.pos();
@@ -54,19 +54,19 @@ fn lex(cursor: &mut Cursor) -> Vec<(Token, Span)> {
             [] => break,
             [byte @ (b'=' | b';'), ..] => {
                 cursor.advance(1);
-                Token::Reserved(if *byte == b'=' { "=" } else { ";" })
+                MlbToken::Reserved(if *byte == b'=' { "=" } else { ";" })
             }
-            [b'"', ..] => Token::Quoted(characters(&cursor.string().unwrap_or_default()).collect()),
+            [b'"', ..] => MlbToken::Quoted(characters(&cursor.string().unwrap_or_default()).collect()),
             _ => word(cursor),
         };
         tokens.push((token, cursor.span_from(start)));
     }
     let end = cursor.pos();
-    tokens.push((Token::Eof, cursor.span_from(end)));
+    tokens.push((MlbToken::Eof, cursor.span_from(end)));
     tokens
 }
 
-fn word(cursor: &mut Cursor) -> Token {
+fn word(cursor: &mut Cursor) -> MlbToken {
     let (rest, from) = (cursor.rest(), cursor.offset());
     loop {
         match *cursor.rest() {
@@ -100,25 +100,25 @@ fn word(cursor: &mut Cursor) -> Token {
     }
     let text: String = characters(bytes).collect();
     match KEYWORDS.iter().find(|keyword| **keyword == text) {
-        Some(keyword) => Token::Reserved(keyword),
-        None if text.bytes().all(is_alphanumeric) => Token::Name(text),
-        None => Token::Path(text),
+        Some(keyword) => MlbToken::Reserved(keyword),
+        None if text.bytes().all(is_alphanumeric) => MlbToken::Name(text),
+        None => MlbToken::Path(text),
     }
 }
 
-type Parse<T> = Result<T, Diagnostic>;
+type MlbParse<T> = Result<T, Diagnostic>;
 
-struct Parser {
+struct MlbParser {
     /// The last is `Eof`.
-    tokens: Vec<(Token, Span)>,
+    tokens: Vec<(MlbToken, Span)>,
     at: usize,
     depth: u32,
 }
 
-impl Parser {
-    fn file(&mut self) -> Parse<Vec<Dec>> {
+impl MlbParser {
+    fn file(&mut self) -> MlbParse<Vec<BasisDec>> {
         let decs = self.decs()?;
-        if self.tokens[self.at].0 == Token::Eof {
+        if self.tokens[self.at].0 == MlbToken::Eof {
             Ok(decs)
         } else {
             Err(self.unexpected("a file or a declaration"))
@@ -128,14 +128,14 @@ impl Parser {
     fn unexpected(&self, expected: &str) -> Diagnostic {
         let (token, span) = &self.tokens[self.at];
         let found = match token {
-            Token::Reserved(text) => format!("`{text}`"),
-            Token::Name(text) | Token::Path(text) | Token::Quoted(text) => format!("`{text}`"),
-            Token::Eof => "the end of the file".to_owned(),
+            MlbToken::Reserved(text) => format!("`{text}`"),
+            MlbToken::Name(text) | MlbToken::Path(text) | MlbToken::Quoted(text) => format!("`{text}`"),
+            MlbToken::Eof => "the end of the file".to_owned(),
         };
         let error =
             Diagnostic::error(Code::SyntaxError, *span, format!("expected {expected}, found {found}"));
         match token {
-            Token::Name(_) => {
+            MlbToken::Name(_) => {
                 error.help("a file needs its extension, and a path with spaces goes in double quotes")
             }
             _ => error,
@@ -143,22 +143,24 @@ impl Parser {
     }
 
     fn eat(&mut self, text: &'static str) -> bool {
-        let found = self.tokens[self.at].0 == Token::Reserved(text);
+        let found = self.tokens[self.at].0 == MlbToken::Reserved(text);
         self.at += usize::from(found);
         found
     }
 
-    fn expect(&mut self, text: &'static str) -> Parse<()> {
+    fn expect(&mut self, text: &'static str) -> MlbParse<()> {
         if self.eat(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"))) }
     }
 
-    fn name(&mut self) -> Parse<Name> {
-        let (Token::Name(text), span) = &self.tokens[self.at] else { return Err(self.unexpected("a name")) };
+    fn name(&mut self) -> MlbParse<Name> {
+        let (MlbToken::Name(text), span) = &self.tokens[self.at] else {
+            return Err(self.unexpected("a name"));
+        };
         self.at += 1;
         Ok(Name { text: Ustr::from(text), span: *span })
     }
 
-    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
+    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> MlbParse<T>) -> MlbParse<T> {
         if self.depth >= limits::NESTING {
             return Err(limits::too_deep(self.tokens[self.at].1));
         }
@@ -168,13 +170,13 @@ impl Parser {
         result
     }
 
-    fn decs_until(&mut self, closer: &'static str) -> Parse<Vec<Dec>> {
+    fn decs_until(&mut self, closer: &'static str) -> MlbParse<Vec<BasisDec>> {
         let decs = self.nested(Self::decs)?;
         self.expect(closer)?;
         Ok(decs)
     }
 
-    fn joined<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
+    fn joined<T>(&mut self, mut item: impl FnMut(&mut Self) -> MlbParse<T>) -> MlbParse<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat("and") {
             items.push(item(self)?);
@@ -182,22 +184,32 @@ impl Parser {
         Ok(items)
     }
 
-    fn decs(&mut self) -> Parse<Vec<Dec>> {
+    fn decs(&mut self) -> MlbParse<Vec<BasisDec>> {
         let mut decs = Vec::new();
         loop {
             let (token, span) = self.tokens[self.at].clone();
             self.at += 1;
             decs.push(match token {
-                Token::Reserved(";") => continue,
-                Token::Path(text) | Token::Quoted(text) => Dec::File(FilePath { text, span }),
-                Token::Reserved("_prim") => Dec::Prim,
-                Token::Reserved("local") => Dec::Local(self.decs_until("in")?, self.decs_until("end")?),
-                Token::Reserved("ann") => Dec::Annotated(self.annotations()?, self.decs_until("end")?),
-                Token::Reserved("basis") => Dec::Basis(self.joined(Self::basis_bind)?),
-                Token::Reserved("open") => self.open()?,
-                Token::Reserved("structure") => Dec::Export(Namespace::Structure, self.joined(Self::export)?),
-                Token::Reserved("signature") => Dec::Export(Namespace::Signature, self.joined(Self::export)?),
-                Token::Reserved("functor") => Dec::Export(Namespace::Functor, self.joined(Self::export)?),
+                MlbToken::Reserved(";") => continue,
+                MlbToken::Path(text) | MlbToken::Quoted(text) => BasisDec::File(FilePath { text, span }),
+                MlbToken::Reserved("_prim") => BasisDec::Prim,
+                MlbToken::Reserved("local") => {
+                    BasisDec::Local(self.decs_until("in")?, self.decs_until("end")?)
+                }
+                MlbToken::Reserved("ann") => {
+                    BasisDec::Annotated(self.annotations()?, self.decs_until("end")?)
+                }
+                MlbToken::Reserved("basis") => BasisDec::Basis(self.joined(Self::basis_bind)?),
+                MlbToken::Reserved("open") => self.open()?,
+                MlbToken::Reserved("structure") => {
+                    BasisDec::Export(Namespace::Structure, self.joined(Self::export)?)
+                }
+                MlbToken::Reserved("signature") => {
+                    BasisDec::Export(Namespace::Signature, self.joined(Self::export)?)
+                }
+                MlbToken::Reserved("functor") => {
+                    BasisDec::Export(Namespace::Functor, self.joined(Self::export)?)
+                }
                 _ => {
                     self.at -= 1;
                     return Ok(decs);
@@ -206,22 +218,22 @@ impl Parser {
         }
     }
 
-    fn open(&mut self) -> Parse<Dec> {
+    fn open(&mut self) -> MlbParse<BasisDec> {
         let mut names = vec![self.name()?];
-        while let Token::Name(_) = self.tokens[self.at].0 {
+        while let MlbToken::Name(_) = self.tokens[self.at].0 {
             names.push(self.name()?);
         }
-        Ok(Dec::Open(names))
+        Ok(BasisDec::Open(names))
     }
 
-    fn export(&mut self) -> Parse<(Name, Name)> {
+    fn export(&mut self) -> MlbParse<(Name, Name)> {
         let new = self.name()?;
         Ok((new, if self.eat("=") { self.name()? } else { new }))
     }
 
-    fn annotations(&mut self) -> Parse<Vec<Annotation>> {
+    fn annotations(&mut self) -> MlbParse<Vec<Annotation>> {
         let mut annotations = Vec::new();
-        while let (Token::Quoted(text), span) = &self.tokens[self.at] {
+        while let (MlbToken::Quoted(text), span) = &self.tokens[self.at] {
             // A prefix addresses one compiler, and these files are read as MLton reads them.
             let text = text.trim_start().strip_prefix("mlton:").unwrap_or(text);
             let mut words = text.split_whitespace().map(str::to_owned);
@@ -236,21 +248,23 @@ impl Parser {
         Ok(annotations)
     }
 
-    fn basis_bind(&mut self) -> Parse<(Name, Exp)> {
+    fn basis_bind(&mut self) -> MlbParse<(Name, BasisExp)> {
         let name = self.name()?;
         self.expect("=")?;
         Ok((name, self.exp()?))
     }
 
-    fn exp(&mut self) -> Parse<Exp> {
+    fn exp(&mut self) -> MlbParse<BasisExp> {
         if self.eat("bas") {
-            Ok(Exp::Bas(self.decs_until("end")?))
+            Ok(BasisExp::Bas(self.decs_until("end")?))
         } else if self.eat("let") {
-            let exp = Exp::Let(self.decs_until("in")?, Box::new(self.nested(Self::exp)?));
+            let exp = BasisExp::Let(self.decs_until("in")?, Box::new(self.nested(Self::exp)?));
             self.expect("end")?;
             Ok(exp)
         } else {
-            self.name().map(Exp::Name).map_err(|_| self.unexpected("`bas`, `let` or the name of a basis"))
+            self.name()
+                .map(BasisExp::Name)
+                .map_err(|_| self.unexpected("`bas`, `let` or the name of a basis"))
         }
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::ast::{Group, Name, Path};
+use super::ast::{DecGroup, Name, Path};
 use crate::diagnostic::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -30,14 +30,14 @@ pub enum Need {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Definition {
+pub struct DefinedName {
     pub namespace: Namespace,
     pub name: Ustr,
     pub is_constructor: bool,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Mention {
+pub struct UsedName {
     pub namespace: Namespace,
     pub name: Ustr,
     /// The first of its surest uses.
@@ -47,23 +47,23 @@ pub struct Mention {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Names {
-    pub defines: Vec<Definition>,
+    pub defines: Vec<DefinedName>,
     /// A top-level `open` or datatype replication defines names that the text does not show.
     pub defines_more: bool,
     /// Every name that the module may look up outside itself, once each, in source order.
-    pub mentions: Vec<Mention>,
+    pub mentions: Vec<UsedName>,
 }
 
 impl Names {
-    pub(super) fn of(groups: &[Group]) -> Self {
-        let mut scope = Scope::default();
+    pub(super) fn of(groups: &[DecGroup]) -> Self {
+        let mut scope = NameScope::default();
         groups.iter().for_each(|group| scope.decs(&group.decs));
         let mut seen = FxHashSet::default();
         let last_first = scope.bindings.iter().rev().filter_map(|binding| match binding {
-            Binding::Named(definition) => {
+            BoundName::Named(definition) => {
                 seen.insert((definition.namespace, definition.name)).then_some(*definition)
             }
-            Binding::Unknown => None,
+            BoundName::Unknown => None,
         });
         let mut defines: Vec<_> = last_first.collect();
         defines.reverse();
@@ -72,40 +72,40 @@ impl Names {
 }
 
 #[derive(Clone, Copy)]
-enum Binding {
-    Named(Definition),
+enum BoundName {
+    Named(DefinedName),
     /// Whatever an `open`, an `include` or a replication brings in.
     Unknown,
 }
 
 #[derive(Default)]
-struct Scope {
+struct NameScope {
     /// Innermost last.
-    bindings: Vec<Binding>,
+    bindings: Vec<BoundName>,
     /// How many of the bindings have each name, and how many are `Unknown`.
     bound: FxHashMap<(Namespace, Ustr), u32>,
     unknown: u32,
-    mentions: Vec<Mention>,
+    mentions: Vec<UsedName>,
     mention_index: FxHashMap<(Namespace, Ustr), usize>,
 }
 
-impl Scope {
-    fn push(&mut self, binding: Binding) {
+impl NameScope {
+    fn push(&mut self, binding: BoundName) {
         match binding {
-            Binding::Named(Definition { namespace, name, .. }) => {
+            BoundName::Named(DefinedName { namespace, name, .. }) => {
                 *self.bound.entry((namespace, name)).or_default() += 1
             }
-            Binding::Unknown => self.unknown += 1,
+            BoundName::Unknown => self.unknown += 1,
         }
         self.bindings.push(binding);
     }
 
     fn bind(&mut self, namespace: Namespace, name: Name) {
-        self.push(Binding::Named(Definition { namespace, name: name.text, is_constructor: false }));
+        self.push(BoundName::Named(DefinedName { namespace, name: name.text, is_constructor: false }));
     }
 
     fn bind_constructor(&mut self, name: Name) {
-        self.push(Binding::Named(Definition {
+        self.push(BoundName::Named(DefinedName {
             namespace: Namespace::Value,
             name: name.text,
             is_constructor: true,
@@ -115,10 +115,10 @@ impl Scope {
     fn unbind(&mut self, range: std::ops::Range<usize>) {
         for binding in self.bindings.drain(range) {
             match binding {
-                Binding::Named(Definition { namespace, name, .. }) => {
+                BoundName::Named(DefinedName { namespace, name, .. }) => {
                     self.bound.entry((namespace, name)).and_modify(|count| *count -= 1);
                 }
-                Binding::Unknown => self.unknown -= 1,
+                BoundName::Unknown => self.unknown -= 1,
             }
         }
     }
@@ -137,7 +137,7 @@ impl Scope {
         let can_be_opened =
             self.unknown > 0 && !matches!(namespace, Namespace::Signature | Namespace::Functor);
         let need = if can_be_opened { need.min(Need::Possible) } else { need };
-        let mention = Mention { namespace, name, span, need };
+        let mention = UsedName { namespace, name, span, need };
         let index = *self.mention_index.entry((namespace, name)).or_insert(self.mentions.len());
         match self.mentions.get_mut(index) {
             Some(earlier) if earlier.need < need => *earlier = mention,

@@ -1,10 +1,10 @@
 //! Follows the Definition's scope rules through a tree, binding and mentioning names.
 
 use super::Namespace::{Functor, Signature, Structure, Type, Value};
-use super::{Binding, Need, Scope};
+use super::{BoundName, NameScope, Need};
 use crate::syntax::ast::*;
 
-impl Scope {
+impl NameScope {
     pub(super) fn decs(&mut self, decs: &[Dec]) {
         decs.iter().for_each(|dec| self.dec(dec));
     }
@@ -47,7 +47,7 @@ impl Scope {
             DecKind::Local(private, public) => self.local(|scope| scope.decs(private), public),
             DecKind::Open(paths) => {
                 paths.iter().for_each(|path| self.mention_path(Structure, path));
-                self.push(Binding::Unknown);
+                self.push(BoundName::Unknown);
             }
             DecKind::Structure(binds) => {
                 binds.iter().for_each(|bind| self.str_exp(&bind.body));
@@ -70,7 +70,7 @@ impl Scope {
             }
             DecKind::Unreadable(unreadable) => {
                 unreadable.names.iter().for_each(|name| self.variable(*name));
-                self.push(Binding::Unknown);
+                self.push(BoundName::Unknown);
             }
         }
     }
@@ -103,7 +103,7 @@ impl Scope {
     fn replicate(&mut self, name: Name, path: &Path) {
         self.mention_path(Type, path);
         self.bind(Type, name);
-        self.push(Binding::Unknown);
+        self.push(BoundName::Unknown);
     }
 
     fn classes(&mut self, binds: &[ClassBind]) {
@@ -213,7 +213,7 @@ impl Scope {
                 self.within(|scope| {
                     for desc in descs {
                         scope.tys(&desc.definition);
-                        scope.push(Binding::Unknown);
+                        scope.push(BoundName::Unknown);
                     }
                 });
                 descs.iter().for_each(|desc| self.bind(Type, desc.name));
@@ -235,9 +235,9 @@ impl Scope {
             }
             SpecKind::Include(signatures) => {
                 signatures.iter().for_each(|signature| self.sig_exp(signature));
-                self.push(Binding::Unknown);
+                self.push(BoundName::Unknown);
             }
-            SpecKind::Unreadable => self.push(Binding::Unknown),
+            SpecKind::Unreadable => self.push(BoundName::Unknown),
             SpecKind::SharingTypes(_) | SpecKind::SharingStructures(_) => {}
             SpecKind::Class(binds) => self.classes(binds),
             SpecKind::Interface(bind) => self.interface(bind),
@@ -249,11 +249,11 @@ impl Scope {
         }
     }
 
-    fn tys<'a>(&mut self, tys: impl IntoIterator<Item = &'a Ty>) {
+    fn tys<'a>(&mut self, tys: impl IntoIterator<Item = &'a TyExp>) {
         tys.into_iter().for_each(|ty| self.ty(ty));
     }
 
-    fn ty(&mut self, ty: &Ty) {
+    fn ty(&mut self, ty: &TyExp) {
         match &ty.kind {
             TyKind::Var(_) => {}
             TyKind::Apply(arguments, path) => {

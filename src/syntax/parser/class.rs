@@ -2,13 +2,13 @@
 
 use ustr::UstrSet;
 
-use super::{Context, Parse, Parser};
+use super::{Parse, ParseContext, Parser};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::ast::*;
 use crate::syntax::token::Tok;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Form {
+enum ClassForm {
     Declaration,
     Specification,
 }
@@ -23,7 +23,7 @@ impl Parser<'_> {
                     return self.extensible(relaxed, explicit).map(DecKind::Extensible);
                 }
                 self.refuse_declared_type()?;
-                let context = Context { in_case: true, ..self.context };
+                let context = ParseContext { in_case: true, ..self.context };
                 let (tyvars, (function, clauses)) =
                     self.guarded(explicit, |parser| parser.within(context, Self::clauses))?;
                 if self.peek() == Tok::And {
@@ -32,7 +32,7 @@ impl Parser<'_> {
                 }
                 Ok(DecKind::Extend(Box::new(Extend { relaxed, tyvars, function, clauses })))
             }
-            _ => self.classes(Form::Declaration).map(DecKind::Class),
+            _ => self.classes(ClassForm::Declaration).map(DecKind::Class),
         }
     }
 
@@ -48,7 +48,7 @@ impl Parser<'_> {
                 let (tyvars, (function, pats)) = self.guarded(explicit, Self::case_heads)?;
                 Ok(SpecKind::Extend { relaxed, tyvars, function, pats })
             }
-            _ => self.classes(Form::Specification).map(SpecKind::Class),
+            _ => self.classes(ClassForm::Specification).map(SpecKind::Class),
         }
     }
 
@@ -99,12 +99,12 @@ impl Parser<'_> {
         let name = self.value_name("the name of a function")?;
         self.rebindable_value(name);
         let (tyvars, ty) = self.guarded(explicit, |parser| {
-            parser.within(Context { in_extensible_type: true, ..parser.context }, |parser| {
-                match parser.eat_colon() {
-                    true => parser.ty(),
-                    false => Err(parser
-                        .unexpected("`:`", format!("an extensible function is written `fun {name} : type`"))),
-                }
+            parser.within(ParseContext { in_extensible_type: true, ..parser.context }, |parser| match parser
+                .eat_colon()
+            {
+                true => parser.ty(),
+                false => Err(parser
+                    .unexpected("`:`", format!("an extensible function is written `fun {name} : type`"))),
             })
         })?;
         if self.peek() == Tok::Equal || !self.dialect.is_eml() {
@@ -123,7 +123,7 @@ impl Parser<'_> {
         Ok(Box::new(ExtensibleBind { relaxed, tyvars, name, ty }))
     }
 
-    fn check_owner_marks(&mut self, ty: &Ty, allowed: bool, owner: &mut Option<Span>) {
+    fn check_owner_marks(&mut self, ty: &TyExp, allowed: bool, owner: &mut Option<Span>) {
         match &ty.kind {
             TyKind::Var(_) => {}
             TyKind::Tuple(parts) => {
@@ -170,11 +170,11 @@ impl Parser<'_> {
         Ok(Box::new(InterfaceBind { tyvars, name, extends }))
     }
 
-    fn supertypes(&mut self) -> Parse<Vec<Ty>> {
+    fn supertypes(&mut self) -> Parse<Vec<TyExp>> {
         self.separated(Tok::Comma, Self::supertype)
     }
 
-    fn supertype(&mut self) -> Parse<Ty> {
+    fn supertype(&mut self) -> Parse<TyExp> {
         let ty = self.nested(Self::applied_ty)?;
         match ty.kind {
             TyKind::Apply(..) => Ok(ty),
@@ -182,13 +182,13 @@ impl Parser<'_> {
         }
     }
 
-    fn classes(&mut self, form: Form) -> Parse<Vec<ClassBind>> {
+    fn classes(&mut self, form: ClassForm) -> Parse<Vec<ClassBind>> {
         let binds = self.separated(Tok::And, |parser| parser.class(form))?;
         self.distinct("class", binds.iter().map(|bind| bind.name));
         Ok(binds)
     }
 
-    fn class(&mut self, form: Form) -> Parse<ClassBind> {
+    fn class(&mut self, form: ClassForm) -> Parse<ClassBind> {
         let start = self.span();
         let sealed_first = self.eat(Tok::Sealed);
         let is_abstract = self.eat(Tok::Abstract);
@@ -247,7 +247,7 @@ impl Parser<'_> {
         Err(self.unexpected(&format!("the end of class `{name}`"), help))
     }
 
-    fn class_param(&mut self) -> Parse<(Name, Ty)> {
+    fn class_param(&mut self) -> Parse<(Name, TyExp)> {
         let name = self.value_name("the name of a parameter")?;
         match self.peek() {
             Tok::Name(second) => {
@@ -260,11 +260,11 @@ impl Parser<'_> {
         }
     }
 
-    fn superclass(&mut self, form: Form) -> Parse<Superclass> {
+    fn superclass(&mut self, form: ClassForm) -> Parse<Superclass> {
         let ty = self.supertype()?;
         let argument = (self.peek() == Tok::LParen).then(|| self.atomic_exp()).transpose()?;
         match argument {
-            Some(Exp { kind, span }) if form == Form::Specification => {
+            Some(Exp { kind, span }) if form == ClassForm::Specification => {
                 if !matches!(&kind, ExpKind::Tuple(parts) if parts.is_empty()) {
                     self.complain(
                         span,
@@ -278,7 +278,7 @@ impl Parser<'_> {
         }
     }
 
-    fn field(&mut self, form: Form, params: &UstrSet) -> Parse<Field> {
+    fn field(&mut self, form: ClassForm, params: &UstrSet) -> Parse<FieldBind> {
         let label = self.label()?;
         if let Tok::Name(second) = self.peek() {
             return Err(
@@ -288,7 +288,7 @@ impl Parser<'_> {
         let ty = self.after(Tok::Colon, Self::ty)?;
         let init = self.after(Tok::Equal, Self::exp)?;
         match (form, &ty, &init) {
-            (Form::Specification, _, Some(init)) => {
+            (ClassForm::Specification, _, Some(init)) => {
                 self.complain(
                     init.span,
                     "a signature does not give a field its value",
@@ -302,7 +302,7 @@ impl Parser<'_> {
                     format!("write `{label} : type = ..`"),
                 );
             }
-            (Form::Specification, Some(_), None) | (_, _, Some(_)) => {}
+            (ClassForm::Specification, Some(_), None) | (_, _, Some(_)) => {}
             _ if params.contains(&label.text) => {}
             _ => {
                 let message =
@@ -311,6 +311,6 @@ impl Parser<'_> {
                 self.report(Diagnostic::error(Code::UnboundName, label.span, message).help(help));
             }
         }
-        Ok(Field { label, ty, init })
+        Ok(FieldBind { label, ty, init })
     }
 }

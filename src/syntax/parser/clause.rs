@@ -1,7 +1,7 @@
 //! The clauses of `fun` and `extend fun`, in prefix and infix form (Definition, appendix B).
 
 use super::pat::bare_name;
-use super::{Context, Parse, Parser};
+use super::{Parse, ParseContext, Parser};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{Clause, FunBind, Pat, PatKind, Path};
 use crate::syntax::token::Tok;
@@ -65,7 +65,7 @@ impl Parser<'_> {
             let help = format!("write `{function} arguments = body`");
             return Err(self.stop(if error.help.is_empty() { error.help(help) } else { error }));
         }
-        let body = self.within(Context { function: Some(function.name), ..self.context }, Self::exp)?;
+        let body = self.within(ParseContext { function: Some(function.name), ..self.context }, Self::exp)?;
         Ok((function, Clause { pats, result, body, span: self.since(start) }))
     }
 

@@ -18,7 +18,7 @@ pub(super) trait Operand: Sized {
 }
 
 /// An operator that waits for its right operand.
-struct Pending<T> {
+struct PendingOperator<T> {
     left: T,
     start: Span,
     operator: Name,
@@ -37,7 +37,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn infix_chain<T: Operand>(&mut self) -> Parse<T> {
-        let mut pending: Vec<Pending<T>> = Vec::new();
+        let mut pending: Vec<PendingOperator<T>> = Vec::new();
         loop {
             let mut start = self.span();
             let mut operand = self.branch(T::parse)?;
@@ -57,7 +57,7 @@ impl Parser<'_> {
             }
             let Some((operator, infix)) = next else { return Ok(operand) };
             self.bump();
-            pending.push(Pending { left: operand, start, operator, infix });
+            pending.push(PendingOperator { left: operand, start, operator, infix });
         }
     }
 

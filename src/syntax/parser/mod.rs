@@ -56,7 +56,7 @@ pub(super) fn program(
         depth: 0,
         height: 0,
         tyvars: Vec::new(),
-        context: Context::default(),
+        context: ParseContext::default(),
         recovery: recover::Recovery::default(),
         equal: Ustr::from("="),
     };
@@ -70,7 +70,7 @@ type Parse<T> = Result<T, Stop>;
 
 /// What surrounds the phrase being read.
 #[derive(Clone, Copy, Default)]
-struct Context {
+struct ParseContext {
     /// The function of the innermost clause.
     function: Option<Ustr>,
     in_case: bool,
@@ -95,7 +95,7 @@ struct Parser<'a> {
     height: u32,
     /// The type variables seen in the open value declarations, outside smaller ones.
     tyvars: Vec<Name>,
-    context: Context,
+    context: ParseContext,
     recovery: recover::Recovery,
     /// `=` is reserved, but also names a function.
     equal: Ustr,
@@ -243,7 +243,7 @@ impl<'a> Parser<'a> {
         if self.height > limits::CHAIN { Err(self.abandon(limits::too_long(self.span()))) } else { Ok(()) }
     }
 
-    fn within<T>(&mut self, context: Context, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
+    fn within<T>(&mut self, context: ParseContext, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
         let outer = std::mem::replace(&mut self.context, context);
         let result = parse(self);
         self.context = outer;

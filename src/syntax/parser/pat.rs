@@ -3,7 +3,7 @@
 use super::infix::Operand;
 use super::{Parse, Parser};
 use crate::diagnostic::Span;
-use crate::syntax::ast::{Literal, Name, Pat, PatKind, Ty};
+use crate::syntax::ast::{Literal, Name, Pat, PatKind, TyExp};
 use crate::syntax::dialect::Feature;
 use crate::syntax::token::Tok;
 
@@ -63,7 +63,7 @@ impl Parser<'_> {
         })
     }
 
-    fn layered(&mut self, name: Name, ty: Option<Ty>) -> Parse<Pat> {
+    fn layered(&mut self, name: Name, ty: Option<TyExp>) -> Parse<Pat> {
         self.bump();
         let inner = self.alternative()?;
         Ok(Pat {

@@ -3,7 +3,7 @@
 //! An error stops the innermost declaration, and reading resumes at the next. Layout never changes what a
 //! valid program means, but it is the best evidence of what an invalid one was meant to be.
 
-use super::{Context, Parse, Parser, Stop};
+use super::{Parse, ParseContext, Parser, Stop};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::ast::{Name, Unreadable};
 use crate::syntax::limits;
@@ -161,7 +161,7 @@ impl Parser<'_> {
     pub(super) fn block<T>(&mut self, body: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
         let (opener, start) = (self.token(), self.at);
         self.bump();
-        let inside = self.within(Context { block: Some(opener), ..self.context }, body)?;
+        let inside = self.within(ParseContext { block: Some(opener), ..self.context }, body)?;
         let closer = self.token();
         if self.eat(Tok::End) {
             if closer.starts_line() && closer.indent < opener.indent && self.recovery.suspect.is_none() {

@@ -1,7 +1,7 @@
 //! Signatures and specifications.
 
 use super::{Parse, Parser};
-use crate::syntax::ast::{DecKind, Name, Path, SigBind, SigExp, SigExpKind, Spec, SpecKind, Ty, TypeDesc};
+use crate::syntax::ast::{DecKind, Name, Path, SigBind, SigExp, SigExpKind, Spec, SpecKind, TyExp, TypeDesc};
 use crate::syntax::dialect::Feature;
 use crate::syntax::token::Tok;
 
@@ -130,7 +130,7 @@ impl Parser<'_> {
         Ok(descriptions)
     }
 
-    fn val_desc(&mut self) -> Parse<(Name, Ty)> {
+    fn val_desc(&mut self) -> Parse<(Name, TyExp)> {
         let name = self.value_name("the name of a value")?;
         self.rebindable_value(name);
         if !self.eat(Tok::Colon) {

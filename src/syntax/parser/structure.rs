@@ -1,12 +1,12 @@
 //! Structures and functors.
 
 use super::dec::Level;
-use super::{Context, Parse, Parser};
+use super::{Parse, ParseContext, Parser};
 use crate::syntax::ast::{DecKind, FunctorBind, Name, SigExp, SigExpKind, StrBind, StrExp, StrExpKind};
 use crate::syntax::token::Tok;
 
 /// A signature, and whether it is ascribed opaquely.
-type Ascription = (SigExp, bool);
+type WrittenAscription = (SigExp, bool);
 
 impl Parser<'_> {
     /// The name of a structure, a signature or a functor, which is never symbolic.
@@ -56,12 +56,12 @@ impl Parser<'_> {
         let opener = self.token();
         self.expect(Tok::LParen)?;
         let inside =
-            self.within(Context { block: Some(opener), ..self.context }, |parser| parser.scoped(parse))?;
+            self.within(ParseContext { block: Some(opener), ..self.context }, |parser| parser.scoped(parse))?;
         self.close_bracket(opener, Tok::RParen)?;
         Ok(inside)
     }
 
-    fn ascription(&mut self) -> Parse<Option<Ascription>> {
+    fn ascription(&mut self) -> Parse<Option<WrittenAscription>> {
         let opaque = self.peek() == Tok::Seal;
         let signature = self.after(if opaque { Tok::Seal } else { Tok::Colon }, Self::sig_exp)?;
         Ok(signature.map(|signature| (signature, opaque)))

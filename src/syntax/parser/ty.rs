@@ -3,11 +3,11 @@
 use ustr::UstrSet;
 
 use super::{Parse, Parser};
-use crate::syntax::ast::{Name, Ty, TyKind, ValueTyvars};
+use crate::syntax::ast::{Name, TyExp, TyKind, ValueTyvars};
 use crate::syntax::token::Tok;
 
 impl Parser<'_> {
-    pub(super) fn ty(&mut self) -> Parse<Ty> {
+    pub(super) fn ty(&mut self) -> Parse<TyExp> {
         self.nested(|parser| {
             let start = parser.span();
             let argument = parser.tuple_ty()?;
@@ -15,7 +15,10 @@ impl Parser<'_> {
                 return Ok(argument);
             }
             let result = parser.ty()?;
-            Ok(Ty { kind: TyKind::Function(Box::new(argument), Box::new(result)), span: parser.since(start) })
+            Ok(TyExp {
+                kind: TyKind::Function(Box::new(argument), Box::new(result)),
+                span: parser.since(start),
+            })
         })
     }
 
@@ -43,7 +46,7 @@ impl Parser<'_> {
         (self.at_name("*") && self.eat(self.peek())) || self.eat_before_owner("*#")
     }
 
-    fn tuple_ty(&mut self) -> Parse<Ty> {
+    fn tuple_ty(&mut self) -> Parse<TyExp> {
         let start = self.span();
         let first = self.component_ty()?;
         if !self.eat_star() {
@@ -53,10 +56,10 @@ impl Parser<'_> {
         while self.eat_star() {
             parts.push(self.component_ty()?);
         }
-        Ok(Ty { kind: TyKind::Tuple(parts), span: self.since(start) })
+        Ok(TyExp { kind: TyKind::Tuple(parts), span: self.since(start) })
     }
 
-    fn component_ty(&mut self) -> Parse<Ty> {
+    fn component_ty(&mut self) -> Parse<TyExp> {
         let start = self.span();
         if !self.eat(Tok::Hash) {
             return self.branch(Self::applied_ty);
@@ -66,7 +69,7 @@ impl Parser<'_> {
             self.complain(start, "`#` cannot mark an owner here", help);
         }
         let owner = self.branch(Self::applied_ty)?;
-        Ok(Ty { kind: TyKind::Owner(Box::new(owner)), span: self.since(start) })
+        Ok(TyExp { kind: TyKind::Owner(Box::new(owner)), span: self.since(start) })
     }
 
     fn at_type_name(&self) -> bool {
@@ -78,13 +81,13 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn applied_ty(&mut self) -> Parse<Ty> {
+    pub(super) fn applied_ty(&mut self) -> Parse<TyExp> {
         let start = self.span();
         let mut arguments = match self.peek() {
             Tok::TyVar(_) => {
                 let name = self.tyvar()?;
                 self.tyvars.push(name);
-                vec![Ty { kind: TyKind::Var(name.text), span: start }]
+                vec![TyExp { kind: TyKind::Var(name.text), span: start }]
             }
             Tok::LBrace => vec![self.record_ty()?],
             Tok::LParen if self.ahead(1) == Tok::RParen => {
@@ -101,10 +104,10 @@ impl Parser<'_> {
                 return Err(self.fail(self.span(), "type arguments do not go in angle brackets", help));
             }
             let path = self.path("a type")?;
-            arguments = vec![Ty { kind: TyKind::Apply(arguments, path), span: self.since(start) }];
+            arguments = vec![TyExp { kind: TyKind::Apply(arguments, path), span: self.since(start) }];
             self.lengthen_chain()?;
         }
-        match <[Ty; 1]>::try_from(arguments) {
+        match <[TyExp; 1]>::try_from(arguments) {
             Ok([ty]) => Ok(ty),
             Err(_) => {
                 let help = "a tuple type is written with `*`, as in `int * string`";
@@ -117,7 +120,7 @@ impl Parser<'_> {
         }
     }
 
-    fn record_ty(&mut self) -> Parse<Ty> {
+    fn record_ty(&mut self) -> Parse<TyExp> {
         let start = self.span();
         let fields = self.bracketed(Tok::RBrace, |parser| {
             let label = parser.label()?;
@@ -129,7 +132,7 @@ impl Parser<'_> {
             Ok((label, parser.ty()?))
         })?;
         self.distinct("label", fields.iter().map(|(label, _)| *label));
-        Ok(Ty { kind: TyKind::Record(fields), span: self.since(start) })
+        Ok(TyExp { kind: TyKind::Record(fields), span: self.since(start) })
     }
 
     fn tyvar(&mut self) -> Parse<Name> {

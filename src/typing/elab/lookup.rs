@@ -7,7 +7,7 @@ use super::Elaborator;
 use crate::syntax::Namespace;
 use crate::syntax::ast::Path;
 use crate::typing::Imports;
-use crate::typing::env::{Binding, Env, EnvId, Key, TypeBinding, Value};
+use crate::typing::env::{Binding, Env, EnvId, EnvKey, TypeBinding, Value};
 use crate::typing::interface::Importer;
 
 /// The names that the module does not bind itself.
@@ -15,7 +15,7 @@ pub struct Outside<'a> {
     imports: &'a dyn Imports,
     importer: Importer<'a>,
     /// Those that it has asked for.
-    found: FxHashMap<Key, Option<Binding>>,
+    found: FxHashMap<EnvKey, Option<Binding>>,
     builtins: Env,
 }
 

@@ -11,18 +11,18 @@ mod scope;
 use ustr::Ustr;
 
 use super::draft::{Body, Draft, Statement, Variable};
-use super::env::{Access, Key, Store, Value};
+use super::env::{Access, EnvKey, Store, Value};
 use super::finish::Inferred;
 use super::interface::{Importer, Loader};
 use super::tree::{Dec, Exp, ExpKind, Pat, PatKind, VarId};
 use super::types::Ty;
-use super::{Imports, Options, builtin};
+use super::{Imports, TypingOptions, builtin};
 use crate::diagnostic::Span;
 
 pub struct Elaborator<'a> {
-    options: Options,
+    options: TypingOptions,
     store: Store,
-    scope: scope::Scope,
+    scope: scope::LexicalScope,
     outside: lookup::Outside<'a>,
     /// That of the module or, within a functor, the functor's.
     body: Body,
@@ -33,7 +33,7 @@ pub struct Elaborator<'a> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub fn new(imports: &'a dyn Imports, load: Loader<'a>, options: Options, subtyping: bool) -> Self {
+    pub fn new(imports: &'a dyn Imports, load: Loader<'a>, options: TypingOptions, subtyping: bool) -> Self {
         let mut store = Store::new();
         store.types.subtyping = subtyping;
         let builtins = builtin::environment(&mut store, options.basis);
@@ -49,7 +49,7 @@ impl<'a> Elaborator<'a> {
 
     /// Names are imported as they are met, so a field may have been selected before the signature that gives it
     /// another type was known. If that can be why the module failed, these are the names to start again with.
-    pub fn names_to_preload(&self) -> Option<Vec<Key>> {
+    pub fn names_to_preload(&self) -> Option<Vec<EnvKey>> {
         let is_due = self.messages.errors() > 0 && self.store.types.has_retyped_fields();
         is_due.then(|| self.outside.used().map(|(name, binding)| (binding.namespace(), name)).collect())
     }
@@ -58,7 +58,7 @@ impl<'a> Elaborator<'a> {
         Inferred {
             store: self.store,
             importer: self.outside.into_importer(),
-            top: self.scope.take(scope::Mark::default()),
+            top: self.scope.take(scope::ScopeMark::default()),
             body: self.body,
             shadowings: self.classes.into_shadowings(),
             failed: self.messages.errors() > 0,

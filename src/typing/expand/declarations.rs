@@ -96,7 +96,7 @@ impl Expander<'_, '_> {
         let function_specs = functions.iter().filter_map(function_spec).collect();
         let case_specs = cases.iter().filter_map(|case| {
             let function = self.layouts.function(&case.function)?.id;
-            Some(declared::CaseSpec { function, pat: self.real_pat(&case.pat, origin.span) })
+            Some(declared::ListedCase { function, pat: self.real_pat(&case.pat, origin.span) })
         });
         let ascription = Ascription {
             classes: before.classes..now.classes,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ustr::Ustr;
 
-use super::{Expander, Instance, Role};
+use super::{BodyRole, Expander, Instance};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::layout::{Constructor, Passing};
 use crate::pattern::identity::{CaseId, FunctionId};
@@ -38,7 +38,7 @@ macro_rules! substituted {
 
 impl Leaves<'_, '_, '_, '_> {
     fn yields_code(&self) -> bool {
-        !matches!(self.instance.role, Role::Unapplied)
+        !matches!(self.instance.role, BodyRole::Unapplied)
     }
 
     fn access(&mut self, home: Home) -> Access {
@@ -92,7 +92,7 @@ impl Leaves<'_, '_, '_, '_> {
 impl Translate<Draft, Laid> for Leaves<'_, '_, '_, '_> {
     fn shape(&mut self, ty: Ty) -> ShapeId {
         self.precis.size += 1;
-        if let Role::Applied { .. } = self.instance.role {
+        if let BodyRole::Applied { .. } = self.instance.role {
             if let Some(&shape) = self.instance.shapes.get(&ty) {
                 return shape;
             }

@@ -47,13 +47,13 @@ pub struct Expander<'e, 'i> {
 /// A body under expansion.
 struct Instance<'b> {
     vars: &'b [Variable],
-    role: Role,
+    role: BodyRole,
     /// The long name of the structure that it makes.
     path: Ustr,
     shapes: FxHashMap<Ty, ShapeId>,
 }
 
-enum Role {
+enum BodyRole {
     Module,
     Applied {
         substitution: Box<Substitution>,
@@ -73,14 +73,14 @@ impl<'e, 'i> Expander<'e, 'i> {
     pub fn module(mut self, body: Body) -> Expansion {
         let shape = self.layouts.shape_of(&mut self.store.types, Ty::ERROR);
         self.out.module.vars = body.vars.iter().map(|var| unbound_variable(var.name, shape)).collect();
-        let mut instance = Instance::new(&body.vars, Role::Module, Ustr::default());
+        let mut instance = Instance::new(&body.vars, BodyRole::Module, Ustr::default());
         // Each statement is dropped as soon as it has been translated.
         self.statements(body.statements.into_iter(), &mut instance);
         let types = &self.store.types;
         let real = types.classes().filter_map(|(class, _)| self.layouts.real_class(types, class));
         self.out.declarations.known_classes = real.collect();
         for body in self.store.own_bodies().cloned().collect::<Vec<_>>() {
-            let mut instance = Instance::new(&body.vars, Role::Unapplied, Ustr::default());
+            let mut instance = Instance::new(&body.vars, BodyRole::Unapplied, Ustr::default());
             for statement in &body.statements {
                 if let Statement::Dec(dec) = statement {
                     let dec = self.leaves(&mut instance).dec(dec);
@@ -124,7 +124,7 @@ impl<'e, 'i> Expander<'e, 'i> {
         let substitution = Box::new(Substitution::new(path, actuals, None));
         self.expanded += 1;
         let mut instance =
-            Instance::new(&body.vars, Role::Applied { substitution, number: self.expanded }, path);
+            Instance::new(&body.vars, BodyRole::Applied { substitution, number: self.expanded }, path);
         self.applications.push(application.at.span);
         self.statements(body.statements.iter(), &mut instance);
         self.applications.pop();
@@ -139,7 +139,7 @@ impl<'e, 'i> Expander<'e, 'i> {
         &'s mut self,
         instance: &'s mut Instance,
     ) -> Option<Substituter<'s, impl FnMut(Ustr) -> Home>> {
-        let Role::Applied { substitution, .. } = &mut instance.role else { return None };
+        let BodyRole::Applied { substitution, .. } = &mut instance.role else { return None };
         let vars = &mut self.out.module.vars;
         Some(substitution.on(self.store, move |name| {
             vars.push(unbound_variable(name, ShapeId(0)));
@@ -149,8 +149,8 @@ impl<'e, 'i> Expander<'e, 'i> {
 
     fn leaves<'l, 'b>(&'l mut self, instance: &'l mut Instance<'b>) -> leaves::Leaves<'l, 'e, 'i, 'b> {
         let application = match instance.role {
-            Role::Applied { number, .. } => Some((number, instance.path)),
-            Role::Module | Role::Unapplied => None,
+            BodyRole::Applied { number, .. } => Some((number, instance.path)),
+            BodyRole::Module | BodyRole::Unapplied => None,
         };
         leaves::Leaves { expander: self, instance, precis: Precis { application, ..Precis::default() } }
     }
@@ -172,7 +172,7 @@ impl<'e, 'i> Expander<'e, 'i> {
 }
 
 impl<'b> Instance<'b> {
-    fn new(vars: &'b [Variable], role: Role, path: Ustr) -> Self {
+    fn new(vars: &'b [Variable], role: BodyRole, path: Ustr) -> Self {
         Self { vars, role, path, shapes: FxHashMap::default() }
     }
 

@@ -13,7 +13,7 @@ use crate::typing::env::{
 };
 use crate::typing::symbols::qualify;
 use crate::typing::tree::Literal;
-use crate::typing::types::{Equality, Head, Printer, Tycon};
+use crate::typing::types::{Equality, Printer, Tycon, TypeHead};
 
 impl Interface {
     /// `load` gives the interfaces whose structures and signatures this one passes on.
@@ -120,7 +120,7 @@ impl Describer<'_> {
                     constructors.iter().map(constructor).collect::<Vec<_>>().join(" | ")
                 )
             }
-            (TypeKind::Plain, Some(Head::Named(tycon))) if is_new => {
+            (TypeKind::Plain, Some(TypeHead::Named(tycon))) if is_new => {
                 format!(
                     "{} {head}",
                     if types.tycon(tycon).equality == Equality::Never { "type" } else { "eqtype" }

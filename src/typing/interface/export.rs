@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use ustr::Ustr;
 
 use super::{
-    Exported, Foreign, FunctorLines, Importer, Interface, Stored, StoredEnv, StoredTycon, StoredType,
+    Address, Exported, FunctorLines, Importer, Interface, Stored, StoredEnv, StoredTycon, StoredType,
 };
 use crate::diagnostic::{FileId, Pos, Span};
 use crate::symbol::ModuleName;
@@ -20,8 +20,8 @@ use crate::typing::rename::Rename;
 use crate::typing::symbols::qualify;
 use crate::typing::tree::VarInfo;
 use crate::typing::types::{
-    Equality, Family, FamilyInfo, FieldName, FieldRun, Fields, Head, Node, Representation, Storage, Ty,
-    Tycon, TyconInfo,
+    Equality, Family, FamilyInfo, FieldName, FieldRun, Fields, Representation, Storage, Ty, Tycon, TyconInfo,
+    TypeHead, TypeNode,
 };
 
 /// What expansion has made of the module. After errors there are no variables.
@@ -67,9 +67,9 @@ struct Tables {
 
 /// Where each imported thing came from.
 struct Origins {
-    tycons: FxHashMap<Tycon, Foreign>,
-    envs: FxHashMap<EnvId, Foreign>,
-    functors: FxHashMap<FunctorId, Foreign>,
+    tycons: FxHashMap<Tycon, Address>,
+    envs: FxHashMap<EnvId, Address>,
+    functors: FxHashMap<FunctorId, Address>,
 }
 
 /// The quantified parts of the scheme being written, and how many of them are variables.
@@ -79,7 +79,7 @@ struct Scheme {
     variables: u32,
 }
 
-fn inverse<T: Copy + Eq + std::hash::Hash>(map: &FxHashMap<Foreign, T>) -> FxHashMap<T, Foreign> {
+fn inverse<T: Copy + Eq + std::hash::Hash>(map: &FxHashMap<Address, T>) -> FxHashMap<T, Address> {
     map.iter().map(|(&origin, &local)| (local, origin)).collect()
 }
 
@@ -119,7 +119,7 @@ impl<'a> Exporter<'a> {
         Exported { interface: Interface { top, types, field_runs, ..interface }, lines, mentioned }
     }
 
-    fn refer(&mut self, origin: Foreign) -> Foreign {
+    fn refer(&mut self, origin: Address) -> Address {
         self.tables.mentioned.insert(origin.module);
         origin
     }
@@ -171,12 +171,12 @@ impl<'a> Exporter<'a> {
             return stored;
         }
         let stored = match node {
-            Node::Param { index, equality } => StoredType::Param { index, equality },
-            Node::Var(var) if is_generic => {
+            TypeNode::Param { index, equality } => StoredType::Param { index, equality },
+            TypeNode::Var(var) if is_generic => {
                 scheme.variables += 1;
                 StoredType::Param { index: scheme.variables - 1, equality: var.equality }
             }
-            Node::Var(var) if !self.failed => {
+            TypeNode::Var(var) if !self.failed => {
                 // Other modules cannot be left to choose: two of them could choose differently.
                 let equality = if var.equality { Equality::IfArguments } else { Equality::Never };
                 let info = TyconInfo::new("?.undetermined".into(), 0, equality);
@@ -186,15 +186,15 @@ impl<'a> Exporter<'a> {
                     .adopt(TyconInfo { representation: Representation::Undetermined, ..info });
                 StoredType::Named(self.tycon(tycon), Vec::new())
             }
-            Node::App(app) => {
+            TypeNode::App(app) => {
                 let args: Vec<_> =
                     self.store.types.args(app).into_iter().map(|arg| self.part(arg, scheme)).collect();
                 match app.head {
-                    Head::Named(tycon) => StoredType::Named(self.tycon(tycon), args),
-                    Head::Record(labels) => StoredType::Record(
+                    TypeHead::Named(tycon) => StoredType::Named(self.tycon(tycon), args),
+                    TypeHead::Record(labels) => StoredType::Record(
                         self.store.types.labels(labels).iter().copied().zip(args).collect(),
                     ),
-                    Head::Arrow => StoredType::Arrow(args[0], args[1]),
+                    TypeHead::Arrow => StoredType::Arrow(args[0], args[1]),
                 }
             }
             _ => StoredType::Error,

@@ -6,32 +6,32 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
-use super::{Foreign, FunctorLines, Interface, Stored, StoredEnv, StoredTycon, StoredType};
+use super::{Address, FunctorLines, Interface, Stored, StoredEnv, StoredTycon, StoredType};
 use crate::diagnostic::{Pos, Span};
 use crate::symbol::{ModuleName, Symbol};
 use crate::typing::draft::{Body, BodyId};
 use crate::typing::env::{
-    Binding, BodySource, Env, EnvId, Functor, FunctorId, Key, Projection, Signature, Store,
+    Binding, BodySource, Env, EnvId, EnvKey, Functor, FunctorId, Projection, Signature, Store,
 };
 use crate::typing::rename::Rename;
-use crate::typing::types::{Family, FamilyInfo, Fields, Head, Ty, Tycon, TyconInfo, Tys};
+use crate::typing::types::{Family, FamilyInfo, Fields, Ty, Tycon, TyconInfo, TypeHead, Tys};
 
 pub type Loader<'a> = &'a dyn Fn(ModuleName) -> Option<(Arc<Interface>, FunctorLines)>;
 
 pub struct Importer<'a> {
     load: Loader<'a>,
     interfaces: FxHashMap<ModuleName, Option<(Arc<Interface>, FunctorLines)>>,
-    types: FxHashMap<Foreign, Ty>,
-    families: FxHashMap<Foreign, Family>,
+    types: FxHashMap<Address, Ty>,
+    families: FxHashMap<Address, Family>,
     /// Several interfaces may repeat one datatype.
     laid: FxHashMap<Symbol, Family>,
-    lists: FxHashMap<Foreign, Fields>,
-    bodies: FxHashMap<Foreign, BodyId>,
+    lists: FxHashMap<Address, Fields>,
+    bodies: FxHashMap<Address, BodyId>,
     /// The bodies that have been read, to be expanded.
-    read: FxHashMap<Foreign, Arc<Body>>,
-    pub(super) tycons: FxHashMap<Foreign, Tycon>,
-    pub(super) envs: FxHashMap<Foreign, EnvId>,
-    pub(super) functors: FxHashMap<Foreign, FunctorId>,
+    read: FxHashMap<Address, Arc<Body>>,
+    pub(super) tycons: FxHashMap<Address, Tycon>,
+    pub(super) envs: FxHashMap<Address, EnvId>,
+    pub(super) functors: FxHashMap<Address, FunctorId>,
 }
 
 impl<'a> Importer<'a> {
@@ -90,7 +90,7 @@ impl<'a> Importer<'a> {
         Some(body)
     }
 
-    pub fn binding(&mut self, store: &mut Store, module: ModuleName, key: Key) -> Option<Binding> {
+    pub fn binding(&mut self, store: &mut Store, module: ModuleName, key: EnvKey) -> Option<Binding> {
         let interface = self.interface(module)?;
         let binding = interface.top.bindings.get(&key)?;
         Some(Reader::new(self, store, module, &interface).binding(key.1, binding))
@@ -121,8 +121,8 @@ impl<'a, 'b> Reader<'a, 'b> {
         Self { importer, store, module, interface, lines: FunctorLines::default() }
     }
 
-    fn origin(&self, index: u32) -> Foreign {
-        Foreign { module: self.module, index }
+    fn origin(&self, index: u32) -> Address {
+        Address { module: self.module, index }
     }
 
     fn elsewhere<T>(&mut self, module: ModuleName, read: impl FnOnce(&mut Reader) -> T) -> Option<T> {
@@ -130,7 +130,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         Some(read(&mut Reader::new(self.importer, self.store, module, &interface)))
     }
 
-    fn adopt(&mut self, origin: Foreign, info: &TyconInfo) -> Tycon {
+    fn adopt(&mut self, origin: Address, info: &TyconInfo) -> Tycon {
         if let Some(&tycon) = self.importer.tycons.get(&origin) {
             return tycon;
         }
@@ -153,7 +153,7 @@ impl Rename for Reader<'_, '_> {
                 let (tycon, args): (_, Tys) =
                     (self.tycon(*tycon), args.iter().map(|&arg| self.ty(arg)).collect());
                 if args.len() == self.store.types.tycon(tycon).arity() {
-                    self.store.types.shared(Head::Named(tycon), &args)
+                    self.store.types.shared(TypeHead::Named(tycon), &args)
                 } else {
                     Ty::ERROR
                 }
@@ -161,11 +161,11 @@ impl Rename for Reader<'_, '_> {
             StoredType::Record(fields) => {
                 let parts: Tys = fields.iter().map(|field| self.ty(field.1)).collect();
                 let labels = self.store.types.intern_labels(fields.iter().map(|field| field.0).collect());
-                self.store.types.shared(Head::Record(labels), &parts)
+                self.store.types.shared(TypeHead::Record(labels), &parts)
             }
             &StoredType::Arrow(argument, result) => {
                 let (argument, result) = (self.ty(argument), self.ty(result));
-                self.store.types.shared(Head::Arrow, &[argument, result])
+                self.store.types.shared(TypeHead::Arrow, &[argument, result])
             }
             StoredType::Error => Ty::ERROR,
         };

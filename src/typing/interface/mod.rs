@@ -19,7 +19,7 @@ use super::env::{Env, Functor, Projection, incomplete_key};
 use super::types::{FamilyInfo, FieldRun, Ty, Tycon, TyconInfo};
 use crate::diagnostic::FileId;
 use crate::symbol::ModuleName;
-use crate::syntax::Definition;
+use crate::syntax::DefinedName;
 
 /// The numbers in its environments are positions in its tables.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -54,7 +54,7 @@ pub struct Exported {
 
 /// A position in a table of another module's interface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(super) struct Foreign {
+pub(super) struct Address {
     module: ModuleName,
     index: u32,
 }
@@ -62,7 +62,7 @@ pub(super) struct Foreign {
 #[derive(Debug, Serialize, Deserialize)]
 enum Stored<T> {
     Here(T),
-    Elsewhere(Foreign),
+    Elsewhere(Address),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -85,17 +85,17 @@ enum StoredTycon {
     Builtin(Tycon),
     Own(TyconInfo),
     /// Repeating what its own module says of it saves a client from reading that interface too.
-    Repeated(Foreign, TyconInfo),
+    Repeated(Address, TyconInfo),
 }
 
 impl Interface {
     /// The top-level names, in the order of declaration.
-    pub fn exports(&self) -> Vec<Definition> {
+    pub fn exports(&self) -> Vec<DefinedName> {
         let bindings = self.top.bindings.iter().filter(|(key, _)| **key != incomplete_key());
         bindings
             .map(|(&(namespace, name), binding)| {
                 let is_constructor = binding.as_value().is_some_and(|value| value.is_constructor());
-                Definition { namespace, name, is_constructor }
+                DefinedName { namespace, name, is_constructor }
             })
             .collect()
     }

@@ -9,10 +9,11 @@ use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
 use super::env::FunctionIdentity;
-use super::symbols::Symbols;
+use super::symbols::SymbolSupply;
 use super::tree::{ClassLayout, Extensible, Number};
 use super::types::{
-    Family, FamilyInfo, FieldName, Head, LaidFamily, Node, Representation, Storage, Ty, Tycon, Types, Variant,
+    Family, FamilyInfo, FieldName, LaidFamily, Representation, Storage, Ty, Tycon, TypeHead, TypeNode, Types,
+    Variant,
 };
 use crate::layout::{ConInfo, ConLayout, Passing, RAW_FIELD_LIMIT, RecordForm, Rep};
 use crate::pattern::identity::{ClassId, FunctionId};
@@ -24,7 +25,7 @@ const UNFOLDING_LIMIT: usize = 64;
 const SPREAD_LIMIT: usize = 6;
 
 pub struct Layouts {
-    pub symbols: Symbols,
+    pub symbols: SymbolSupply,
     families: FxHashMap<Family, LaidFamily>,
     class_ids: FxHashMap<Tycon, ClassId>,
     classes: FxHashMap<Tycon, Arc<ClassLayout>>,
@@ -36,7 +37,15 @@ pub struct Layouts {
 impl Layouts {
     pub fn new(module: ModuleName) -> Self {
         let (families, class_ids, classes, positions, functions, shapes) = Default::default();
-        Self { symbols: Symbols::new(module), families, class_ids, classes, positions, functions, shapes }
+        Self {
+            symbols: SymbolSupply::new(module),
+            families,
+            class_ids,
+            classes,
+            positions,
+            functions,
+            shapes,
+        }
     }
 
     pub fn family(&mut self, types: &mut Types, family: Family) -> &LaidFamily {
@@ -168,9 +177,9 @@ fn passing(types: &mut Types, argument: Ty, owner: &[Ustr]) -> Passing {
 /// How a field or a parameter that is declared with this type holds its value.
 fn rep(types: &mut Types, mut ty: Ty) -> Rep {
     for _ in 0..UNFOLDING_LIMIT {
-        let Node::App(app) = types.node(ty) else { break };
+        let TypeNode::App(app) = types.node(ty) else { break };
         let args = types.args(app);
-        let Head::Named(tycon) = app.head else {
+        let TypeHead::Named(tycon) = app.head else {
             return if args.is_empty() { Rep::Tagged } else { Rep::Value };
         };
         return match (tycon.number(), types.tycon(tycon).representation) {

@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::{Layouts, UNFOLDING_LIMIT};
 use crate::symbol::Symbol;
 use crate::typing::tree::{Shape, ShapeId};
-use crate::typing::types::{Head, Node, Representation, Ty, Tycon, Types};
+use crate::typing::types::{Representation, Ty, Tycon, TypeHead, TypeNode, Types};
 
 /// The most representations looked through for one type, since each may apply the one before it twice.
 const UNFOLDING_STEPS: usize = 1000;
@@ -51,8 +51,8 @@ impl Layouts {
 
     fn within(&mut self, types: &mut Types, ty: Ty, unfolded: &mut Unfolded) -> ShapeId {
         let (ty, app) = match types.view(ty) {
-            (ty, Node::App(app)) => (ty, app),
-            (_, Node::Param { index, .. }) if (index as usize) < unfolded.params.len() => {
+            (ty, TypeNode::App(app)) => (ty, app),
+            (_, TypeNode::Param { index, .. }) if (index as usize) < unfolded.params.len() => {
                 return unfolded.params[index as usize];
             }
             (ty, _) if types.is_generic(ty) => {
@@ -67,15 +67,15 @@ impl Layouts {
         }
         let args: Vec<_> = types.args(app).into_iter().map(|arg| self.within(types, arg, unfolded)).collect();
         let shape = match app.head {
-            Head::Arrow => self.intern(Shape::Function(args[0], args[1])),
-            Head::Record(labels) => {
+            TypeHead::Arrow => self.intern(Shape::Function(args[0], args[1])),
+            TypeHead::Record(labels) => {
                 self.intern(Shape::Record(types.labels(labels).iter().copied().zip(args).collect()))
             }
             // A recursive occurrence: what is true of it here is too little to remember.
-            Head::Named(tycon) if self.shapes.unfolding.contains(&tycon) => {
+            TypeHead::Named(tycon) if self.shapes.unfolding.contains(&tycon) => {
                 return self.intern(Shape::Unknown);
             }
-            Head::Named(tycon) => self.named(types, tycon, args),
+            TypeHead::Named(tycon) => self.named(types, tycon, args),
         };
         if has_params { &mut unfolded.parts } else { &mut self.shapes.of_types }.insert(ty, shape);
         shape

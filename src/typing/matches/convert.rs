@@ -19,27 +19,27 @@ pub struct Refusal {
 
 /// The normal form of a case's pattern, whose shapes are those of the function's declared type.
 pub fn case_pattern(module: &Module, pat: &Pat) -> Result<Pattern, Refusal> {
-    let mut converter = Converter::new(module, Purpose::Check);
+    let mut converter = PatternConverter::new(module, PatternUse::Check);
     let pattern = converter.pattern(pat);
     converter.refusal.map_or(Ok(pattern), Err)
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
+pub(super) enum PatternUse {
     /// Keeps the variables.
     Run,
     Check,
 }
 
-pub(super) struct Converter<'a> {
+pub(super) struct PatternConverter<'a> {
     module: &'a Module,
-    purpose: Purpose,
+    purpose: PatternUse,
     pub tags: IndexSet<ExnTag, FxBuildHasher>,
     refusal: Option<Refusal>,
 }
 
-impl<'a> Converter<'a> {
-    pub fn new(module: &'a Module, purpose: Purpose) -> Self {
+impl<'a> PatternConverter<'a> {
+    pub fn new(module: &'a Module, purpose: PatternUse) -> Self {
         Self { module, purpose, tags: IndexSet::default(), refusal: None }
     }
 
@@ -51,7 +51,7 @@ impl<'a> Converter<'a> {
         let shape = &self.module.shapes[pat.shape.0 as usize];
         let (head, parts) = match &pat.kind {
             PatKind::Wild => return Pattern::Any,
-            PatKind::Bind(_, inner) if self.purpose == Purpose::Check => return self.pattern(inner),
+            PatKind::Bind(_, inner) if self.purpose == PatternUse::Check => return self.pattern(inner),
             PatKind::Bind(var, inner) => (Head::Bind(var.0), self.parts([&**inner])),
             PatKind::Literal(literal) => (Head::Constant(constant(literal, shape)), Vec::new()),
             PatKind::Record(fields) if fields.is_empty() => return Pattern::Any,
@@ -60,8 +60,8 @@ impl<'a> Converter<'a> {
                     unreachable!("a record pattern has the shape {shape:?}")
                 };
                 let form = match self.purpose {
-                    Purpose::Run => self.module.record_form(pat.shape),
-                    Purpose::Check => RecordForm::Uniform,
+                    PatternUse::Run => self.module.record_form(pat.shape),
+                    PatternUse::Check => RecordForm::Uniform,
                 };
                 let mut parts = Vec::with_capacity(fields.len());
                 for (written, (label, field)) in fields.iter().enumerate() {

@@ -3,7 +3,7 @@
 mod convert;
 mod warnings;
 
-use self::convert::{Converter, Purpose};
+use self::convert::{PatternConverter, PatternUse};
 pub use self::convert::{Refusal, case_pattern};
 pub use self::warnings::{is_about_binding, is_irrefutable, warnings};
 use super::tree::{ExnTag, Module, Pat};
@@ -26,7 +26,7 @@ pub fn decide(
     rows: &[&[Pat]],
     span: Span,
 ) -> Result<Decided, Diagnostic> {
-    let mut converter = Converter::new(module, Purpose::Run);
+    let mut converter = PatternConverter::new(module, PatternUse::Run);
     let graph = compile::first_match(&converter.rows(rows), hierarchy).map_err(|limit| {
         Diagnostic::error(Code::LimitExceeded, span, format!("one pattern of this match is {limit}"))
             .help("match some of its or-patterns in a `case` of their own")

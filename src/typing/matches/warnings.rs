@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use super::convert::{Converter, Purpose};
+use super::convert::{PatternConverter, PatternUse};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::TooComplex;
 use crate::pattern::coverage::{self, Gap};
@@ -33,7 +33,7 @@ pub fn is_about_binding(warning: &Diagnostic) -> bool {
 }
 
 pub fn is_irrefutable(module: &Module, hierarchy: &Hierarchy, pat: &Pat) -> bool {
-    let rows = Converter::new(module, Purpose::Check).rows(&[slice::from_ref(pat)]);
+    let rows = PatternConverter::new(module, PatternUse::Check).rows(&[slice::from_ref(pat)]);
     coverage::review(&rows, hierarchy).is_ok_and(|review| review.missing.is_none())
 }
 
@@ -151,7 +151,7 @@ impl Walk<'_> {
         if self.on_classes.is_some_and(|wanted| wanted != rows.iter().copied().flatten().any(tests_class)) {
             return;
         }
-        let patterns = Converter::new(self.module, Purpose::Check).rows(rows);
+        let patterns = PatternConverter::new(self.module, PatternUse::Check).rows(rows);
         if patterns.len() == 1 && patterns[0].iter().all(Pattern::is_any) {
             return;
         }

@@ -7,13 +7,13 @@ use super::{Clash, Outcome, Tycon, Types};
 
 /// The least common supertypes of some classes: at most one class, which comes first, and any interfaces.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Join {
+pub(super) struct ClassJoin {
     pub least: SmallVec<[Tycon; 2]>,
     /// Whether there is only one, and it is itself among those joined.
     pub attained: bool,
 }
 
-impl Join {
+impl ClassJoin {
     pub fn of(class: Tycon) -> Self {
         Self { least: smallvec![class], attained: true }
     }
@@ -21,13 +21,16 @@ impl Join {
 
 impl Types {
     pub fn have_common_supertype(&self, a: Tycon, b: Tycon) -> bool {
-        self.join(&Join::of(a), &Join::of(b)).is_ok()
+        self.join(&ClassJoin::of(a), &ClassJoin::of(b)).is_ok()
     }
 
-    pub(super) fn join(&self, a: &Join, b: &Join) -> Result<Join, Clash> {
-        let covers = |high: &Join, low: &Join| high.least.iter().all(|&upper| self.reaches(low, upper));
+    pub(super) fn join(&self, a: &ClassJoin, b: &ClassJoin) -> Result<ClassJoin, Clash> {
+        let covers =
+            |high: &ClassJoin, low: &ClassJoin| high.least.iter().all(|&upper| self.reaches(low, upper));
         match (covers(a, b), covers(b, a)) {
-            (true, true) => return Ok(Join { least: a.least.clone(), attained: a.attained || b.attained }),
+            (true, true) => {
+                return Ok(ClassJoin { least: a.least.clone(), attained: a.attained || b.attained });
+            }
             (true, false) => return Ok(a.clone()),
             (false, true) => return Ok(b.clone()),
             (false, false) => {}
@@ -47,10 +50,10 @@ impl Types {
         if least.is_empty() {
             return Err(Clash::NoCommonSupertype(a.least[0], b.least[0]));
         }
-        Ok(Join { least, attained: false })
+        Ok(ClassJoin { least, attained: false })
     }
 
-    fn reaches(&self, join: &Join, upper: Tycon) -> bool {
+    fn reaches(&self, join: &ClassJoin, upper: Tycon) -> bool {
         join.least.iter().any(|&least| self.is_below(least, upper))
     }
 
@@ -64,7 +67,7 @@ impl Types {
         pairs.find(|(a, b)| a == b).map(|(common, _)| common)
     }
 
-    pub(super) fn add_lower(&mut self, member: MemberId, incoming: Join) -> Outcome {
+    pub(super) fn add_lower(&mut self, member: MemberId, incoming: ClassJoin) -> Outcome {
         let mut pending: SmallVec<[MemberId; 4]> = smallvec![member];
         while let Some(id) = pending.pop() {
             let member = self.member(id);

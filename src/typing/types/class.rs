@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use ustr::Ustr;
 
-use super::{Head, Ty, Tycon, Types};
+use super::{Ty, Tycon, TypeHead, Types};
 use crate::layout::Rep;
 use crate::pattern::identity::ClassId;
 
@@ -73,7 +73,7 @@ impl Types {
     /// The class or interface that a type applies.
     pub fn class_of(&self, ty: Ty) -> Option<Tycon> {
         match self.head(ty)? {
-            Head::Named(tycon) if self.class(tycon).is_some() => Some(tycon),
+            TypeHead::Named(tycon) if self.class(tycon).is_some() => Some(tycon),
             _ => None,
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::{App, Head, Node, Representation, Ty, Tycon, Types};
+use super::{App, Representation, Ty, Tycon, TypeHead, TypeNode, Types};
 use crate::layout::{ConInfo, ConLayout, RecordForm, Rep};
 use crate::symbol::Symbol;
 
@@ -116,7 +116,9 @@ impl Types {
     /// The constructors of the datatype that a type is, or is an abstraction of.
     pub fn family_of(&mut self, mut ty: Ty) -> Option<Family> {
         loop {
-            let Node::App(app @ App { head: Head::Named(tycon), .. }) = self.node(ty) else { return None };
+            let TypeNode::App(app @ App { head: TypeHead::Named(tycon), .. }) = self.node(ty) else {
+                return None;
+            };
             match self.tycon(tycon).representation {
                 Representation::Data { family, .. } => return Some(family),
                 Representation::Abstract(underlying) => ty = self.substitute(underlying, &self.args(app)),

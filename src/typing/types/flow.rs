@@ -5,10 +5,11 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::bounds::Join;
+use super::bounds::ClassJoin;
 use super::unify::Avoid;
 use super::{
-    App, Clash, GROUND, Node, Outcome, Rank, TYPE_SIZE_LIMIT, Ty, Tycon, Types, Tys, Var, VarKind, Variance,
+    App, Clash, GROUND, Outcome, Rank, TYPE_SIZE_LIMIT, Ty, Tycon, TypeNode, TypeVar, Types, Tys, VarKind,
+    Variance,
 };
 use crate::diagnostic::Span;
 
@@ -32,8 +33,8 @@ pub struct GroupId(u32);
 
 #[derive(Default)]
 pub(super) struct Flows {
-    members: Vec<Member>,
-    groups: Vec<Group>,
+    members: Vec<FlowMember>,
+    groups: Vec<FlowGroup>,
     /// The groups that may be unsolved, oldest first.
     pub open: Vec<GroupId>,
     /// The types of the context's structure-level variables. Those that share a `ref` are solved at its end.
@@ -43,13 +44,13 @@ pub(super) struct Flows {
     compared: FxHashSet<(Ty, Ty)>,
 }
 
-pub(super) struct Member {
+pub(super) struct FlowMember {
     pub var: Ty,
     group: GroupId,
     pub above: SmallVec<[MemberId; 2]>,
     pub below: SmallVec<[MemberId; 2]>,
     /// The least supertypes of all that flows into it.
-    pub lower: Option<Join>,
+    pub lower: Option<ClassJoin>,
     /// The least of the classes that it flows into.
     pub upper: SmallVec<[Tycon; 2]>,
     /// The classes that patterns test it for.
@@ -58,7 +59,7 @@ pub(super) struct Member {
 }
 
 /// One that has been merged into another, or has been given a shape other than a class, has no members.
-pub(super) struct Group {
+pub(super) struct FlowGroup {
     pub rank: Rank,
     pub members: Vec<MemberId>,
     /// The members that are flexible records.
@@ -103,23 +104,23 @@ impl Types {
         self.spend_step()?;
         match (lower, upper) {
             _ if is_exact(lower) || is_exact(upper) => self.unify(sub, sup),
-            (Node::Var(_), Node::Var(_)) => self.connect(sub, sup),
-            (Node::Var(var), Node::App(app)) => match self.class_of(sup) {
+            (TypeNode::Var(_), TypeNode::Var(_)) => self.connect(sub, sup),
+            (TypeNode::Var(var), TypeNode::App(app)) => match self.class_of(sup) {
                 Some(class) => self.as_class(sub, app, sup).and_then(|member| self.add_upper(member, class)),
                 None => self.expand(sub, var, sup).and_then(|()| self.below(sub, sup)),
             },
-            (Node::App(app), Node::Var(var)) => match self.class_of(sub) {
-                Some(class) => {
-                    self.as_class(sup, app, sub).and_then(|member| self.add_lower(member, Join::of(class)))
-                }
+            (TypeNode::App(app), TypeNode::Var(var)) => match self.class_of(sub) {
+                Some(class) => self
+                    .as_class(sup, app, sub)
+                    .and_then(|member| self.add_lower(member, ClassJoin::of(class))),
                 None => self.expand(sup, var, sub).and_then(|()| self.below(sub, sup)),
             },
-            (Node::App(_), Node::App(_))
+            (TypeNode::App(_), TypeNode::App(_))
                 if self.steps > FORGETFUL_STEPS && !self.flows.compared.insert((sub, sup)) =>
             {
                 Ok(())
             }
-            (Node::App(x), Node::App(y)) => {
+            (TypeNode::App(x), TypeNode::App(y)) => {
                 match (self.class_of(sub), self.class_of(sup)) {
                     (Some(a), Some(b)) if !self.is_below(a, b) => return Err(Clash::NotBelow(a, b)),
                     (Some(_), Some(_)) => {}
@@ -142,27 +143,27 @@ impl Types {
     /// Requires that a value of type `ty` can be tested for the class that `pattern` applies.
     pub fn test_for(&mut self, ty: Ty, pattern: Ty) -> Outcome {
         self.begin_constraint();
-        let (Node::App(app), Some(class)) = (self.node(pattern), self.class_of(pattern)) else {
+        let (TypeNode::App(app), Some(class)) = (self.node(pattern), self.class_of(pattern)) else {
             return Ok(());
         };
         match self.view(ty) {
-            (ty, Node::Var(var)) if !var.is_exact() => {
+            (ty, TypeNode::Var(var)) if !var.is_exact() => {
                 let member = self.as_class(ty, app, pattern)?;
                 self.member_mut(member).tested.push(class);
                 Ok(())
             }
-            (_, Node::App(own)) if self.class_of(ty).is_some() => {
+            (_, TypeNode::App(own)) if self.class_of(ty).is_some() => {
                 self.unify_class_args(&self.args(own), &self.args(app), Clash::Different(ty, pattern))
             }
             _ => self.unify(ty, pattern),
         }
     }
 
-    pub(super) fn member(&self, member: MemberId) -> &Member {
+    pub(super) fn member(&self, member: MemberId) -> &FlowMember {
         &self.flows.members[member.0 as usize]
     }
 
-    pub(super) fn member_mut(&mut self, member: MemberId) -> &mut Member {
+    pub(super) fn member_mut(&mut self, member: MemberId) -> &mut FlowMember {
         &mut self.flows.members[member.0 as usize]
     }
 
@@ -170,23 +171,23 @@ impl Types {
         self.member(member).group
     }
 
-    pub(super) fn group(&self, group: GroupId) -> &Group {
+    pub(super) fn group(&self, group: GroupId) -> &FlowGroup {
         &self.flows.groups[group.0 as usize]
     }
 
-    pub(super) fn group_mut(&mut self, group: GroupId) -> &mut Group {
+    pub(super) fn group_mut(&mut self, group: GroupId) -> &mut FlowGroup {
         &mut self.flows.groups[group.0 as usize]
     }
 
-    pub(super) fn rank(&self, var: Var) -> Rank {
+    pub(super) fn rank(&self, var: TypeVar) -> Rank {
         var.member.map_or(var.rank, |member| self.group(self.group_of(member)).rank)
     }
 
     /// A member's variable, unless it has been solved.
-    pub(super) fn unsolved(&self, member: MemberId) -> Option<(Ty, Var)> {
+    pub(super) fn unsolved(&self, member: MemberId) -> Option<(Ty, TypeVar)> {
         let ty = self.member(member).var;
         match self.nodes[ty.0 as usize].get() {
-            Node::Var(var) if var.member == Some(member) => Some((ty, var)),
+            TypeNode::Var(var) if var.member == Some(member) => Some((ty, var)),
             _ => None,
         }
     }
@@ -207,12 +208,12 @@ impl Types {
 
     /// The member that a variable is, in a new group if it was in none.
     fn enlist(&mut self, ty: Ty) -> MemberId {
-        let Node::Var(var) = self.node(ty) else { unreachable!("only variables have edges") };
+        let TypeNode::Var(var) = self.node(ty) else { unreachable!("only variables have edges") };
         var.member.unwrap_or_else(|| {
             let (member, group) =
                 (MemberId(self.flows.members.len() as u32), GroupId(self.flows.groups.len() as u32));
             let flexible = if matches!(var.kind, VarKind::Flexible(_)) { vec![member] } else { Vec::new() };
-            self.flows.groups.push(Group {
+            self.flows.groups.push(FlowGroup {
                 rank: var.rank,
                 members: vec![member],
                 flexible,
@@ -222,7 +223,7 @@ impl Types {
             self.flows.open.push(group);
             let (above, below, upper) = Default::default();
             let site = self.site;
-            self.flows.members.push(Member {
+            self.flows.members.push(FlowMember {
                 var: ty,
                 group,
                 above,
@@ -232,7 +233,7 @@ impl Types {
                 tested: Vec::new(),
                 site,
             });
-            self.set(ty, Node::Var(Var { member: Some(member), ..var }));
+            self.set(ty, TypeNode::Var(TypeVar { member: Some(member), ..var }));
             member
         })
     }
@@ -295,11 +296,11 @@ impl Types {
     /// Makes a member stand for a type that is not a variable.
     pub(super) fn bind_member(&mut self, member: MemberId, value: Ty) -> Outcome {
         let ty = self.member(member).var;
-        let (Node::App(app), Some(class)) = (self.node(value), self.class_of(value)) else {
+        let (TypeNode::App(app), Some(class)) = (self.node(value), self.class_of(value)) else {
             return self.expand_group(self.group_of(member), ty, value, Some(member));
         };
         self.as_class(ty, app, value)?;
-        self.add_lower(member, Join::of(class))?;
+        self.add_lower(member, ClassJoin::of(class))?;
         self.add_upper(member, class)?;
         self.detach(member);
         self.unify(ty, value)
@@ -308,7 +309,7 @@ impl Types {
     /// Takes a variable out of its group. The member stays, to hold its neighbours to its bounds.
     fn detach(&mut self, member: MemberId) {
         if let Some((ty, var)) = self.unsolved(member) {
-            self.set(ty, Node::Var(Var { rank: self.rank(var), member: None, ..var }));
+            self.set(ty, TypeNode::Var(TypeVar { rank: self.rank(var), member: None, ..var }));
         }
     }
 
@@ -329,7 +330,7 @@ impl Types {
     }
 
     /// Gives a variable the shape of `model`, which is no class.
-    fn expand(&mut self, ty: Ty, var: Var, model: Ty) -> Outcome {
+    fn expand(&mut self, ty: Ty, var: TypeVar, model: Ty) -> Outcome {
         if let Some(member) = var.member {
             return self.expand_group(self.group_of(member), ty, model, None);
         }
@@ -370,7 +371,7 @@ impl Types {
         *budget = budget.saturating_sub(1);
         match self.node(ty) {
             _ if *budget == 0 => false,
-            node @ Node::App(app) if !is_exact(node) => {
+            node @ TypeNode::App(app) if !is_exact(node) => {
                 self.arg_slice(app).iter().all(|&arg| self.is_small(arg, budget))
             }
             _ => true,
@@ -382,7 +383,7 @@ impl Types {
         if is_exact(node) {
             return model;
         }
-        let (Node::App(app), None) = (node, self.class_of(model)) else {
+        let (TypeNode::App(app), None) = (node, self.class_of(model)) else {
             return self.variable(VarKind::Plain, false, rank);
         };
         let mut args = self.args(app);
@@ -399,10 +400,10 @@ impl Types {
 }
 
 /// Whether a type is its own only subtype and supertype, as far as one can tell at a glance.
-fn is_exact(node: Node) -> bool {
+fn is_exact(node: TypeNode) -> bool {
     match node {
-        Node::Var(var) => var.is_exact(),
-        Node::App(App { summary, .. }) => summary.level == GROUND && !summary.has_class,
-        Node::Link(_) | Node::Param { .. } | Node::Error => true,
+        TypeNode::Var(var) => var.is_exact(),
+        TypeNode::App(App { summary, .. }) => summary.level == GROUND && !summary.has_class,
+        TypeNode::Link(_) | TypeNode::Param { .. } | TypeNode::Error => true,
     }
 }

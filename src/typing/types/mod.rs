@@ -53,17 +53,17 @@ pub type Tys = SmallVec<[Ty; 4]>;
 pub struct Labels(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Head {
+pub enum TypeHead {
     Named(Tycon),
     Record(Labels),
     Arrow,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Node {
+pub enum TypeNode {
     /// Never returned by [`Types::view`].
     Link(Ty),
-    Var(Var),
+    Var(TypeVar),
     /// A parameter of a type function, or a quantified variable of a scheme that was written out.
     Param {
         index: u32,
@@ -76,16 +76,16 @@ pub enum Node {
 
 #[derive(Clone, Copy, Debug)]
 pub struct App {
-    pub head: Head,
+    pub head: TypeHead,
     start: u32,
     len: u32,
-    summary: Summary,
+    summary: TypeSummary,
 }
 
 /// What a traversal would find in a type. Binding a variable can only lower the level, so that is always an
 /// upper bound; the rest says nothing of what variables were bound to since.
 #[derive(Clone, Copy, Debug, Default)]
-struct Summary {
+struct TypeSummary {
     level: u32,
     /// When its newest type constructor was declared.
     newest: u32,
@@ -107,7 +107,7 @@ impl Rank {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Var {
+pub struct TypeVar {
     /// Stale while it is a member of a group, which then holds the rank.
     rank: Rank,
     pub equality: bool,
@@ -127,7 +127,7 @@ pub enum VarKind {
 
 #[derive(Default)]
 pub struct Types {
-    nodes: Vec<Cell<Node>>,
+    nodes: Vec<Cell<TypeNode>>,
     args: Vec<Ty>,
     /// For each node, the last traversal that saw it and what that made of it.
     marks: Vec<(u32, Ty)>,
@@ -140,11 +140,11 @@ pub struct Types {
     retypers: Vec<Tycon>,
     /// Pairs of a class and one that it is taken to be below.
     assumed: Vec<(Tycon, Tycon)>,
-    retyped: Vec<retyped::Selection>,
+    retyped: Vec<retyped::RetypedSelection>,
     families: Vec<FamilyInfo>,
     field_runs: Vec<FieldRun>,
     /// The nodes that `shared` has made.
-    shared: FxHashMap<(Head, Tys), Ty>,
+    shared: FxHashMap<(TypeHead, Tys), Ty>,
     records: record::Records,
     flows: flow::Flows,
     /// Variables that take a default type when their context ends.
@@ -173,35 +173,35 @@ impl Types {
         types
     }
 
-    fn push(&mut self, node: Node) -> Ty {
+    fn push(&mut self, node: TypeNode) -> Ty {
         self.exhausted |= self.nodes.len() > ARENA_LIMIT;
         self.nodes.push(Cell::new(node));
         self.marks.push((0, Ty(0)));
         Ty(self.nodes.len() as u32 - 1)
     }
 
-    fn set(&self, ty: Ty, node: Node) {
+    fn set(&self, ty: Ty, node: TypeNode) {
         self.nodes[ty.0 as usize].set(node);
     }
 
     /// The representative of a type, and what it is.
-    pub fn view(&self, ty: Ty) -> (Ty, Node) {
+    pub fn view(&self, ty: Ty) -> (Ty, TypeNode) {
         let mut root = ty;
         let node = loop {
             match self.nodes[root.0 as usize].get() {
-                Node::Link(next) => root = next,
+                TypeNode::Link(next) => root = next,
                 node => break node,
             }
         };
         let mut at = ty;
-        while let Node::Link(next) = self.nodes[at.0 as usize].get() {
-            self.set(at, Node::Link(root));
+        while let TypeNode::Link(next) = self.nodes[at.0 as usize].get() {
+            self.set(at, TypeNode::Link(root));
             at = next;
         }
         (root, node)
     }
 
-    pub fn node(&self, ty: Ty) -> Node {
+    pub fn node(&self, ty: Ty) -> TypeNode {
         self.view(ty).1
     }
 
@@ -214,40 +214,43 @@ impl Types {
     }
 
     /// The arguments of a type, if it has this head.
-    pub fn args_of(&self, ty: Ty, head: Head) -> Option<Tys> {
+    pub fn args_of(&self, ty: Ty, head: TypeHead) -> Option<Tys> {
         match self.node(ty) {
-            Node::App(app) if app.head == head => Some(self.args(app)),
+            TypeNode::App(app) if app.head == head => Some(self.args(app)),
             _ => None,
         }
     }
 
-    pub fn head(&self, ty: Ty) -> Option<Head> {
+    pub fn head(&self, ty: Ty) -> Option<TypeHead> {
         match self.node(ty) {
-            Node::App(app) => Some(app.head),
+            TypeNode::App(app) => Some(app.head),
             _ => None,
         }
     }
 
     pub fn as_arrow(&self, ty: Ty) -> Option<(Ty, Ty)> {
-        self.args_of(ty, Head::Arrow).map(|args| (args[0], args[1]))
+        self.args_of(ty, TypeHead::Arrow).map(|args| (args[0], args[1]))
     }
 
     /// The fields of a record type, in label order.
     pub fn as_record(&self, ty: Ty) -> Option<Vec<(Ustr, Ty)>> {
-        let Node::App(app @ App { head: Head::Record(labels), .. }) = self.node(ty) else { return None };
+        let TypeNode::App(app @ App { head: TypeHead::Record(labels), .. }) = self.node(ty) else {
+            return None;
+        };
         Some(self.labels(labels).iter().copied().zip(self.args(app)).collect())
     }
 
     /// Whether a type is a variable of which nothing is known.
     pub fn is_unconstrained(&self, ty: Ty) -> bool {
-        let Node::Var(Var { kind: VarKind::Plain, equality: false, member, .. }) = self.node(ty) else {
+        let TypeNode::Var(TypeVar { kind: VarKind::Plain, equality: false, member, .. }) = self.node(ty)
+        else {
             return false;
         };
         member.is_none_or(|member| self.group(self.group_of(member)).class_args.is_none())
     }
 
     pub fn is_error(&self, ty: Ty) -> bool {
-        matches!(self.node(ty), Node::Error)
+        matches!(self.node(ty), TypeNode::Error)
     }
 
     /// Whether a type that was written out has no type variables.
@@ -260,26 +263,26 @@ impl Types {
         self.summary(ty).newest
     }
 
-    fn summary(&self, ty: Ty) -> Summary {
+    fn summary(&self, ty: Ty) -> TypeSummary {
         match self.node(ty) {
-            Node::App(app) => app.summary,
-            Node::Var(var) => {
-                Summary { level: self.rank(var).level, has_variable: true, ..Summary::default() }
+            TypeNode::App(app) => app.summary,
+            TypeNode::Var(var) => {
+                TypeSummary { level: self.rank(var).level, has_variable: true, ..TypeSummary::default() }
             }
-            Node::Param { .. } => Summary { level: GENERIC, ..Summary::default() },
-            Node::Link(_) | Node::Error => Summary::default(),
+            TypeNode::Param { .. } => TypeSummary { level: GENERIC, ..TypeSummary::default() },
+            TypeNode::Link(_) | TypeNode::Error => TypeSummary::default(),
         }
     }
 
-    fn summarise(&self, head: Head, args: &[Ty]) -> Summary {
+    fn summarise(&self, head: TypeHead, args: &[Ty]) -> TypeSummary {
         let own = match head {
-            Head::Named(tycon) => {
+            TypeHead::Named(tycon) => {
                 let info = self.tycon(tycon);
-                Summary { newest: info.born, has_class: info.class.is_some(), ..Summary::default() }
+                TypeSummary { newest: info.born, has_class: info.class.is_some(), ..TypeSummary::default() }
             }
-            Head::Record(_) | Head::Arrow => Summary::default(),
+            TypeHead::Record(_) | TypeHead::Arrow => TypeSummary::default(),
         };
-        args.iter().map(|&arg| self.summary(arg)).fold(own, |all, one| Summary {
+        args.iter().map(|&arg| self.summary(arg)).fold(own, |all, one| TypeSummary {
             level: all.level.max(one.level),
             newest: all.newest.max(one.newest),
             has_class: all.has_class || one.has_class,
@@ -288,20 +291,20 @@ impl Types {
     }
 
     fn resummarise(&self, ty: Ty, app: App) {
-        self.set(ty, Node::App(App { summary: self.summarise(app.head, self.arg_slice(app)), ..app }));
+        self.set(ty, TypeNode::App(App { summary: self.summarise(app.head, self.arg_slice(app)), ..app }));
     }
 
-    pub fn app(&mut self, head: Head, args: &[Ty]) -> Ty {
+    pub fn app(&mut self, head: TypeHead, args: &[Ty]) -> Ty {
         let (start, len) = (self.args.len() as u32, args.len() as u32);
         self.args.extend_from_slice(args);
-        self.push(Node::App(App { head, start, len, summary: self.summarise(head, args) }))
+        self.push(TypeNode::App(App { head, start, len, summary: self.summarise(head, args) }))
     }
 
     /// The same node for each request of a type without variables, so that copies of an environment share their
     /// types, and comparing them takes no walk.
-    pub fn shared(&mut self, head: Head, args: &[Ty]) -> Ty {
+    pub fn shared(&mut self, head: TypeHead, args: &[Ty]) -> Ty {
         match head {
-            Head::Named(tycon) if tycon.is_builtin() && args.is_empty() => return tycon.ty(),
+            TypeHead::Named(tycon) if tycon.is_builtin() && args.is_empty() => return tycon.ty(),
             _ if args.iter().any(|&arg| self.summary(arg).has_variable) => return self.app(head, args),
             _ => {}
         }
@@ -324,8 +327,10 @@ impl Types {
         let (traversal, mut pending) = (self.begin_traversal(), vec![ty]);
         while let Some(ty) = pending.pop() {
             match self.view(ty) {
-                (_, Node::App(App { head: Head::Named(tycon), .. })) if test(tycon) => return Some(tycon),
-                (ty, Node::App(app)) if self.first_visit(ty, traversal) => {
+                (_, TypeNode::App(App { head: TypeHead::Named(tycon), .. })) if test(tycon) => {
+                    return Some(tycon);
+                }
+                (ty, TypeNode::App(app)) if self.first_visit(ty, traversal) => {
                     pending.extend(self.arg_slice(app))
                 }
                 _ => {}
@@ -335,23 +340,23 @@ impl Types {
     }
 
     pub fn named(&mut self, tycon: Tycon, args: &[Ty]) -> Ty {
-        self.app(Head::Named(tycon), args)
+        self.app(TypeHead::Named(tycon), args)
     }
 
     pub fn arrow(&mut self, argument: Ty, result: Ty) -> Ty {
-        self.app(Head::Arrow, &[argument, result])
+        self.app(TypeHead::Arrow, &[argument, result])
     }
 
     pub fn tuple(&mut self, parts: &[Ty]) -> Ty {
         let labels = self.tuple_labels(parts.len());
-        self.app(Head::Record(labels), parts)
+        self.app(TypeHead::Record(labels), parts)
     }
 
     /// A record type of fields in any order.
     pub fn record(&mut self, mut fields: Vec<(Ustr, Ty)>) -> Ty {
         fields.sort_by(|a, b| label_order(a.0, b.0));
         let labels = self.intern_labels(fields.iter().map(|field| field.0).collect());
-        self.app(Head::Record(labels), &fields.iter().map(|field| field.1).collect::<Tys>())
+        self.app(TypeHead::Record(labels), &fields.iter().map(|field| field.1).collect::<Tys>())
     }
 
     pub fn labels(&self, labels: Labels) -> &[Ustr] {
@@ -386,7 +391,7 @@ impl Types {
     pub fn param(&mut self, index: u32, equality: bool) -> Ty {
         while self.params.len() <= index as usize {
             let index = self.params.len() as u32;
-            let pair = [false, true].map(|equality| self.push(Node::Param { index, equality }));
+            let pair = [false, true].map(|equality| self.push(TypeNode::Param { index, equality }));
             self.params.push(pair);
         }
         self.params[index as usize][usize::from(equality)]
@@ -408,7 +413,7 @@ impl Types {
     }
 
     fn variable(&mut self, kind: VarKind, equality: bool, rank: Rank) -> Ty {
-        self.push(Node::Var(Var { rank, equality, kind, member: None }))
+        self.push(TypeNode::Var(TypeVar { rank, equality, kind, member: None }))
     }
 
     fn here(&self) -> Rank {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
-use super::{App, Head, Node, Ty, Tycon, Types, Var, VarKind, label_order, param_name};
+use super::{App, Ty, Tycon, TypeHead, TypeNode, TypeVar, Types, VarKind, label_order, param_name};
 
 /// What a message shows of a type before it elides the rest.
 const MESSAGE_WIDTH: usize = 400;
@@ -100,10 +100,10 @@ impl<'a> Printer<'a> {
     fn reserve_written_names(&mut self, ty: Ty, budget: &mut usize) {
         *budget = budget.saturating_sub(1);
         match self.types.view(ty) {
-            (ty, Node::Var(Var { kind: VarKind::Rigid(name), .. })) => {
+            (ty, TypeNode::Var(TypeVar { kind: VarKind::Rigid(name), .. })) => {
                 drop(self.names.insert(ty, name.to_string()))
             }
-            (_, Node::App(app)) if *budget > 0 => {
+            (_, TypeNode::App(app)) if *budget > 0 => {
                 self.types.arg_slice(app).iter().for_each(|&arg| self.reserve_written_names(arg, budget));
             }
             _ => {}
@@ -111,16 +111,16 @@ impl<'a> Printer<'a> {
     }
 
     /// The head that a type shows, if it shows one.
-    fn shown_head(&self, ty: Ty) -> Option<Head> {
+    fn shown_head(&self, ty: Ty) -> Option<TypeHead> {
         match self.types.node(ty) {
-            Node::App(app) => Some(app.head),
-            Node::Var(Var { kind: VarKind::Overloaded(overloads), .. }) => {
-                Some(Head::Named(overloads.default_type()))
+            TypeNode::App(app) => Some(app.head),
+            TypeNode::Var(TypeVar { kind: VarKind::Overloaded(overloads), .. }) => {
+                Some(TypeHead::Named(overloads.default_type()))
             }
-            Node::Var(Var { member: Some(member), kind: VarKind::Plain, .. }) => {
+            TypeNode::Var(TypeVar { member: Some(member), kind: VarKind::Plain, .. }) => {
                 let member = self.types.member(member);
                 let lower = member.lower.iter().flat_map(|lower| &lower.least);
-                member.upper.iter().chain(lower).chain(&member.tested).next().copied().map(Head::Named)
+                member.upper.iter().chain(lower).chain(&member.tested).next().copied().map(TypeHead::Named)
             }
             _ => None,
         }
@@ -128,16 +128,19 @@ impl<'a> Printer<'a> {
 
     fn differs(&self, a: Ty, b: Ty) -> bool {
         let is_fixed = |ty| {
-            matches!(self.types.node(ty), Node::Param { .. } | Node::Var(Var { kind: VarKind::Rigid(_), .. }))
+            matches!(
+                self.types.node(ty),
+                TypeNode::Param { .. } | TypeNode::Var(TypeVar { kind: VarKind::Rigid(_), .. })
+            )
         };
         let admits = |ty, head| match (self.types.node(ty), head) {
-            (Node::Var(Var { kind: VarKind::Overloaded(overloads), .. }), Head::Named(tycon)) => {
+            (TypeNode::Var(TypeVar { kind: VarKind::Overloaded(overloads), .. }), TypeHead::Named(tycon)) => {
                 overloads.contains(tycon)
             }
             _ => false,
         };
         match (self.shown_head(a), self.shown_head(b)) {
-            (Some(Head::Named(x)), Some(Head::Named(y)))
+            (Some(TypeHead::Named(x)), Some(TypeHead::Named(y)))
                 if self.types.is_below(x, y) || self.types.is_below(y, x) =>
             {
                 self.exact_classes && x != y
@@ -162,17 +165,17 @@ impl<'a> Printer<'a> {
             return self.marked.push(start..self.text.len());
         }
         match self.types.view(ty) {
-            (_, Node::App(app)) => {
+            (_, TypeNode::App(app)) => {
                 let others = other.and_then(|other| self.types.args_of(other, app.head));
                 self.print_app(app.head, self.types.arg_slice(app), others.as_deref(), context);
             }
-            (_, Node::Param { index, equality }) => self.text += &param_name(index as usize, equality),
-            (ty, Node::Var(var)) => self.print_var(ty, var),
+            (_, TypeNode::Param { index, equality }) => self.text += &param_name(index as usize, equality),
+            (ty, TypeNode::Var(var)) => self.print_var(ty, var),
             _ => self.text.push('_'),
         }
     }
 
-    fn print_var(&mut self, ty: Ty, var: Var) {
+    fn print_var(&mut self, ty: Ty, var: TypeVar) {
         let types = self.types;
         if let Some(head) = self.shown_head(ty) {
             let args =
@@ -200,22 +203,22 @@ impl<'a> Printer<'a> {
         self.text += &self.names[&ty];
     }
 
-    fn print_app(&mut self, head: Head, args: &[Ty], others: Option<&[Ty]>, context: Precedence) {
+    fn print_app(&mut self, head: TypeHead, args: &[Ty], others: Option<&[Ty]>, context: Precedence) {
         let labels = match head {
-            Head::Record(labels) => self.types.labels(labels),
-            Head::Named(_) | Head::Arrow => &[],
+            TypeHead::Record(labels) => self.types.labels(labels),
+            TypeHead::Named(_) | TypeHead::Arrow => &[],
         };
         let is_tuple =
             labels.len() > 1 && labels.iter().zip(1usize..).all(|(label, at)| label.parse() == Ok(at));
         let (open, separator, close, inner) = match head {
-            Head::Arrow if context > Precedence::Arrow => ("(", " -> ", ")", Precedence::Tuple),
-            Head::Arrow => ("", " -> ", "", Precedence::Tuple),
-            Head::Record(_) if args.is_empty() => ("unit", "", "", Precedence::Atom),
-            Head::Record(_) if !is_tuple => ("{", ", ", "}", Precedence::Arrow),
-            Head::Record(_) if context > Precedence::Tuple => ("(", " * ", ")", Precedence::Atom),
-            Head::Record(_) => ("", " * ", "", Precedence::Atom),
-            Head::Named(_) if args.len() > 1 => ("(", ", ", ") ", Precedence::Arrow),
-            Head::Named(_) => ("", "", if args.is_empty() { "" } else { " " }, Precedence::Atom),
+            TypeHead::Arrow if context > Precedence::Arrow => ("(", " -> ", ")", Precedence::Tuple),
+            TypeHead::Arrow => ("", " -> ", "", Precedence::Tuple),
+            TypeHead::Record(_) if args.is_empty() => ("unit", "", "", Precedence::Atom),
+            TypeHead::Record(_) if !is_tuple => ("{", ", ", "}", Precedence::Arrow),
+            TypeHead::Record(_) if context > Precedence::Tuple => ("(", " * ", ")", Precedence::Atom),
+            TypeHead::Record(_) => ("", " * ", "", Precedence::Atom),
+            TypeHead::Named(_) if args.len() > 1 => ("(", ", ", ") ", Precedence::Arrow),
+            TypeHead::Named(_) => ("", "", if args.is_empty() { "" } else { " " }, Precedence::Atom),
         };
         let owner = self.owner.take();
         self.text.push_str(open);
@@ -230,18 +233,18 @@ impl<'a> Printer<'a> {
             self.owner = owner
                 .and_then(|path| path.split_first().filter(|step| Some(step.0) == labels.get(at)))
                 .map(|step| step.1);
-            let context = if head == Head::Arrow && at == 1 { Precedence::Arrow } else { inner };
+            let context = if head == TypeHead::Arrow && at == 1 { Precedence::Arrow } else { inner };
             self.print(arg, others.map(|others| others[at]), context);
         }
         self.text.push_str(close);
-        if let Head::Named(tycon) = head {
+        if let TypeHead::Named(tycon) = head {
             self.text.push_str(self.name(tycon));
         }
     }
 }
 
-impl Node {
+impl TypeNode {
     fn has_args(self) -> bool {
-        matches!(self, Node::App(App { len: 1.., .. }))
+        matches!(self, TypeNode::App(App { len: 1.., .. }))
     }
 }

@@ -7,7 +7,7 @@ use ustr::Ustr;
 use super::flow::MemberId;
 use super::solve::Faults;
 use super::unify::Avoid;
-use super::{Clash, Head, Node, Outcome, Rank, Ty, Tycon, Types, Tys, Var, VarKind};
+use super::{Clash, Outcome, Rank, Ty, Tycon, TypeHead, TypeNode, TypeVar, Types, Tys, VarKind};
 use crate::diagnostic::Span;
 
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +35,7 @@ pub(super) struct Flexible {
 enum Spine {
     Unknown,
     Same(usize),
-    Known(Head),
+    Known(TypeHead),
 }
 
 impl Types {
@@ -57,14 +57,14 @@ impl Types {
         &self.records.flexible[flex.0 as usize]
     }
 
-    pub(super) fn known_field_types(&self, var: Var) -> Tys {
+    pub(super) fn known_field_types(&self, var: TypeVar) -> Tys {
         match var.kind {
             VarKind::Flexible(flex) => self.flexible(flex).fields.iter().map(|field| field.1).collect(),
             _ => Tys::new(),
         }
     }
 
-    fn spine(&mut self, flex: FlexId) -> (usize, Option<Head>) {
+    fn spine(&mut self, flex: FlexId) -> (usize, Option<TypeHead>) {
         let mut at = self.flexible(flex).spine;
         loop {
             match self.records.spines[at] {
@@ -80,7 +80,7 @@ impl Types {
         }
     }
 
-    fn learn_spine(&mut self, flex: FlexId, head: Head) -> Outcome {
+    fn learn_spine(&mut self, flex: FlexId, head: TypeHead) -> Outcome {
         match (self.spine(flex), head) {
             ((at, None), _) => self.records.spines[at] = Spine::Known(head),
             ((_, Some(known)), _) if known == head => {}
@@ -92,10 +92,10 @@ impl Types {
     pub(super) fn merge_flexible(
         &mut self,
         a: Ty,
-        x: Var,
+        x: TypeVar,
         from: FlexId,
         b: Ty,
-        y: Var,
+        y: TypeVar,
         into: FlexId,
     ) -> Outcome {
         // Moving the fewer fields keeps a long run of selections from taking cubic time.
@@ -109,7 +109,7 @@ impl Types {
             known.map_or(Ok(()), |head| self.learn_spine(into, head))?;
             self.records.spines[old] = Spine::Same(new);
         }
-        self.set(a, Node::Link(b));
+        self.set(a, TypeNode::Link(b));
         let Flexible { fields, in_pattern, .. } = self.flexible(from).clone();
         let merged = &mut self.records.flexible[into.0 as usize];
         merged.in_pattern |= in_pattern;
@@ -121,7 +121,7 @@ impl Types {
             }
         }
         if x.equality || y.equality {
-            self.set(b, Node::Var(Var { equality: false, rank: x.rank.min(y.rank), ..y }));
+            self.set(b, TypeNode::Var(TypeVar { equality: false, rank: x.rank.min(y.rank), ..y }));
             self.require_equality(b)?;
         }
         pairs.into_iter().try_for_each(|(left, right)| self.unify(left, right))
@@ -130,12 +130,12 @@ impl Types {
     /// Checks what was known of a flexible record against the type that it has turned out to be.
     pub(super) fn complete_flexible(&mut self, flex: FlexId, whole: Ty) -> Outcome {
         let Flexible { fields, in_pattern, span, .. } = self.flexible(flex).clone();
-        let Node::App(app) = self.node(whole) else {
+        let TypeNode::App(app) = self.node(whole) else {
             return fields.into_iter().try_for_each(|(_, ty)| self.unify(ty, Ty::ERROR));
         };
         let args = self.args(app);
         match (app.head, self.class_of(whole)) {
-            (Head::Record(labels), _) => {
+            (TypeHead::Record(labels), _) => {
                 for (label, ty) in fields {
                     let at = self.position(labels, label).ok_or(Clash::MissingField(whole, label))?;
                     self.unify(ty, args[at])?;
@@ -147,7 +147,7 @@ impl Types {
                     let field = self.field(class, label).ok_or(Clash::MissingField(whole, label))?;
                     self.select_field(field, &args, ty, span)?;
                 }
-                self.learn_spine(flex, Head::Named(self.declarer(class, &fields).unwrap_or(class)))
+                self.learn_spine(flex, TypeHead::Named(self.declarer(class, &fields).unwrap_or(class)))
             }
             _ => Err(Clash::NotRecord(whole)),
         }
@@ -176,7 +176,9 @@ impl Types {
 
     /// If `ty` is the argument of a `#label` and is known to be a class with that field, resolves it.
     pub fn select(&mut self, ty: Ty) -> Option<Outcome> {
-        let Node::Var(Var { kind: VarKind::Flexible(flex), member: Some(member), .. }) = self.node(ty) else {
+        let TypeNode::Var(TypeVar { kind: VarKind::Flexible(flex), member: Some(member), .. }) =
+            self.node(ty)
+        else {
             return None;
         };
         self.group(self.group_of(member)).class_args.as_ref()?;
@@ -187,7 +189,7 @@ impl Types {
 
     /// The fault of a member of a group of classes that is still a flexible record.
     pub(super) fn failed_selection(&mut self, member: MemberId) -> Option<(Span, Clash)> {
-        let (_, Var { kind: VarKind::Flexible(flex), .. }) = self.unsolved(member)? else { return None };
+        let (_, TypeVar { kind: VarKind::Flexible(flex), .. }) = self.unsolved(member)? else { return None };
         let Flexible { fields, span, .. } = self.flexible(flex).clone();
         let label = fields.first().map(|field| field.0);
         let class = self.classes_reaching(member).next();
@@ -202,7 +204,8 @@ impl Types {
     pub(super) fn complete_known_records(&mut self, faults: &mut Faults) -> bool {
         let mut progress = false;
         for ty in std::mem::take(&mut self.records.open) {
-            let Node::Var(var @ Var { kind: VarKind::Flexible(flex), .. }) = self.nodes[ty.0 as usize].get()
+            let TypeNode::Var(var @ TypeVar { kind: VarKind::Flexible(flex), .. }) =
+                self.nodes[ty.0 as usize].get()
             else {
                 continue;
             };
@@ -211,16 +214,16 @@ impl Types {
                 continue;
             };
             let arity = match head {
-                Head::Record(labels) => self.labels(labels).len(),
-                Head::Named(class) => self.tycon(class).arity(),
-                Head::Arrow => 2,
+                TypeHead::Record(labels) => self.labels(labels).len(),
+                TypeHead::Named(class) => self.tycon(class).arity(),
+                TypeHead::Arrow => 2,
             };
             let rank = self.rank(var);
             let args: Tys = (0..arity).map(|_| self.variable(VarKind::Plain, false, rank)).collect();
             let whole = self.app(head, &args);
             if let Err(clash) = self.equate(ty, whole) {
                 faults.push((self.flexible(flex).span, clash));
-                self.set(ty, Node::Link(Ty::ERROR));
+                self.set(ty, TypeNode::Link(Ty::ERROR));
             }
             progress = true;
         }
@@ -230,7 +233,9 @@ impl Types {
     pub(super) fn abandon_unknown_records(&mut self, faults: &mut Faults) {
         let mut reported = FxHashSet::default();
         for ty in std::mem::take(&mut self.records.open) {
-            if let Node::Var(Var { kind: VarKind::Flexible(flex), .. }) = self.nodes[ty.0 as usize].get() {
+            if let TypeNode::Var(TypeVar { kind: VarKind::Flexible(flex), .. }) =
+                self.nodes[ty.0 as usize].get()
+            {
                 if reported.insert(self.spine(flex).0) {
                     let flexible = self.flexible(flex);
                     faults.push((
@@ -238,7 +243,7 @@ impl Types {
                         Clash::UnknownRecord(flexible.fields.first().map(|field| field.0)),
                     ));
                 }
-                self.set(ty, Node::Link(Ty::ERROR));
+                self.set(ty, TypeNode::Link(Ty::ERROR));
             }
         }
     }

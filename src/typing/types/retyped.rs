@@ -3,13 +3,13 @@
 
 use super::solve::Faults;
 use super::unify::Avoid;
-use super::{Field, GROUND, Head, Node, Outcome, Rank, TOP, Ty, Types, Tys, VarKind};
+use super::{Field, GROUND, Outcome, Rank, TOP, Ty, TypeHead, TypeNode, Types, Tys, VarKind};
 use crate::diagnostic::Span;
 
 /// How far `may_agree` looks into a type.
 const DEPTH_LIMIT: u32 = 8;
 
-pub(super) struct Selection {
+pub(super) struct RetypedSelection {
     result: Ty,
     /// The field's own type comes first, and is the default.
     candidates: Tys,
@@ -29,14 +29,14 @@ impl Types {
         // Like overloading, it may wait for the end of its context, unless that would cost polymorphism.
         let level = if written.iter().all(|&ty| self.is_ground(ty)) { TOP } else { self.level };
         self.restrict(result, Rank { level, time: u32::MAX }, Avoid::Nothing)?;
-        self.retyped.push(Selection { result, candidates, level, span });
+        self.retyped.push(RetypedSelection { result, candidates, level, span });
         Ok(())
     }
 
     /// Decides the selections that are deeper than `level`, and says whether there was one.
     pub(super) fn decide_selections(&mut self, level: u32, faults: &mut Faults) -> bool {
         let due: Vec<_> = self.retyped.extract_if(.., |it| it.level > level || level == GROUND).collect();
-        for Selection { result, candidates, span, .. } in &due {
+        for RetypedSelection { result, candidates, span, .. } in &due {
             let chosen =
                 candidates.iter().find(|&&candidate| self.may_agree(*result, candidate, DEPTH_LIMIT));
             let outcome = self.flow(*chosen.unwrap_or(&candidates[0]), *result);
@@ -48,14 +48,14 @@ impl Types {
     /// A guess that binds nothing.
     fn may_agree(&self, wanted: Ty, given: Ty, depth: u32) -> bool {
         match (self.node(wanted), self.node(given)) {
-            (Node::App(a), Node::App(b)) if a.head == b.head => {
+            (TypeNode::App(a), TypeNode::App(b)) if a.head == b.head => {
                 let mut pairs = self.arg_slice(a).iter().zip(self.arg_slice(b));
                 depth == 0 || pairs.all(|(&a, &b)| self.may_agree(a, b, depth - 1))
             }
-            (Node::App(_), Node::App(_)) => self.class_of(wanted).and(self.class_of(given)).is_some(),
-            (Node::Var(var), Node::App(app)) => match (var.kind, app.head) {
-                (VarKind::Overloaded(overloads), Head::Named(tycon)) => overloads.contains(tycon),
-                (VarKind::Flexible(flex), Head::Record(labels)) if depth > 0 => {
+            (TypeNode::App(_), TypeNode::App(_)) => self.class_of(wanted).and(self.class_of(given)).is_some(),
+            (TypeNode::Var(var), TypeNode::App(app)) => match (var.kind, app.head) {
+                (VarKind::Overloaded(overloads), TypeHead::Named(tycon)) => overloads.contains(tycon),
+                (VarKind::Flexible(flex), TypeHead::Record(labels)) if depth > 0 => {
                     let given = |label| Some(self.arg_slice(app)[self.position(labels, label)?]);
                     let mut known = self.flexible(flex).fields.iter();
                     known.all(|&(label, ty)| given(label).is_some_and(|it| self.may_agree(ty, it, depth - 1)))

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::unify::Avoid;
-use super::{GENERIC, Head, Node, Rank, TYPE_SIZE_LIMIT, Ty, Tycon, Types, Tys, Var, VarKind};
+use super::{GENERIC, Rank, TYPE_SIZE_LIMIT, Ty, Tycon, TypeHead, TypeNode, TypeVar, Types, Tys, VarKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TyFun {
@@ -70,25 +70,25 @@ impl Types {
         self.exhausted |= copying.size > TYPE_SIZE_LIMIT;
         let copy = match (node, copying.filling) {
             _ if self.exhausted => Ty::ERROR,
-            (Node::App(app), _) => {
+            (TypeNode::App(app), _) => {
                 let args: Tys = self.args(app).into_iter().map(|arg| self.copy(arg, copying)).collect();
                 match copying.filling {
                     Filling::Given(_) => self.shared(app.head, &args),
                     Filling::Fresh | Filling::Rigid => self.app(app.head, &args),
                 }
             }
-            (Node::Param { index, .. }, Filling::Given(args)) => {
+            (TypeNode::Param { index, .. }, Filling::Given(args)) => {
                 args.get(index as usize).copied().unwrap_or(Ty::ERROR)
             }
-            (Node::Var(Var { kind: VarKind::Flexible(flex), equality, .. }), Filling::Fresh) => {
+            (TypeNode::Var(TypeVar { kind: VarKind::Flexible(flex), equality, .. }), Filling::Fresh) => {
                 let mut flexible = self.flexible(flex).clone();
                 flexible.fields.iter_mut().for_each(|field| field.1 = self.copy(field.1, copying));
                 self.add_flexible(flexible, equality, self.here())
             }
-            (Node::Param { equality, .. } | Node::Var(Var { equality, .. }), Filling::Fresh) => {
+            (TypeNode::Param { equality, .. } | TypeNode::Var(TypeVar { equality, .. }), Filling::Fresh) => {
                 self.variable(VarKind::Plain, equality, self.here())
             }
-            (Node::Param { equality, .. } | Node::Var(Var { equality, .. }), Filling::Rigid) => {
+            (TypeNode::Param { equality, .. } | TypeNode::Var(TypeVar { equality, .. }), Filling::Rigid) => {
                 let rigid = self.rigid(Ustr::from(&param_name(copying.made.len(), equality)));
                 copying.made.push(rigid);
                 rigid
@@ -107,18 +107,18 @@ impl Types {
             return;
         }
         match node {
-            Node::App(app) => {
+            TypeNode::App(app) => {
                 self.args(app).into_iter().for_each(|arg| self.generalise(arg));
                 self.resummarise(ty, app);
             }
-            Node::Var(var @ Var { kind: VarKind::Overloaded(_), .. }) => {
-                self.set(ty, Node::Var(Var { rank: Rank { level: self.level, ..var.rank }, ..var }));
+            TypeNode::Var(var @ TypeVar { kind: VarKind::Overloaded(_), .. }) => {
+                self.set(ty, TypeNode::Var(TypeVar { rank: Rank { level: self.level, ..var.rank }, ..var }));
             }
-            Node::Var(var) => {
+            TypeNode::Var(var) => {
                 let kind = if let VarKind::Rigid(_) = var.kind { VarKind::Plain } else { var.kind };
                 self.set(
                     ty,
-                    Node::Var(Var {
+                    TypeNode::Var(TypeVar {
                         rank: Rank { level: GENERIC, time: u32::MAX },
                         kind,
                         member: None,
@@ -139,7 +139,7 @@ impl Types {
 
     /// Whether a type is a variable that belongs to the declaration just left.
     pub fn is_generalisable(&self, ty: Ty) -> bool {
-        matches!(self.node(ty), Node::Var(var) if self.rank(var).level > self.level) || self.is_error(ty)
+        matches!(self.node(ty), TypeNode::Var(var) if self.rank(var).level > self.level) || self.is_error(ty)
     }
 
     pub fn is_generic(&self, ty: Ty) -> bool {
@@ -159,15 +159,15 @@ impl Types {
     pub fn tyfun_of(&mut self, tycon: Tycon) -> TyFun {
         let arity = self.tycon(tycon).arity();
         let params: Tys = (0..arity as u32).map(|index| self.param(index, false)).collect();
-        TyFun { arity, body: self.shared(Head::Named(tycon), &params) }
+        TyFun { arity, body: self.shared(TypeHead::Named(tycon), &params) }
     }
 
     /// The constructor that a type function is, if it is no more than that.
     pub fn tycon_of(&self, fun: TyFun) -> Option<Tycon> {
-        let Node::App(app) = self.node(fun.body) else { return None };
-        let Head::Named(tycon) = app.head else { return None };
+        let TypeNode::App(app) = self.node(fun.body) else { return None };
+        let TypeHead::Named(tycon) = app.head else { return None };
         let is_param = |(at, &arg): (usize, &Ty)| match self.node(arg) {
-            Node::Param { index, .. } => index as usize == at,
+            TypeNode::Param { index, .. } => index as usize == at,
             _ => false,
         };
         (app.len as usize == fun.arity && self.arg_slice(app).iter().enumerate().all(is_param))

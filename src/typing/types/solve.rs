@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::bounds::Join;
+use super::bounds::ClassJoin;
 use super::flow::{GroupId, MemberId};
-use super::{Clash, GROUND, Node, TOP, Ty, Tycon, Types, Variance};
+use super::{Clash, GROUND, TOP, Ty, Tycon, TypeNode, Types, Variance};
 use crate::diagnostic::Span;
 
 /// What could not be solved, and where.
-type Fault = (Span, Clash);
-pub type Faults = Vec<Fault>;
+type Unsolved = (Span, Clash);
+pub type Faults = Vec<Unsolved>;
 
 /// An open declaration: the groups made since `first_group` may belong to it alone.
 #[must_use]
@@ -18,14 +18,14 @@ pub struct Nesting {
 }
 
 /// The class for a variable, or `None` if its bounds do not say yet.
-type Choice = Option<Result<Tycon, Clash>>;
+type ClassChoice = Option<Result<Tycon, Clash>>;
 
 /// What one round of choices has come to.
 #[derive(Default)]
 struct Pass {
     progress: bool,
     /// The first variable that no one class fits, as far as is known.
-    undecided: Option<Fault>,
+    undecided: Option<Unsolved>,
 }
 
 impl Types {
@@ -134,10 +134,12 @@ impl Types {
                 continue;
             }
             match node {
-                Node::App(app) => pending.extend(self.arg_slice(app).iter().enumerate().map(|(at, &arg)| {
-                    (arg, is_argument != (self.variance(app.head, at) == Variance::Contravariant))
-                })),
-                Node::Var(var) => {
+                TypeNode::App(app) => {
+                    pending.extend(self.arg_slice(app).iter().enumerate().map(|(at, &arg)| {
+                        (arg, is_argument != (self.variance(app.head, at) == Variance::Contravariant))
+                    }))
+                }
+                TypeNode::Var(var) => {
                     members.extend(var.member.filter(|_| is_argument));
                     let class_args =
                         var.member.and_then(|member| self.group(self.group_of(member)).class_args.clone());
@@ -176,7 +178,7 @@ impl Types {
         &mut self,
         members: Vec<MemberId>,
         arguments: &FxHashSet<MemberId>,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Unsolved> {
         if let Some(fault) = members.iter().find_map(|&member| self.failed_selection(member)) {
             return Err(fault);
         }
@@ -208,9 +210,9 @@ impl Types {
     fn choose(
         &mut self,
         members: impl Iterator<Item = MemberId>,
-        rule: impl Fn(&Self, MemberId) -> Choice,
+        rule: impl Fn(&Self, MemberId) -> ClassChoice,
         pass: &mut Pass,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Unsolved> {
         for member in members {
             let site = self.member(member).site;
             match self.unsolved(member).and_then(|_| rule(self, member)) {
@@ -252,12 +254,12 @@ impl Types {
         self.member(member).upper.iter().all(|&upper| self.is_below(class, upper))
     }
 
-    fn most_specific(&self, member: MemberId) -> Choice {
+    fn most_specific(&self, member: MemberId) -> ClassChoice {
         self.member(member).lower.as_ref().map(|lower| self.least_of(member, lower))
     }
 
     /// The nearest common class or, where only interfaces are common, the one that is expected.
-    fn least_of(&self, member: MemberId, join: &Join) -> Result<Tycon, Clash> {
+    fn least_of(&self, member: MemberId, join: &ClassJoin) -> Result<Tycon, Clash> {
         let fitting: Vec<_> = join.least.iter().copied().filter(|&least| self.fits(member, least)).collect();
         match (&fitting[..], &self.member(member).upper[..]) {
             (&[first, ..], _) if join.attained || !self.is_interface(first) => Ok(first),
@@ -267,7 +269,7 @@ impl Types {
     }
 
     /// The greatest class below all that a variable flows into, if it flows into any.
-    fn greatest_allowed(&self, id: MemberId) -> Choice {
+    fn greatest_allowed(&self, id: MemberId) -> ClassChoice {
         let member = self.member(id);
         match member.upper[..] {
             [] => None,
@@ -285,13 +287,13 @@ impl Types {
 
     /// With no use to limit it, a variable is the nearest common class of the patterns that it meets or,
     /// failing those, the root of the classes that it is mixed with.
-    fn most_general(&self, member: MemberId) -> Choice {
+    fn most_general(&self, member: MemberId) -> ClassChoice {
         if let Some(choice) = self.greatest_allowed(member) {
             return Some(choice);
         }
         let reached = self.reachable(member, |member| &member.above);
         let tested = reached.iter().flat_map(|&other| &self.member(other).tested);
-        let mut joins = tested.map(|&class| Join::of(class));
+        let mut joins = tested.map(|&class| ClassJoin::of(class));
         if let Some(first) = joins.next() {
             let join = joins
                 .chain(self.member(member).lower.clone())
@@ -306,7 +308,7 @@ impl Types {
     pub(super) fn reachable(
         &self,
         start: MemberId,
-        edges: impl Fn(&super::flow::Member) -> &[MemberId],
+        edges: impl Fn(&super::flow::FlowMember) -> &[MemberId],
     ) -> Vec<MemberId> {
         let (mut reached, mut seen) = (vec![start], FxHashSet::from_iter([start]));
         let mut at = 0;

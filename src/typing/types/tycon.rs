@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::{ClassInfo, Family, Field, GENERIC, Head, Node, TOP, Ty, Types};
+use super::{ClassInfo, Family, Field, GENERIC, TOP, Ty, TypeHead, TypeNode, Types};
 use crate::typing::tree::Number;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -112,11 +112,11 @@ pub enum Representation {
 macro_rules! builtins {
     ($($constant:ident $name:literal $equality:ident [$($variance:ident)?];)*) => {
         #[expect(non_camel_case_types, clippy::upper_case_acronyms, reason = "it only numbers the constants")]
-        enum Numbered { $($constant,)* COUNT }
+        enum BuiltinNumber { $($constant,)* COUNT }
 
         impl Tycon {
-            $(pub const $constant: Tycon = Tycon(Numbered::$constant as u32);)*
-            const BUILTINS: u32 = Numbered::COUNT as u32;
+            $(pub const $constant: Tycon = Tycon(BuiltinNumber::$constant as u32);)*
+            const BUILTINS: u32 = BuiltinNumber::COUNT as u32;
         }
 
         const BUILTINS: &[(&str, Equality, &[Variance])] =
@@ -248,7 +248,7 @@ impl Types {
             self.named(Tycon(tycon), &[]);
         }
         self.tuple(&[]);
-        self.push(Node::Error);
+        self.push(TypeNode::Error);
         self.declare_builtin_families();
     }
 
@@ -289,11 +289,11 @@ impl Types {
         &mut self.tycons[tycon.0 as usize]
     }
 
-    pub(super) fn variance(&self, head: Head, position: usize) -> Variance {
+    pub(super) fn variance(&self, head: TypeHead, position: usize) -> Variance {
         match head {
-            Head::Named(tycon) => self.tycon(tycon).variances[position],
-            Head::Arrow if position == 0 => Variance::Contravariant,
-            Head::Arrow | Head::Record(_) => Variance::Covariant,
+            TypeHead::Named(tycon) => self.tycon(tycon).variances[position],
+            TypeHead::Arrow if position == 0 => Variance::Contravariant,
+            TypeHead::Arrow | TypeHead::Record(_) => Variance::Covariant,
         }
     }
 
@@ -304,10 +304,10 @@ impl Types {
         let mut seen = FxHashSet::default();
         while let Some((ty, variance)) = pending.pop() {
             match self.view(ty) {
-                (_, Node::Param { index, .. }) => {
+                (_, TypeNode::Param { index, .. }) => {
                     variances[index as usize] = variances[index as usize].and(variance);
                 }
-                (ty, Node::App(app)) if app.summary.level == GENERIC && seen.insert((ty, variance)) => {
+                (ty, TypeNode::App(app)) if app.summary.level == GENERIC && seen.insert((ty, variance)) => {
                     let args = self.arg_slice(app).iter().enumerate();
                     pending.extend(args.map(|(at, &arg)| (arg, variance.then(self.variance(app.head, at)))));
                 }
@@ -323,23 +323,25 @@ impl Types {
         let mut pending = vec![ty];
         while let Some(ty) = pending.pop() {
             match self.view(ty) {
-                (_, Node::Var(var)) if !var.equality => return false,
-                (ty, Node::App(app)) if self.first_visit(ty, traversal) => match self.equality(app.head) {
-                    Equality::Never => return false,
-                    Equality::IfArguments => pending.extend(self.arg_slice(app)),
-                    Equality::Always => {}
-                },
+                (_, TypeNode::Var(var)) if !var.equality => return false,
+                (ty, TypeNode::App(app)) if self.first_visit(ty, traversal) => {
+                    match self.equality(app.head) {
+                        Equality::Never => return false,
+                        Equality::IfArguments => pending.extend(self.arg_slice(app)),
+                        Equality::Always => {}
+                    }
+                }
                 _ => {}
             }
         }
         true
     }
 
-    pub(super) fn equality(&self, head: Head) -> Equality {
+    pub(super) fn equality(&self, head: TypeHead) -> Equality {
         match head {
-            Head::Named(tycon) => self.tycon(tycon).equality,
-            Head::Record(_) => Equality::IfArguments,
-            Head::Arrow => Equality::Never,
+            TypeHead::Named(tycon) => self.tycon(tycon).equality,
+            TypeHead::Record(_) => Equality::IfArguments,
+            TypeHead::Arrow => Equality::Never,
         }
     }
 }

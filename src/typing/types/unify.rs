@@ -3,7 +3,7 @@
 use ustr::Ustr;
 
 use super::flow::GroupId;
-use super::{App, Equality, Head, Node, Overloads, Rank, Ty, Tycon, Types, Var, VarKind};
+use super::{App, Equality, Overloads, Rank, Ty, Tycon, TypeHead, TypeNode, TypeVar, Types, VarKind};
 
 /// Why two types do not agree.
 #[derive(Clone, Debug)]
@@ -40,7 +40,7 @@ pub(super) enum Avoid {
     Group(GroupId),
 }
 
-impl Var {
+impl TypeVar {
     /// Whether no class can stand where it would matter, so that below it and above it is only itself.
     pub(super) fn is_exact(self) -> bool {
         self.equality || matches!(self.kind, VarKind::Rigid(_) | VarKind::Overloaded(_))
@@ -53,14 +53,14 @@ impl Types {
         if a == b {
             return Ok(());
         }
-        let is_rigid = |var: Var| matches!(var.kind, VarKind::Rigid(_));
+        let is_rigid = |var: TypeVar| matches!(var.kind, VarKind::Rigid(_));
         match (left, right) {
-            (Node::Var(x), Node::Var(y)) => self.unify_vars(a, x, b, y),
-            (Node::Var(var), _) if !is_rigid(var) => self.bind(a, var, b),
-            (_, Node::Var(var)) if !is_rigid(var) => self.bind(b, var, a),
-            (Node::Error, _) => self.spread_error(right),
-            (_, Node::Error) => self.spread_error(left),
-            (Node::App(x), Node::App(y)) if x.head == y.head => {
+            (TypeNode::Var(x), TypeNode::Var(y)) => self.unify_vars(a, x, b, y),
+            (TypeNode::Var(var), _) if !is_rigid(var) => self.bind(a, var, b),
+            (_, TypeNode::Var(var)) if !is_rigid(var) => self.bind(b, var, a),
+            (TypeNode::Error, _) => self.spread_error(right),
+            (_, TypeNode::Error) => self.spread_error(left),
+            (TypeNode::App(x), TypeNode::App(y)) if x.head == y.head => {
                 for at in 0..x.len {
                     self.unify(self.args[(x.start + at) as usize], self.args[(y.start + at) as usize])?;
                 }
@@ -68,7 +68,7 @@ impl Types {
                 let (a, b) = (self.view(a).0, self.view(b).0);
                 if x.len > 0 && a != b && !self.saw_error {
                     let (from, to) = if x.summary.level >= y.summary.level { (a, b) } else { (b, a) };
-                    self.set(from, Node::Link(to));
+                    self.set(from, TypeNode::Link(to));
                 }
                 self.spend_step()
             }
@@ -77,26 +77,26 @@ impl Types {
     }
 
     /// Makes the unknown parts of a type errors, so that nothing complains that they are unknown.
-    fn spread_error(&mut self, node: Node) -> Outcome {
+    fn spread_error(&mut self, node: TypeNode) -> Outcome {
         self.saw_error = true;
-        let Node::App(app) = node else { return Ok(()) };
+        let TypeNode::App(app) = node else { return Ok(()) };
         for arg in self.args(app) {
-            if let (arg, Node::Var(_)) = self.view(arg) {
+            if let (arg, TypeNode::Var(_)) = self.view(arg) {
                 self.unify(arg, Ty::ERROR)?;
             }
         }
         Ok(())
     }
 
-    fn bind(&mut self, ty: Ty, var: Var, value: Ty) -> Outcome {
+    fn bind(&mut self, ty: Ty, var: TypeVar, value: Ty) -> Outcome {
         match var.member {
             Some(member) => self.bind_member(member, value),
             None => self.assign(ty, var, value),
         }
     }
 
-    fn unify_vars(&mut self, a: Ty, x: Var, b: Ty, y: Var) -> Outcome {
-        let is_free = |var: Var| matches!(var.kind, VarKind::Plain) && var.member.is_none();
+    fn unify_vars(&mut self, a: Ty, x: TypeVar, b: Ty, y: TypeVar) -> Outcome {
+        let is_free = |var: TypeVar| matches!(var.kind, VarKind::Plain) && var.member.is_none();
         match (x.member, y.member) {
             (Some(member), _) if y.is_exact() => self.collapse_around(member, b)?,
             (_, Some(member)) if x.is_exact() => self.collapse_around(member, a)?,
@@ -108,12 +108,12 @@ impl Types {
         self.unify(a, b)
     }
 
-    fn unify_constrained(&mut self, a: Ty, x: Var, b: Ty, y: Var) -> Outcome {
+    fn unify_constrained(&mut self, a: Ty, x: TypeVar, b: Ty, y: TypeVar) -> Outcome {
         match (x.kind, y.kind) {
             (VarKind::Overloaded(left), VarKind::Overloaded(right)) => {
                 let both = left.intersect(right).ok_or(Clash::Different(a, b))?;
-                self.set(b, Node::Var(Var { kind: VarKind::Overloaded(both), ..y }));
-                self.assign(a, Var { kind: VarKind::Plain, ..x }, b)
+                self.set(b, TypeNode::Var(TypeVar { kind: VarKind::Overloaded(both), ..y }));
+                self.assign(a, TypeVar { kind: VarKind::Plain, ..x }, b)
             }
             (VarKind::Flexible(left), VarKind::Flexible(right)) => {
                 self.merge_flexible(a, x, left, b, y, right)
@@ -123,14 +123,14 @@ impl Types {
     }
 
     /// Makes a variable that is in no group stand for `value`.
-    pub(super) fn assign(&mut self, ty: Ty, var: Var, value: Ty) -> Outcome {
+    pub(super) fn assign(&mut self, ty: Ty, var: TypeVar, value: Ty) -> Outcome {
         if let (VarKind::Overloaded(overloads), false) = (var.kind, self.is_error(value))
-            && !matches!(self.head(value), Some(Head::Named(tycon)) if overloads.contains(tycon))
+            && !matches!(self.head(value), Some(TypeHead::Named(tycon)) if overloads.contains(tycon))
         {
             return Err(Clash::NotOverloaded(overloads));
         }
         self.restrict(value, var.rank, Avoid::Var(ty))?;
-        let before = self.nodes[ty.0 as usize].replace(Node::Link(value));
+        let before = self.nodes[ty.0 as usize].replace(TypeNode::Link(value));
         let mut outcome = if var.equality { self.require_equality(value) } else { Ok(()) };
         if let (VarKind::Flexible(flex), Ok(())) = (var.kind, &outcome) {
             outcome = self.complete_flexible(flex, value);
@@ -147,10 +147,10 @@ impl Types {
 
     fn restrict_in(&mut self, ty: Ty, rank: Rank, avoid: Avoid, traversal: u32) -> Outcome {
         match self.view(ty) {
-            (_, Node::App(App { summary, .. }))
+            (_, TypeNode::App(App { summary, .. }))
                 if summary.level < rank.level && summary.newest <= rank.time => {}
-            (ty, Node::App(app)) if self.first_visit(ty, traversal) => {
-                if let Head::Named(tycon) = app.head
+            (ty, TypeNode::App(app)) if self.first_visit(ty, traversal) => {
+                if let TypeHead::Named(tycon) = app.head
                     && self.tycon(tycon).born > rank.time
                 {
                     return Err(Clash::Escape(tycon));
@@ -160,7 +160,7 @@ impl Types {
                 }
                 self.resummarise(ty, app);
             }
-            (ty, Node::Var(var)) if self.first_visit(ty, traversal) => {
+            (ty, TypeNode::Var(var)) if self.first_visit(ty, traversal) => {
                 let group = var.member.map(|member| self.group_of(member));
                 if avoid == Avoid::Var(ty) || group.is_some_and(|group| avoid == Avoid::Group(group)) {
                     return Err(Clash::Circular);
@@ -168,7 +168,7 @@ impl Types {
                 let mut attached = self.known_field_types(var);
                 match group {
                     Some(group) => attached.extend(self.lower_group(group, rank)),
-                    None => self.set(ty, Node::Var(Var { rank: var.rank.min(rank), ..var })),
+                    None => self.set(ty, TypeNode::Var(TypeVar { rank: var.rank.min(rank), ..var })),
                 }
                 for part in attached {
                     self.restrict_in(part, rank, avoid, traversal)?;
@@ -189,16 +189,18 @@ impl Types {
         let mut pending = smallvec::SmallVec::<[Ty; 4]>::from_slice(&[ty]);
         while let Some(ty) = pending.pop() {
             match self.view(ty) {
-                (ty, Node::App(app)) if self.first_visit(ty, traversal) => match self.equality(app.head) {
-                    Equality::Never => return Err(Clash::NoEquality(ty)),
-                    Equality::IfArguments => pending.extend_from_slice(self.arg_slice(app)),
-                    Equality::Always => {}
-                },
-                (ty, Node::Var(Var { member: Some(member), .. })) => {
+                (ty, TypeNode::App(app)) if self.first_visit(ty, traversal) => {
+                    match self.equality(app.head) {
+                        Equality::Never => return Err(Clash::NoEquality(ty)),
+                        Equality::IfArguments => pending.extend_from_slice(self.arg_slice(app)),
+                        Equality::Always => {}
+                    }
+                }
+                (ty, TypeNode::Var(TypeVar { member: Some(member), .. })) => {
                     self.collapse_around(member, ty).map_err(|_| Clash::NoEquality(ty))?;
                     pending.push(ty);
                 }
-                (ty, Node::Var(var)) if !var.equality => {
+                (ty, TypeNode::Var(var)) if !var.equality => {
                     let kind = match var.kind {
                         VarKind::Rigid(_) => None,
                         VarKind::Overloaded(overloads) => overloads.with_equality().map(VarKind::Overloaded),
@@ -206,7 +208,11 @@ impl Types {
                     };
                     self.set(
                         ty,
-                        Node::Var(Var { equality: true, kind: kind.ok_or(Clash::NoEquality(ty))?, ..var }),
+                        TypeNode::Var(TypeVar {
+                            equality: true,
+                            kind: kind.ok_or(Clash::NoEquality(ty))?,
+                            ..var
+                        }),
                     );
                     pending.extend(self.known_field_types(var));
                 }
@@ -219,8 +225,8 @@ impl Types {
     /// Gives each overloaded variable that is still open its default type.
     pub(super) fn default_overloaded(&mut self) {
         for ty in std::mem::take(&mut self.overloaded) {
-            if let (ty, Node::Var(Var { kind: VarKind::Overloaded(overloads), .. })) = self.view(ty) {
-                self.set(ty, Node::Link(overloads.default_type().ty()));
+            if let (ty, TypeNode::Var(TypeVar { kind: VarKind::Overloaded(overloads), .. })) = self.view(ty) {
+                self.set(ty, TypeNode::Link(overloads.default_type().ty()));
             }
         }
     }

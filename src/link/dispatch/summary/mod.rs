@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::emit::TableSizes;
-use super::plan::{Choice, Plan, Runs};
-use crate::itc::Family;
+use super::plan::{DispatchChoice, DispatchPlan, Runs};
+use crate::itc::CaseFamily;
 use crate::itc::messages::Reporter;
 use crate::layout::ConLayout;
 use crate::pattern::graph::{Decision, NodeId, Place, PlaceId, Step, Test};
@@ -87,16 +87,16 @@ impl Summary {
 
     pub(super) fn add_function(
         &mut self,
-        Family { function, cases }: &Family,
-        plan: &Plan,
+        CaseFamily { function, cases }: &CaseFamily,
+        plan: &DispatchPlan,
         sizes: TableSizes,
         hierarchy: &Hierarchy,
         reporter: &Reporter,
     ) {
         let steps: Vec<_> =
-            plan.ids().rev().filter(|&id| !matches!(plan.choice(id), Choice::Case(_))).collect();
+            plan.ids().rev().filter(|&id| !matches!(plan.choice(id), DispatchChoice::Case(_))).collect();
         let next = |id: NodeId| match *plan.choice(id) {
-            Choice::Case(row) => Next::Case(row as usize),
+            DispatchChoice::Case(row) => Next::Case(row as usize),
             _ => Next::Step(steps.partition_point(|&step| step > id)),
         };
         let method = match (plan.root.map(next), sizes.tables) {
@@ -125,9 +125,9 @@ impl Summary {
     }
 }
 
-fn edges(choice: &Choice, hierarchy: &Hierarchy) -> Option<(PlaceId, Vec<(String, NodeId)>)> {
+fn edges(choice: &DispatchChoice, hierarchy: &Hierarchy) -> Option<(PlaceId, Vec<(String, NodeId)>)> {
     match choice {
-        Choice::Switch(Decision::Switch { place, arms, default }) => {
+        DispatchChoice::Switch(Decision::Switch { place, arms, default }) => {
             let named = arms.iter().filter_map(|(test, next)| match test {
                 Test::Constructor(constructor) => Some((constructor.info().name.to_string(), *next)),
                 Test::Constant(constant) => Some((show::constant(constant), *next)),
@@ -135,7 +135,7 @@ fn edges(choice: &Choice, hierarchy: &Hierarchy) -> Option<(PlaceId, Vec<(String
             });
             Some((*place, named.chain(default.map(|next| ("anything else".into(), next))).collect()))
         }
-        Choice::Class(Runs { place, start, runs }) => {
+        DispatchChoice::Class(Runs { place, start, runs }) => {
             let starts = std::iter::once(*start).chain(runs.iter().map(|&(end, _)| end));
             let edges = starts.zip(runs).map(|(start, &(end, next))| {
                 let first = hierarchy.first_inhabited(start..end).unwrap_or(start);
@@ -157,7 +157,7 @@ fn edges(choice: &Choice, hierarchy: &Hierarchy) -> Option<(PlaceId, Vec<(String
 }
 
 /// Such as `field 1 of part 2 of the argument`.
-fn place_name(plan: &Plan, place: PlaceId) -> String {
+fn place_name(plan: &DispatchPlan, place: PlaceId) -> String {
     let steps = plan.outwards(place).map(|place| match &plan.places[place.0 as usize] {
         Place::Column(_) => "the argument".into(),
         Place::Inside(_, Step::Field { index, .. }) => format!("part {} of ", index + 1),

@@ -8,10 +8,10 @@ use crate::typing::elab::Elaborator;
 use crate::typing::elab::messages::mismatch::{Expected, Why};
 use crate::typing::env::FunctionIdentity;
 use crate::typing::tree::{CaseDec, Dec};
-use crate::typing::types::{Node, Ty, Tys};
+use crate::typing::types::{Ty, TypeNode, Tys};
 
 /// The case whose body is being elaborated.
-pub struct Enclosing {
+pub struct EnclosingCase {
     result: Ty,
     resends: Vec<Span>,
 }
@@ -64,7 +64,7 @@ impl Elaborator<'_> {
         self.report_faults(faults, errors);
         self.require_polymorphic(&rigid, span, errors);
         for (name, ty) in written {
-            if matches!(self.store.types.node(ty), Node::App(_)) && self.messages.errors() == errors {
+            if matches!(self.store.types.node(ty), TypeNode::App(_)) && self.messages.errors() == errors {
                 let message = format!(
                     "`{name}` must be a type variable of the function, but here it is `{}`",
                     self.printer().show(ty)
@@ -87,7 +87,7 @@ impl Elaborator<'_> {
                         Expected { ty: last, why: Why::Case(extend.function.name) },
                         true,
                     );
-                    this.classes.case = Some(Enclosing { result, resends: Vec::new() });
+                    this.classes.case = Some(EnclosingCase { result, resends: Vec::new() });
                     (
                         this.clause_body(source, head),
                         this.classes.case.take().map(|case| case.resends).unwrap_or_default(),

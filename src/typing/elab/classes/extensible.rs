@@ -13,7 +13,7 @@ use crate::typing::env::{Access, Binding, FunctionIdentity, FunctionView, Value}
 use crate::typing::types::{Equality, Ty, TyconInfo};
 
 /// The labels that lead to the `#` in a type, and the type that it marks.
-fn marked_owner(ty: &ast::Ty) -> Option<(Vec<Ustr>, Span)> {
+fn marked_owner(ty: &ast::TyExp) -> Option<(Vec<Ustr>, Span)> {
     let within = |label: Ustr, part| {
         let (mut path, span) = marked_owner(part)?;
         path.insert(0, label);

@@ -30,7 +30,7 @@ impl Elaborator<'_> {
                 .as_ref()
                 .zip(bind.extends.as_ref())
                 .map(|(parent, extends)| this.superclass_call(parent, extends, &args));
-            let initialiser = |(field, declared): (&ast::Field, &Field)| {
+            let initialiser = |(field, declared): (&ast::FieldBind, &Field)| {
                 let (ty, why) =
                     (this.store.types.substitute(declared.ty, &args), Why::Field(declared.name.label));
                 let kept = ast::Exp { kind: ast::ExpKind::Name(field.label.into()), span: field.label.span };

@@ -12,7 +12,7 @@ use crate::typing::env::FunctionIdentity;
 
 #[derive(Default)]
 pub struct Classes {
-    case: Option<case::Enclosing>,
+    case: Option<case::EnclosingCase>,
     shadowings: Vec<(FunctionIdentity, Diagnostic)>,
 }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 impl Elaborator<'_> {
     /// The class or interface that `extends` or `implements` names.
-    fn supertype(&mut self, ty: &ast::Ty, tyvars: &[Name]) -> Option<Arc<ClassView>> {
+    fn supertype(&mut self, ty: &ast::TyExp, tyvars: &[Name]) -> Option<Arc<ClassView>> {
         let TyKind::Apply(args, path) = &ty.kind else {
             self.error(Code::InvalidClass, ty.span, "only a class or an interface can be a supertype");
             return None;
@@ -32,7 +32,7 @@ impl Elaborator<'_> {
             return None;
         };
         let is_own =
-            |(arg, tyvar): (&ast::Ty, &Name)| matches!(arg.kind, TyKind::Var(name) if name == tyvar.text);
+            |(arg, tyvar): (&ast::TyExp, &Name)| matches!(arg.kind, TyKind::Var(name) if name == tyvar.text);
         if binding.fun.arity != tyvars.len()
             || args.len() != tyvars.len()
             || !args.iter().zip(tyvars).all(is_own)
@@ -62,7 +62,7 @@ impl Elaborator<'_> {
         Some(view)
     }
 
-    pub fn interfaces(&mut self, tys: &[ast::Ty], tyvars: &[Name]) -> Vec<Tycon> {
+    pub fn interfaces(&mut self, tys: &[ast::TyExp], tyvars: &[Name]) -> Vec<Tycon> {
         let mut interfaces = Vec::new();
         for ty in tys {
             match self.supertype(ty, tyvars) {

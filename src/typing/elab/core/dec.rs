@@ -9,7 +9,7 @@ use crate::typing::tree::{Dec, ExnTag};
 use crate::typing::types::{TYPE_SIZE_LIMIT, Ty};
 
 impl Elaborator<'_> {
-    pub fn groups(&mut self, groups: &[ast::Group]) {
+    pub fn groups(&mut self, groups: &[ast::DecGroup]) {
         for group in groups {
             self.decs(&group.decs);
             self.settle();

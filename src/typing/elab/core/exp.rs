@@ -14,7 +14,7 @@ use crate::typing::elab::Elaborator;
 use crate::typing::elab::messages::mismatch::{Expected, Why};
 use crate::typing::env::Access;
 use crate::typing::tree::{Clause, Exp, ExpKind, Lambda, Literal, Pat};
-use crate::typing::types::{Clash, Family, Head, Labels, Member, Overloads, Ty, Tycon, Tys};
+use crate::typing::types::{Clash, Family, Labels, Member, Overloads, Ty, Tycon, TypeHead, Tys};
 
 pub fn node(kind: ExpKind<Draft>, ty: Ty, span: Span) -> Exp<Draft> {
     Exp { kind, shape: ty, span }
@@ -277,7 +277,7 @@ impl Elaborator<'_> {
             );
         }
         let pushed = expected.and_then(|expected| {
-            Some((self.store.types.args_of(expected.ty, Head::Record(labels))?, expected))
+            Some((self.store.types.args_of(expected.ty, TypeHead::Record(labels))?, expected))
         });
         let mut parts: Tys = smallvec::smallvec![Ty::ERROR; fields.len()];
         let mut exps = Vec::with_capacity(fields.len());
@@ -289,7 +289,7 @@ impl Elaborator<'_> {
         }
         let ty = pushed
             .as_ref()
-            .map_or_else(|| self.store.types.app(Head::Record(labels), &parts), |(_, whole)| whole.ty);
+            .map_or_else(|| self.store.types.app(TypeHead::Record(labels), &parts), |(_, whole)| whole.ty);
         if let (Some(expected), None) = (expected, pushed) {
             self.expect(span, ty, expected);
         }
@@ -304,7 +304,7 @@ impl Elaborator<'_> {
         expected: Option<Expected>,
     ) -> (ExpKind<Draft>, Ty) {
         let pushed = expected.and_then(|whole| {
-            Some(Expected { ty: self.store.types.args_of(whole.ty, Head::Named(tycon))?[0], ..whole })
+            Some(Expected { ty: self.store.types.args_of(whole.ty, TypeHead::Named(tycon))?[0], ..whole })
         });
         let element = self.joining(pushed, Why::Element);
         let mut wanted = element;

@@ -20,7 +20,7 @@ pub struct Inference {
     /// How many expressions enclose the declaration.
     depth: u32,
     function: Option<Ustr>,
-    pending: settle::Pending,
+    pending: settle::Unsettled,
     c_exports: FxHashMap<Ustr, Span>,
 }
 

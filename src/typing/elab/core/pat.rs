@@ -13,7 +13,7 @@ use crate::typing::elab::Elaborator;
 use crate::typing::elab::messages::mismatch::{Expected, Why};
 use crate::typing::env::{Access, Binding, ClassView, TypeBinding, TypeKind, Value};
 use crate::typing::tree::{Pat, PatKind, VarId};
-use crate::typing::types::{Clash, Family, Head, Member, Ty, Tycon, Tys};
+use crate::typing::types::{Clash, Family, Member, Ty, Tycon, TypeHead, Tys};
 
 /// The variables of some patterns.
 #[derive(Default)]
@@ -148,7 +148,7 @@ impl Elaborator<'_> {
         pat
     }
 
-    fn annotate(&mut self, annotation: &ast::Ty, ty: Ty, span: Span) -> Ty {
+    fn annotate(&mut self, annotation: &ast::TyExp, ty: Ty, span: Span) -> Ty {
         let annotated = self.ty(annotation);
         self.store.types.site = span;
         if let Err(clash) = self.store.types.flow(ty, annotated) {
@@ -169,7 +169,7 @@ impl Elaborator<'_> {
         let labels = types.sorted_labels(fields.iter().map(|field| field.0));
         let positions: Vec<_> =
             fields.iter().map(|field| types.position(labels, field.0).unwrap_or_default()).collect();
-        let mut parts = types.args_of(ty, Head::Record(labels)).unwrap_or_else(|| {
+        let mut parts = types.args_of(ty, TypeHead::Record(labels)).unwrap_or_else(|| {
             let parts: Tys = fields.iter().map(|_| self.store.types.fresh()).collect();
             let types = &mut self.store.types;
             let own = match flexible {
@@ -178,7 +178,7 @@ impl Elaborator<'_> {
                     true,
                     span,
                 ),
-                false => types.app(Head::Record(labels), &parts),
+                false => types.app(TypeHead::Record(labels), &parts),
             };
             if self.expect_pattern(span, own, ty) { parts } else { parts.iter().map(|_| Ty::ERROR).collect() }
         });
@@ -191,7 +191,7 @@ impl Elaborator<'_> {
         }
         let types = &mut self.store.types;
         let refined = if is_refined && !flexible && types.subtyping {
-            types.app(Head::Record(labels), &parts)
+            types.app(TypeHead::Record(labels), &parts)
         } else {
             ty
         };
@@ -199,7 +199,7 @@ impl Elaborator<'_> {
     }
 
     fn element_type(&mut self, sequence: Tycon, ty: Ty, span: Span) -> Ty {
-        if let Some(args) = self.store.types.args_of(ty, Head::Named(sequence)) {
+        if let Some(args) = self.store.types.args_of(ty, TypeHead::Named(sequence)) {
             return args[0];
         }
         let element = self.store.types.fresh();

@@ -6,10 +6,10 @@ use ustr::Ustr;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::typing::elab::Elaborator;
 use crate::typing::tree::{Literal, Number};
-use crate::typing::types::{Head, Ty, Tycon};
+use crate::typing::types::{Ty, Tycon, TypeHead};
 
 #[derive(Default)]
-pub struct Pending {
+pub struct Unsettled {
     pub literals: Vec<(Literal, Ty, Span)>,
     /// The type of each `#label`.
     pub selectors: Vec<(Ty, Ustr)>,
@@ -61,7 +61,7 @@ impl Elaborator<'_> {
     }
 
     fn check_range(&mut self, literal: &Literal, ty: Ty, span: Span) {
-        let Some(Head::Named(tycon)) = self.store.types.head(ty) else { return };
+        let Some(TypeHead::Named(tycon)) = self.store.types.head(ty) else { return };
         let note = match (literal, tycon.number()) {
             (Literal::Integer(value), Some(number)) => {
                 let Some((least, greatest)) =

@@ -46,7 +46,7 @@ impl Elaborator<'_> {
     }
 
     /// The closure of a type over all the variables in it.
-    pub fn scheme(&mut self, ty: &ast::Ty) -> Ty {
+    pub fn scheme(&mut self, ty: &ast::TyExp) -> Ty {
         let outer =
             std::mem::replace(&mut self.inference.tyvars, Tyvars { bound: Vec::new(), implicit: true });
         let scheme = self.ty(ty);
@@ -54,7 +54,7 @@ impl Elaborator<'_> {
         scheme
     }
 
-    pub fn tyfun(&mut self, tyvars: &[Name], ty: &ast::Ty) -> TyFun {
+    pub fn tyfun(&mut self, tyvars: &[Name], ty: &ast::TyExp) -> TyFun {
         TyFun { arity: tyvars.len(), body: self.with_params(tyvars, |this| this.ty(ty)) }
     }
 
@@ -64,7 +64,7 @@ impl Elaborator<'_> {
         binds.iter().map(|bind| (bind.name, abbreviation(self.tyfun(&bind.tyvars, &bind.ty)))).collect()
     }
 
-    pub fn ty(&mut self, ty: &ast::Ty) -> Ty {
+    pub fn ty(&mut self, ty: &ast::TyExp) -> Ty {
         match &ty.kind {
             TyKind::Var(name) => self.tyvar(Name { text: *name, span: ty.span }),
             TyKind::Apply(args, path) => {

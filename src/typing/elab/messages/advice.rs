@@ -9,14 +9,14 @@ use crate::syntax::{Namespace, ast};
 use crate::typing::draft::Draft;
 use crate::typing::elab::Elaborator;
 use crate::typing::tree::{Exp, ExpKind};
-use crate::typing::types::{Clash, Head, Node, Ty, Tycon, VarKind};
+use crate::typing::types::{Clash, Ty, Tycon, TypeHead, TypeNode, VarKind};
 
 impl Elaborator<'_> {
     /// The head of a type, taking an overloaded one at its default.
-    fn apparent_head(&self, ty: Ty) -> Option<Head> {
+    fn apparent_head(&self, ty: Ty) -> Option<TypeHead> {
         match self.store.types.node(ty) {
-            Node::Var(var) if let VarKind::Overloaded(overloads) = var.kind => {
-                Some(Head::Named(overloads.default_type()))
+            TypeNode::Var(var) if let VarKind::Overloaded(overloads) = var.kind => {
+                Some(TypeHead::Named(overloads.default_type()))
             }
             _ => self.store.types.head(ty),
         }
@@ -34,7 +34,7 @@ impl Elaborator<'_> {
         let help = match (&source.kind, &argument.kind, self.apparent_head(ty)) {
             _ if is_clause => Some("start each clause after the first with `|`"),
             _ if on_next_line => Some("if these are two steps, put `;` between them"),
-            (_, ast::ExpKind::List(_), Some(Head::Named(tycon))) => match tycon {
+            (_, ast::ExpKind::List(_), Some(TypeHead::Named(tycon))) => match tycon {
                 Tycon::STRING => Some("take a character with `String.sub (s, i)`"),
                 Tycon::ARRAY => Some("take an element with `Array.sub (a, i)`"),
                 Tycon::VECTOR => Some("take an element with `Vector.sub (v, i)`"),
@@ -130,7 +130,7 @@ impl Elaborator<'_> {
     pub fn advice(&self, found: Ty, expected: Expected, clash: &Clash) -> Option<String> {
         let types = &self.store.types;
         let named =
-            |ty| if let Some(Head::Named(tycon)) = self.apparent_head(ty) { Some(tycon) } else { None };
+            |ty| if let Some(TypeHead::Named(tycon)) = self.apparent_head(ty) { Some(tycon) } else { None };
         let function = match expected.why {
             Why::Argument(ast::Exp { kind: ast::ExpKind::Name(path), .. }) => Some(path),
             _ => None,
@@ -187,23 +187,27 @@ impl Elaborator<'_> {
         let is_option = |tycon| types.tycon(tycon).name == "option";
         let function = function.filter(|function| function.name.starts_with(char::is_alphabetic));
         Some(match (self.apparent_head(expected.ty)?, self.apparent_head(found)?, expected.why, function) {
-            (Head::Arrow, Head::Arrow, ..) | (_, _, Why::Pattern, _) => return None,
-            (_, Head::Arrow, ..) => {
+            (TypeHead::Arrow, TypeHead::Arrow, ..) | (_, _, Why::Pattern, _) => return None,
+            (_, TypeHead::Arrow, ..) => {
                 "this is a function: an argument may be missing, or parentheses around it and its argument"
                     .into()
             }
-            (Head::Named(wanted), Head::Named(given), ..) if is_option(given) && !is_option(wanted) => {
+            (TypeHead::Named(wanted), TypeHead::Named(given), ..)
+                if is_option(given) && !is_option(wanted) =>
+            {
                 "this is an option: get at its value with `case .. of SOME x => .. | NONE => ..`".into()
             }
-            (Head::Record(labels), Head::Named(_), Why::Binding, _) if types.labels(labels).is_empty() => {
+            (TypeHead::Record(labels), TypeHead::Named(_), Why::Binding, _)
+                if types.labels(labels).is_empty() =>
+            {
                 "to discard a result, write `val _ = ..`".into()
             }
-            (Head::Named(_), Head::Record(_), _, Some(function)) if is_tuple(found) => {
+            (TypeHead::Named(_), TypeHead::Record(_), _, Some(function)) if is_tuple(found) => {
                 format!(
                     "if `{function}` takes its arguments one at a time, write `{function} a b` with no comma"
                 )
             }
-            (Head::Record(_), Head::Named(_), _, Some(function)) if is_tuple(expected.ty) => {
+            (TypeHead::Record(_), TypeHead::Named(_), _, Some(function)) if is_tuple(expected.ty) => {
                 format!("`{function}` takes its arguments as one tuple: `{function} (.., ..)`")
             }
             _ => return None,

@@ -8,7 +8,7 @@ use super::report::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::ast;
 use crate::typing::elab::Elaborator;
-use crate::typing::types::{Clash, Head, Node, Overloads, Printer, Representation, Ty, VarKind};
+use crate::typing::types::{Clash, Overloads, Printer, Representation, Ty, TypeHead, TypeNode, VarKind};
 
 /// The longest pair of types that fits under the phrase.
 const LABEL_WIDTH: usize = 40;
@@ -232,9 +232,10 @@ impl Elaborator<'_> {
 
     fn explain_difference(&self, a: Ty, b: Ty, printer: &mut Printer) -> Option<String> {
         let types = &self.store.types;
-        let is_rigid = |ty| matches!(types.node(ty), Node::Var(var) if matches!(var.kind, VarKind::Rigid(_)));
+        let is_rigid =
+            |ty| matches!(types.node(ty), TypeNode::Var(var) if matches!(var.kind, VarKind::Rigid(_)));
         let is_undetermined = |ty| match types.head(ty) {
-            Some(Head::Named(tycon)) => {
+            Some(TypeHead::Named(tycon)) => {
                 matches!(types.tycon(tycon).representation, Representation::Undetermined)
             }
             _ => false,
@@ -256,7 +257,7 @@ impl Elaborator<'_> {
         if let Some(note) = [a, b].into_iter().find_map(|ty| self.explain_abstraction(ty, printer)) {
             return Some(note);
         }
-        let (Head::Named(x), Head::Named(y)) = (types.head(a)?, types.head(b)?) else { return None };
+        let (TypeHead::Named(x), TypeHead::Named(y)) = (types.head(a)?, types.head(b)?) else { return None };
         if printer.name(x) == printer.name(y) {
             return Some(format!("these are two different types named `{}`", printer.name(x)));
         }
@@ -269,7 +270,7 @@ impl Elaborator<'_> {
     }
 
     fn explain_abstraction(&self, ty: Ty, printer: &Printer) -> Option<String> {
-        let Head::Named(tycon) = self.store.types.head(ty)? else { return None };
+        let TypeHead::Named(tycon) = self.store.types.head(ty)? else { return None };
         let name = printer.name(tycon);
         matches!(self.store.types.tycon(tycon).representation, Representation::Abstract(_))
             .then(|| format!("`{name}` is abstract: a signature hides what it stands for"))

@@ -9,7 +9,7 @@ mod unbound;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Diagnostic, Span};
-use crate::typing::env::Key;
+use crate::typing::env::EnvKey;
 
 #[derive(Default)]
 pub struct Messages {
@@ -17,7 +17,7 @@ pub struct Messages {
     errors: usize,
     reported_unbound: FxHashSet<String>,
     /// The unqualified names that were not bound, each with the position of its error among `diagnostics`.
-    unbound: Vec<(Key, usize)>,
+    unbound: Vec<(EnvKey, usize)>,
     /// Whether the innermost call has refused a part of its argument. One message covers all the parts.
     call_refused: bool,
     /// A word that shows its line to be in another language's syntax, which explains any other error there.

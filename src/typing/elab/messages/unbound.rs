@@ -3,11 +3,11 @@
 use ustr::Ustr;
 
 use super::report::{ERROR_LIMIT, noun, quoted};
-use crate::diagnostic::{Code, Diagnostic, Label, nearest};
+use crate::diagnostic::{Caption, Code, Diagnostic, nearest};
 use crate::syntax::Namespace;
 use crate::syntax::ast::{Dec, DecKind, Name, Path};
 use crate::typing::elab::Elaborator;
-use crate::typing::elab::scope::Mark;
+use crate::typing::elab::scope::ScopeMark;
 use crate::typing::env::{Binding, Env, EnvId};
 
 /// What to write instead of a name from another language.
@@ -82,7 +82,7 @@ impl Elaborator<'_> {
     }
 
     /// Points to `dec`, whose bindings start at `mark`, from the errors since `first` that missed one of them.
-    pub fn explain_early_uses(&mut self, first: usize, mark: Mark, dec: &Dec) {
+    pub fn explain_early_uses(&mut self, first: usize, mark: ScopeMark, dec: &Dec) {
         for &((namespace, name), at) in &self.messages.unbound[first..] {
             let error = &mut self.messages.diagnostics[at];
             let is_declared = self.scope.get((namespace, name)).is_some_and(|(bound, _)| bound >= mark);
@@ -103,9 +103,9 @@ impl Elaborator<'_> {
                 (_, false) => "move it before its first use".to_owned(),
             };
             error.help = vec![help];
-            error
-                .secondary
-                .extend((!is_inside).then(|| Label { span: dec.span, text: "it is declared later".into() }));
+            error.secondary.extend(
+                (!is_inside).then(|| Caption { span: dec.span, text: "it is declared later".into() }),
+            );
         }
     }
 

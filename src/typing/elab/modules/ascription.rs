@@ -26,12 +26,12 @@ pub enum Purpose {
 
 /// The text of a structure and, unless it is a functor's parameter, of the signature that it is to match.
 #[derive(Clone, Copy)]
-pub struct Source<'s> {
+pub struct MatchedText<'s> {
     pub structure: &'s ast::StrExp,
     pub signature: Option<&'s ast::SigExp>,
 }
 
-impl Source<'_> {
+impl MatchedText<'_> {
     pub fn span(self) -> Span {
         self.signature.map_or(self.structure.span, |signature| signature.span)
     }
@@ -63,7 +63,7 @@ impl Elaborator<'_> {
         signature: &Signature,
         purpose: Purpose,
         made: Range<Moment>,
-        source: Source,
+        source: MatchedText,
     ) -> Ascribed {
         let (errors, span) = (self.messages.errors(), source.span());
         let mut unchosen: FxHashSet<_> = signature.bound.iter().copied().collect();

@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use ustr::Ustr;
 
-use super::ascription::{Ascribed, Purpose, Source};
+use super::ascription::{Ascribed, MatchedText, Purpose};
 use crate::diagnostic::Span;
 use crate::syntax::Namespace;
 use crate::syntax::ast::{self, Name};
@@ -64,7 +64,7 @@ impl Elaborator<'_> {
         let actual = self.structure(argument);
         let Some(Binding::Functor(functor)) = found else { return self.store.unknown_env() };
         let (functor, now) = (self.store.functor(functor).clone(), self.beginning());
-        let source = Source { structure: argument, signature: None };
+        let source = MatchedText { structure: argument, signature: None };
         let matched = self.ascribe(actual, &functor.signature, Purpose::Argument, now..now, source);
         self.modules.expansion += functor.size + 1;
         if self.modules.expansion > EXPANSION_LIMIT {

@@ -8,7 +8,7 @@ use ustr::Ustr;
 
 use crate::typing::elab::Elaborator;
 use crate::typing::env::{Access, Binding, Env, EnvId, Projection, Signature, TypeKind, Value};
-use crate::typing::types::{Family, Head, Tycon, Variant};
+use crate::typing::types::{Family, Tycon, TypeHead, Variant};
 
 struct Instantiation {
     /// The parameter's own type constructors.
@@ -81,7 +81,9 @@ impl Elaborator<'_> {
         let (Access::Constructor(member), types) = (&mut value.access, &mut self.store.types) else { return };
         let result = types.as_arrow(value.scheme).map_or(value.scheme, |(_, result)| result);
         let family = match types.head(result) {
-            Some(Head::Named(tycon)) if state.bound.contains(&tycon) => state.families.get(&tycon).copied(),
+            Some(TypeHead::Named(tycon)) if state.bound.contains(&tycon) => {
+                state.families.get(&tycon).copied()
+            }
             _ => types.family_of(result),
         };
         // No structure matches a signature whose datatypes disagree.

@@ -13,7 +13,7 @@ use crate::syntax::ast::{self, Name, SigExpKind, SpecKind};
 use crate::typing::elab::Elaborator;
 use crate::typing::elab::messages::report::noun;
 use crate::typing::env::{
-    Access, Binding, CaseSpec, Env, EnvId, Key, Signature, TypeBinding, TypeKind, Value,
+    Access, Binding, CaseSpec, Env, EnvId, EnvKey, Signature, TypeBinding, TypeKind, Value,
 };
 use crate::typing::realise::Realisation;
 use crate::typing::rename::Rename;
@@ -41,7 +41,7 @@ impl Building {
 pub struct Specs {
     /// The types declared after this time are its own, and so flexible.
     pub start: u32,
-    pub specified: FxHashMap<Key, Span>,
+    pub specified: FxHashMap<EnvKey, Span>,
     cases: Vec<CaseSpec>,
 }
 

@@ -1,6 +1,6 @@
 //! Structure expressions. A structure leaves nothing in the tree but its declarations.
 
-use super::ascription::{Purpose, Source};
+use super::ascription::{MatchedText, Purpose};
 use crate::syntax::ast::{self, SigExpKind, StrExpKind};
 use crate::typing::elab::Elaborator;
 use crate::typing::env::{Binding, EnvId, Signature};
@@ -34,7 +34,7 @@ impl Elaborator<'_> {
                 let purpose = if *opaque { Purpose::Opaque } else { Purpose::Transparent };
                 let made = before..self.beginning();
                 let target = self.target_signature(signature);
-                let source = Source { structure: body, signature: Some(signature) };
+                let source = MatchedText { structure: body, signature: Some(signature) };
                 self.ascribe(actual, &target, purpose, made, source).env
             }
             StrExpKind::Apply(name, argument) => self.apply_functor(*name, argument, exp.span),

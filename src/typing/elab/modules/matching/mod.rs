@@ -16,7 +16,7 @@ use crate::typing::draft::Specified;
 use crate::typing::elab::Elaborator;
 use crate::typing::elab::messages::locate::Wanted;
 use crate::typing::elab::messages::report::noun;
-use crate::typing::elab::modules::ascription::{Purpose, Source};
+use crate::typing::elab::modules::ascription::{MatchedText, Purpose};
 use crate::typing::env::{
     Access, Binding, CaseSpec, ClassView, Env, EnvId, FunctionIdentity, Projection, TypeBinding, TypeKind,
     Value,
@@ -28,7 +28,7 @@ use crate::typing::types::{Clash, Ty, Tycon};
 /// The state of one match of a structure against a signature.
 pub struct Matching<'s> {
     purpose: Purpose,
-    source: Source<'s>,
+    source: MatchedText<'s>,
     /// The signature's bound names as the structure's types.
     pub real: Realisation,
     /// The same, as the types that are seen after an opaque ascription.
@@ -47,7 +47,7 @@ pub struct Matching<'s> {
 impl<'s> Matching<'s> {
     pub fn new(
         purpose: Purpose,
-        source: Source<'s>,
+        source: MatchedText<'s>,
         real: Realisation,
         shown: Option<Realisation>,
         record: Specified,
