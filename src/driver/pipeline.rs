@@ -101,7 +101,7 @@ impl<'a> Pipeline<'a> {
     /// lowers it, for the errors that this can find.
     fn translate(
         &mut self,
-        mut tree: typing::tree::Module,
+        mut tree: typing::tree::TypedModule,
         checked: &itc::Checked,
         imports: &ModuleImports,
         is_basis: bool,

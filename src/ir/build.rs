@@ -24,12 +24,12 @@ pub struct Builder {
 #[derive(Default)]
 pub struct OpenBlock {
     /// Unfinished ends, outermost first, each after the statements that precede it.
-    holes: Vec<(Vec<Stmt>, Hole)>,
+    holes: Vec<(Vec<Stmt>, OpenEnd)>,
     stmts: Vec<Stmt>,
 }
 
 /// An end that lacks one block: the code that is still to be written.
-enum Hole {
+enum OpenEnd {
     JoinBody { label: Label, params: Vars, entry: Block },
     JoinScope(Join),
     Default { on: Atom, arms: Vec<(i64, Block)> },
@@ -107,12 +107,12 @@ impl Builder {
         let OpenBlock { holes, stmts } = mem::replace(&mut self.open, outer);
         holes.into_iter().rev().fold(Block { stmts, end }, |rest, (stmts, hole)| {
             let end = match hole {
-                Hole::JoinBody { label, params, entry } => End::Join {
+                OpenEnd::JoinBody { label, params, entry } => End::Join {
                     join: Box::new(Join { label, is_loop: false, params, body: rest }),
                     body: Box::new(entry),
                 },
-                Hole::JoinScope(join) => End::Join { join: Box::new(join), body: Box::new(rest) },
-                Hole::Default { on, arms } => End::Switch { on, arms, default: Box::new(rest) },
+                OpenEnd::JoinScope(join) => End::Join { join: Box::new(join), body: Box::new(rest) },
+                OpenEnd::Default { on, arms } => End::Switch { on, arms, default: Box::new(rest) },
             };
             Block { stmts, end }
         })
@@ -137,28 +137,28 @@ impl Builder {
         if self.open.stmts.is_empty() { self.open.stmts = stmts } else { self.open.stmts.append(&mut stmts) }
     }
 
-    fn leave_hole(&mut self, hole: Hole) {
+    fn leave_hole(&mut self, hole: OpenEnd) {
         self.open.holes.push((mem::take(&mut self.open.stmts), hole));
     }
 
     /// Runs `entry`. What is written next is the body of the join point `label`.
     pub fn continue_at(&mut self, label: Label, params: Vars, entry: Block) {
-        self.leave_hole(Hole::JoinBody { label, params, entry });
+        self.leave_hole(OpenEnd::JoinBody { label, params, entry });
     }
 
     /// Binds a join point for the rest of the open block.
     pub fn declare(&mut self, label: Label, params: Vars, body: Block) {
-        self.leave_hole(Hole::JoinScope(Join { label, is_loop: false, params, body }));
+        self.leave_hole(OpenEnd::JoinScope(Join { label, is_loop: false, params, body }));
     }
 
     /// Binds a join point that may jump to itself.
     pub fn declare_loop(&mut self, label: Label, params: Vars, body: Block) {
-        self.leave_hole(Hole::JoinScope(Join { label, is_loop: true, params, body }));
+        self.leave_hole(OpenEnd::JoinScope(Join { label, is_loop: true, params, body }));
     }
 
     /// Goes on only if the boolean holds, or the list is not empty.
     pub fn guard(&mut self, condition: Atom, otherwise: Block) {
-        self.leave_hole(Hole::Default { on: condition, arms: vec![(0, otherwise)] });
+        self.leave_hole(OpenEnd::Default { on: condition, arms: vec![(0, otherwise)] });
     }
 
     /// The value that the code of `write` passes to the label it is given.

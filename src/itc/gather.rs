@@ -16,10 +16,10 @@ use crate::pattern::show::Speller;
 use crate::pattern::term::{Head, Part, Pattern};
 use crate::typing::declared::{Declarations, DeclaredFunction};
 use crate::typing::matches::{self, Refusal};
-use crate::typing::tree::{Dec, Module, Shape, ShapeId};
+use crate::typing::tree::{Dec, Shape, ShapeId, TypedModule};
 
 /// The fragment, with no cases and no public part yet.
-pub fn declarations(module: &Module, declared: &Declarations, view: &View) -> Fragment {
+pub fn declarations(module: &TypedModule, declared: &Declarations, view: &View) -> Fragment {
     let origins = (declared.classes.iter().map(|class| (class.class.id.0, &class.origin)))
         .chain(declared.functions.iter().map(|function| (function.function.id.0, &function.origin)))
         .chain(declared.cases.iter().map(|case| (case.id.0, &case.origin)));
@@ -35,7 +35,7 @@ pub fn declarations(module: &Module, declared: &Declarations, view: &View) -> Fr
     }
 }
 
-fn function(module: &Module, declared: &DeclaredFunction) -> FunctionFact {
+fn function(module: &TypedModule, declared: &DeclaredFunction) -> FunctionFact {
     let mut allowed = SPELT_OUT_LIMIT;
     FunctionFact {
         id: declared.function.id,
@@ -50,7 +50,7 @@ fn function(module: &Module, declared: &DeclaredFunction) -> FunctionFact {
 /// How many parts of an argument's type are looked at. Abbreviations can make a type exponentially large.
 const SPELT_OUT_LIMIT: usize = 256;
 
-fn spelt_out(module: &Module, shape: ShapeId, allowed: &mut usize) -> Pattern {
+fn spelt_out(module: &TypedModule, shape: ShapeId, allowed: &mut usize) -> Pattern {
     *allowed = allowed.saturating_sub(1);
     match &module.shapes[shape.0 as usize] {
         &Shape::Class(class) => Pattern::verbatim(Head::Class { class, within: class }, Vec::new()),
@@ -63,7 +63,7 @@ fn spelt_out(module: &Module, shape: ShapeId, allowed: &mut usize) -> Pattern {
     }
 }
 
-fn owner(module: &Module, mut shape: ShapeId, path: &[Ustr]) -> Option<Owner> {
+fn owner(module: &TypedModule, mut shape: ShapeId, path: &[Ustr]) -> Option<Owner> {
     let mut position = Vec::new();
     for step in path {
         let Shape::Record(fields) = &module.shapes[shape.0 as usize] else { return None };
@@ -85,7 +85,7 @@ pub struct Gathered {
 }
 
 pub fn cases(
-    module: &Module,
+    module: &TypedModule,
     functions: &IndexMap<FunctionId, &FunctionFact, FxBuildHasher>,
     hierarchy: &Hierarchy,
     diagnostics: &mut Vec<Diagnostic>,

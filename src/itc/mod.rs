@@ -42,7 +42,7 @@ pub struct Checked {
 /// Checks a well-typed module. It has read the interfaces of `consulted`, and `load` gives the fragment of any
 /// module that it refers to, directly or not.
 pub fn check(
-    module: &tree::Module,
+    module: &tree::TypedModule,
     declared: &Declarations,
     consulted: &BTreeSet<ModuleName>,
     load: Load,
@@ -103,7 +103,7 @@ pub struct CaseFamily<'a> {
 type Resends = FxHashMap<CaseId, Span>;
 
 struct RuleChecker<'a> {
-    module: &'a tree::Module,
+    module: &'a tree::TypedModule,
     declared: &'a Declarations,
     visible: &'a Visible,
     view: &'a View,

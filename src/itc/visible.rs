@@ -12,7 +12,7 @@ use indexmap::IndexSet;
 use super::fragment::Fragment;
 use crate::symbol::ModuleName;
 use crate::typing::declared::Declarations;
-use crate::typing::tree::{Dec, Module};
+use crate::typing::tree::{Dec, TypedModule};
 
 pub type Load<'a> = &'a dyn Fn(ModuleName) -> Option<Arc<Fragment>>;
 
@@ -24,7 +24,7 @@ pub struct Visible {
 
 impl Visible {
     pub fn from(
-        module: &Module,
+        module: &TypedModule,
         declared: &Declarations,
         consulted: &BTreeSet<ModuleName>,
         load: Load,

@@ -70,7 +70,7 @@ impl<'t> Lowerer<'t> {
                 (Applied::Call(self.b.call_of(Callee::Direct(target.0), args)), 0)
             }
             ExpKind::Var(place) => match self.binding(*place) {
-                Binding::Function(known) if known.levels.len() <= args.len() => {
+                Residence::Function(known) if known.levels.len() <= args.len() => {
                     let mut operands = Atoms::new();
                     for (level, argument) in known.levels.iter().zip(args) {
                         let parts = self.parts(argument);

@@ -134,7 +134,7 @@ impl<'t> Lowerer<'t> {
     fn bind_arguments(&mut self, class: &ClassDec, argument: &Parts) {
         let reps: Reps = class.params.iter().map(|&param| self.rep(self.info(param).shape)).collect();
         let arguments = self.spread(argument, self.argument_form(class), &reps);
-        class.params.iter().zip(arguments).for_each(|(&param, atom)| self.set(param, Binding::Atom(atom)));
+        class.params.iter().zip(arguments).for_each(|(&param, atom)| self.set(param, Residence::Atom(atom)));
     }
 
     fn filling_function(&mut self, class: &'t ClassDec) -> Function {

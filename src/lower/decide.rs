@@ -10,7 +10,7 @@ use super::integer::{large_integer, small_integer};
 use super::parts::{ONLY, constructed};
 use super::*;
 use crate::layout::{ConInfo, ConLayout};
-use crate::pattern::graph::{Decision, Graph, NodeId, Place, PlaceId, Step, Test};
+use crate::pattern::graph::{Decision, Graph, NodeId, Occurrence, PlaceId, Step, Test};
 use crate::pattern::term::Constant;
 
 /// What the code for a graph needs from the function that it is part of.
@@ -89,7 +89,7 @@ type Strings = Vec<(Bytes, NodeId)>;
 
 /// Where a test leads.
 #[derive(Clone, Copy)]
-enum Target {
+enum TestTarget {
     Node(NodeId),
     Label(Label),
 }
@@ -139,8 +139,8 @@ impl Emitter<'_> {
             return parts.clone();
         }
         let (outer, step) = match self.graph.place(place) {
-            Place::Column(column) => return self.columns[*column as usize].clone(),
-            Place::Inside(outer, step) => (*outer, step),
+            Occurrence::Column(column) => return self.columns[*column as usize].clone(),
+            Occurrence::Inside(outer, step) => (*outer, step),
         };
         let ty = self.outcomes.types().map(|types| types[place.0 as usize]);
         let tested = |holder| if ty.is_some() { holder } else { Holder::Dispatched };
@@ -188,21 +188,21 @@ impl Emitter<'_> {
         }
     }
 
-    fn go(&mut self, target: Target) -> End {
+    fn go(&mut self, target: TestTarget) -> End {
         match target {
-            Target::Node(node) => self.labels[node.0 as usize].map_or_else(|| self.node(node), End::jump),
-            Target::Label(label) => End::jump(label),
+            TestTarget::Node(node) => self.labels[node.0 as usize].map_or_else(|| self.node(node), End::jump),
+            TestTarget::Label(label) => End::jump(label),
         }
     }
 
-    fn arm(&mut self, target: Target) -> Block {
+    fn arm(&mut self, target: TestTarget) -> Block {
         self.block(|e| e.go(target))
     }
 
     /// A target that can be used more than once.
-    fn share(&mut self, target: Target) -> Target {
-        let Target::Node(node) = target else { return target };
-        Target::Label(self.labels[node.0 as usize].unwrap_or_else(|| {
+    fn share(&mut self, target: TestTarget) -> TestTarget {
+        let TestTarget::Node(node) = target else { return target };
+        TestTarget::Label(self.labels[node.0 as usize].unwrap_or_else(|| {
             let (label, body) = (self.b().label(), self.arm(target));
             self.b().declare(label, Vars::new(), body);
             label
@@ -226,7 +226,7 @@ impl Emitter<'_> {
         };
         let value = self.atom(place, if is_tagged { Rep::Tagged } else { Rep::Value });
         for node in std::mem::take(&mut self.joins[id.0 as usize]) {
-            if let Target::Label(label) = self.share(Target::Node(node)) {
+            if let TestTarget::Label(label) = self.share(TestTarget::Node(node)) {
                 self.labels[node.0 as usize] = Some(label);
             }
         }
@@ -237,7 +237,7 @@ impl Emitter<'_> {
         };
         match &arms[0].0 {
             Test::Constructor(first) => self.constructors(value, &first.family, arms, default),
-            Test::Constant(_) => self.constants(value, tests, Target::Node(last)),
+            Test::Constant(_) => self.constants(value, tests, TestTarget::Node(last)),
             Test::NumberBelow(_) => {
                 let number = self.b().op(Op::Tag, &[value], Rep::Tagged);
                 self.bisect(number, tests, last)
@@ -250,7 +250,7 @@ impl Emitter<'_> {
         if keys.is_empty() {
             return otherwise(self);
         }
-        let arms = keys.iter().map(|&(key, node)| (key, self.arm(Target::Node(node)))).collect();
+        let arms = keys.iter().map(|&(key, node)| (key, self.arm(TestTarget::Node(node)))).collect();
         End::Switch { on, arms, default: Box::new(self.block(otherwise)) }
     }
 
@@ -269,20 +269,20 @@ impl Emitter<'_> {
                 ConLayout::Boxed { tag, .. } | ConLayout::Flat { tag, .. } => {
                     objects.push((i64::from(tag), *node))
                 }
-                ConLayout::Transparent => return self.go(Target::Node(*node)),
+                ConLayout::Transparent => return self.go(TestTarget::Node(*node)),
             }
         }
         let constant_count = family.iter().filter(|constructor| is_constant(constructor)).count();
         let lacks_constants = constants.len() < constant_count;
         let lacks_objects = objects.len() < family.len() - constant_count;
-        let mut default = default.map(Target::Node);
+        let mut default = default.map(TestTarget::Node);
         if lacks_constants && lacks_objects && !objects.is_empty() {
             default = default.map(|default| self.share(default));
         }
         // What the constructors of one kind do that no key names. If all are named, the last needs no test.
         let rest = |keys: &mut Vec<(i64, NodeId)>, lacks_some| match default {
             Some(default) if lacks_some => Some(default),
-            _ => keys.pop().map(|(_, node)| Target::Node(node)),
+            _ => keys.pop().map(|(_, node)| TestTarget::Node(node)),
         };
         let other_objects = rest(&mut objects, lacks_objects);
         if lacks_objects && objects.is_empty() && arms.len() == constants.len() {
@@ -314,7 +314,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn constants(&mut self, mut value: Atom, tests: &[(Test, NodeId)], default: Target) -> End {
+    fn constants(&mut self, mut value: Atom, tests: &[(Test, NodeId)], default: TestTarget) -> End {
         let (mut keys, mut strings) = (Vec::new(), Vec::new());
         for (test, node) in tests {
             let Test::Constant(constant) = test else { unreachable!("a switch has tests of one kind") };
@@ -346,7 +346,7 @@ impl Emitter<'_> {
         on: Atom,
         strings: Strings,
         key: &dyn Fn(&[u8]) -> i64,
-        default: Target,
+        default: TestTarget,
     ) -> End {
         let mut groups = BTreeMap::<i64, Strings>::new();
         strings.into_iter().for_each(|string| groups.entry(key(&string.0)).or_default().push(string));
@@ -356,10 +356,10 @@ impl Emitter<'_> {
         End::Switch { on, arms: arms.collect(), default: Box::new(self.arm(default)) }
     }
 
-    fn equally_long(&mut self, value: Atom, strings: Strings, default: Target) -> End {
+    fn equally_long(&mut self, value: Atom, strings: Strings, default: TestTarget) -> End {
         let (first, last) = (&strings[0].0, &strings[strings.len() - 1].0);
         if first.is_empty() {
-            return self.go(Target::Node(strings[0].1));
+            return self.go(TestTarget::Node(strings[0].1));
         }
         let Some(index) = first.iter().zip(last.iter()).position(|(a, b)| a != b) else {
             return self.compare_strings(value, &strings, default);
@@ -368,19 +368,21 @@ impl Emitter<'_> {
         self.group_strings(value, byte, strings, &|bytes| i64::from(bytes[index]), default)
     }
 
-    fn compare_strings(&mut self, value: Atom, strings: &[(Bytes, NodeId)], default: Target) -> End {
+    fn compare_strings(&mut self, value: Atom, strings: &[(Bytes, NodeId)], default: TestTarget) -> End {
         let Some(((bytes, node), others)) = strings.split_first() else { return self.go(default) };
         let string = self.outcomes.data(Contents::String(bytes.clone()));
         let is_equal = self.b().op(Op::Equal, &[value, string], Rep::Tagged);
         End::branch(
             is_equal,
-            self.arm(Target::Node(*node)),
+            self.arm(TestTarget::Node(*node)),
             self.block(|e| e.compare_strings(value, others, default)),
         )
     }
 
     fn in_turn(&mut self, value: Atom, tests: &[(Test, NodeId)], default: NodeId) -> End {
-        let Some(((test, node), others)) = tests.split_first() else { return self.go(Target::Node(default)) };
+        let Some(((test, node), others)) = tests.split_first() else {
+            return self.go(TestTarget::Node(default));
+        };
         let holds = match *test {
             Test::Instance(class) => self.b().op(Op::IsInstance(class.0), &[value], Rep::Tagged),
             Test::Exception(number) => {
@@ -393,13 +395,17 @@ impl Emitter<'_> {
             }
             _ => unreachable!("a switch has tests of one kind"),
         };
-        End::branch(holds, self.arm(Target::Node(*node)), self.block(|e| e.in_turn(value, others, default)))
+        End::branch(
+            holds,
+            self.arm(TestTarget::Node(*node)),
+            self.block(|e| e.in_turn(value, others, default)),
+        )
     }
 
     fn bisect(&mut self, number: Atom, bounds: &[(Test, NodeId)], above: NodeId) -> End {
         let (lower, upper) = bounds.split_at(bounds.len() / 2);
         let Some((&(Test::NumberBelow(bound), below), upper)) = upper.split_first() else {
-            return self.go(Target::Node(above));
+            return self.go(TestTarget::Node(above));
         };
         let holds = self.b().compare(Width::Tagged, Cond::Lt, number, Atom::Int(bound.into()));
         End::branch(

@@ -30,7 +30,7 @@ pub(super) enum Node {
     Elsewhere,
 }
 
-struct Step {
+struct StartStep {
     vars: Vec<VarId>,
     /// How many items precede the first that follows it.
     end: usize,
@@ -41,7 +41,7 @@ pub(super) struct Uses {
     has_cases: bool,
     user: Node,
     edges: Vec<(Node, Node)>,
-    steps: Vec<Step>,
+    steps: Vec<StartStep>,
 }
 
 /// The cell's values.
@@ -59,7 +59,7 @@ fn adjacency(edges: impl Iterator<Item = (Node, Node)>) -> FxHashMap<Node, Vec<N
 }
 
 impl Uses {
-    pub fn new(module: &tree::Module) -> Self {
+    pub fn new(module: &tree::TypedModule) -> Self {
         let has_cases = module.decs.iter().any(|dec| matches!(dec, Dec::Case(_)));
         Self { has_cases, user: Node::Elsewhere, edges: Vec::new(), steps: Vec::new() }
     }
@@ -79,7 +79,7 @@ impl Uses {
     }
 
     pub fn end_step(&mut self, vars: Vec<VarId>, end: usize) {
-        self.steps.push(Step { vars, end });
+        self.steps.push(StartStep { vars, end });
     }
 
     /// For each user, the last value that it needs, through functions and classes, and the step that computes it.

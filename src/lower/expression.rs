@@ -295,7 +295,7 @@ impl<'t> Lowerer<'t> {
             Dec::Val { pat, exp, span } => match (matching::variable(pat), &exp.kind) {
                 (Some(var), ExpKind::Fn(lambda)) => self.local_functions(&[(var, lambda)]),
                 (Some(var), ExpKind::Var(place @ Place::Var(original)))
-                    if matches!(self.bindings[original.0 as usize], Binding::Function(_)) =>
+                    if matches!(self.bindings[original.0 as usize], Residence::Function(_)) =>
                 {
                     let function = self.binding(*place);
                     self.set(var, function);
@@ -308,7 +308,7 @@ impl<'t> Lowerer<'t> {
             Dec::Exception { var, name } => {
                 let name = self.string(name);
                 let tag = self.b.op(Op::NewRef(Element::Uniform), &[name], Rep::Value);
-                self.set(*var, Binding::Atom(tag));
+                self.set(*var, Residence::Atom(tag));
             }
             Dec::Classes(_) | Dec::Case(_) => unreachable!("classes and cases are at structure level"),
         }

@@ -12,15 +12,15 @@ use super::*;
 use crate::typing::tree::{ExpKind, Lambda, Pat, PatKind};
 
 /// A function that this module defines and can call directly.
-pub(super) struct Known<'t> {
+pub(super) struct OwnFunction<'t> {
     pub value: Atom,
     /// Takes the parameters of all the levels. With one level it is the function itself.
     pub worker: Callee,
-    pub levels: Vec<Stage<'t>>,
+    pub levels: Vec<CurriedStage<'t>>,
 }
 
 /// How a function takes one of its curried arguments.
-pub(super) struct Stage<'t> {
+pub(super) struct CurriedStage<'t> {
     /// The value, or its fields.
     pub reps: Reps,
     /// A pattern that leaves out something large. The worker takes just its variables, so that a partial application
@@ -97,15 +97,15 @@ impl<'t> Lowerer<'t> {
         smallvec![self.rep(shape)]
     }
 
-    fn arm_levels(&self, arms: &[Arm<'t>]) -> Vec<Stage<'t>> {
-        let column = |(index, first): (usize, &Pat)| Stage {
+    fn arm_levels(&self, arms: &[Arm<'t>]) -> Vec<CurriedStage<'t>> {
+        let column = |(index, first): (usize, &Pat)| CurriedStage {
             reps: self.level(first.shape, arms.iter().map(|arm| &arm.pats[index])),
             selection: None,
         };
         arms[0].pats.iter().enumerate().map(column).collect()
     }
 
-    pub(super) fn levels(&mut self, curried: &Curried<'t>) -> Vec<Stage<'t>> {
+    pub(super) fn levels(&mut self, curried: &Curried<'t>) -> Vec<CurriedStage<'t>> {
         let mut levels = Vec::new();
         for &pat in &curried.leading {
             let reps = self.level(pat.shape, std::iter::once(pat));
@@ -118,9 +118,9 @@ impl<'t> Lowerer<'t> {
                 _ => ignores_part(pat),
             };
             levels.push(if is_partial && matching::variables(pat).len() <= MAX_SELECTED {
-                Stage { reps: smallvec![self.rep(pat.shape)], selection: Some(pat) }
+                CurriedStage { reps: smallvec![self.rep(pat.shape)], selection: Some(pat) }
             } else {
-                Stage { reps, selection: None }
+                CurriedStage { reps, selection: None }
             });
         }
         levels.extend(self.arm_levels(&curried.arms));
@@ -151,7 +151,7 @@ impl<'t> Lowerer<'t> {
         let before: Vec<_> = vars.iter().map(|var| self.bindings[var.0 as usize].clone()).collect();
         self.bind(pat, value);
         let take = |(var, old): (VarId, _)| match mem::replace(&mut self.bindings[var.0 as usize], old) {
-            Binding::Atom(atom) => atom,
+            Residence::Atom(atom) => atom,
             _ => unreachable!("a pattern binds values"),
         };
         vars.into_iter().zip(before).map(take).collect()
@@ -174,7 +174,7 @@ impl<'t> Lowerer<'t> {
         var
     }
 
-    pub(super) fn worker(&mut self, curried: &Curried<'t>, levels: &[Stage]) -> Function {
+    pub(super) fn worker(&mut self, curried: &Curried<'t>, levels: &[CurriedStage]) -> Function {
         let (mut params, mut returns) = (Vec::new(), curried.ty);
         for level in levels {
             let [argument, result] = self.arrow(returns);
@@ -210,7 +210,12 @@ impl<'t> Lowerer<'t> {
     }
 
     /// The value of a function that has several levels.
-    pub(super) fn wrapper(&mut self, curried: &Curried<'t>, known: &Known, worker: &Function) -> Function {
+    pub(super) fn wrapper(
+        &mut self,
+        curried: &Curried<'t>,
+        known: &OwnFunction,
+        worker: &Function,
+    ) -> Function {
         // A partial application must not hold what the worker ignores.
         let mut ignored: FxHashSet<Var> =
             worker.params.iter().copied().filter(|it| !it.ty.is_bounded()).collect();
@@ -227,7 +232,7 @@ impl<'t> Lowerer<'t> {
     /// One closure inside another for each level. The innermost ends with `finish`, given all the parameters.
     fn nest(
         &mut self,
-        levels: &[Stage],
+        levels: &[CurriedStage],
         ty: IrType,
         result: Rep,
         wrapper: bool,
@@ -275,8 +280,8 @@ impl<'t> Lowerer<'t> {
             let levels = self.levels(&curried);
             let value = self.b.typed_var(Rep::Value, curried.ty);
             let worker = if levels.len() == 1 { value } else { self.b.typed_var(Rep::Value, curried.ty) };
-            let known = Rc::new(Known { value: value.into(), worker: Callee::Local(worker), levels });
-            self.set(var, Binding::Function(known.clone()));
+            let known = Rc::new(OwnFunction { value: value.into(), worker: Callee::Local(worker), levels });
+            self.set(var, Residence::Function(known.clone()));
             plans.push((self.info(var).name, curried, known, value, worker));
         }
         let mut functions = Vec::new();

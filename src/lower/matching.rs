@@ -148,7 +148,7 @@ impl<'t> Lowerer<'t> {
 
     fn bind_variable(&mut self, var: VarId, value: &Parts) {
         let value = self.word(value, self.info(var).shape);
-        self.set(var, Binding::Atom(value));
+        self.set(var, Residence::Atom(value));
     }
 
     /// Binds the variables of a pattern that is known to match.
@@ -223,7 +223,7 @@ impl<'t> Lowerer<'t> {
     pub(super) fn receive(&mut self, vars: &[VarId]) -> Vars {
         let param = |&var| {
             let param = self.var_of(self.info(var).shape);
-            self.set(var, Binding::Atom(param.into()));
+            self.set(var, Residence::Atom(param.into()));
             param
         };
         vars.iter().map(param).collect()

@@ -27,7 +27,7 @@ use ustr::Ustr;
 
 pub use self::decide::{Outcomes, decide};
 use self::early::{Node, Uses};
-use self::function::{Known, Stage};
+use self::function::{CurriedStage, OwnFunction};
 pub use self::parts::Parts;
 use crate::diagnostic::{Diagnostic, FileId, Span};
 use crate::ir::*;
@@ -45,7 +45,7 @@ fn is_spread(width: usize, form: RecordForm) -> bool {
 }
 
 /// Lowers a module that has no errors. Only a match that is too complex is refused.
-pub fn lower(module: &tree::Module, checked: &Checked) -> Result<Module, Diagnostic> {
+pub fn lower(module: &tree::TypedModule, checked: &Checked) -> Result<Module, Diagnostic> {
     let out = Module {
         name: module.name,
         part: module.part,
@@ -59,7 +59,7 @@ pub fn lower(module: &tree::Module, checked: &Checked) -> Result<Module, Diagnos
         statics: Statics::of(out.initialiser()),
         out,
         b: Builder::default(),
-        bindings: vec![Binding::Atom(Atom::UNIT); module.vars.len()],
+        bindings: vec![Residence::Atom(Atom::UNIT); module.vars.len()],
         types: vec![None; module.shapes.len()],
         files: FxHashMap::default(),
         uses: Uses::new(module),
@@ -75,13 +75,13 @@ pub fn lower(module: &tree::Module, checked: &Checked) -> Result<Module, Diagnos
 }
 
 struct Lowerer<'t> {
-    tree: &'t tree::Module,
+    tree: &'t tree::TypedModule,
     checked: &'t Checked,
     refusal: Option<Diagnostic>,
     out: Module,
     /// The top-level definition that is being written.
     b: Builder,
-    bindings: Vec<Binding<'t>>,
+    bindings: Vec<Residence<'t>>,
     /// For each shape that has been needed.
     types: Vec<Option<IrType>>,
     files: FxHashMap<FileId, u32>,
@@ -98,10 +98,10 @@ struct Lowerer<'t> {
 
 /// Where a variable's value is.
 #[derive(Clone)]
-enum Binding<'t> {
+enum Residence<'t> {
     Atom(Atom),
     Global(Symbol),
-    Function(Rc<Known<'t>>),
+    Function(Rc<OwnFunction<'t>>),
 }
 
 /// The static data of one declaration. It is numbered within that declaration, so that an edit to one renames
@@ -195,14 +195,14 @@ impl<'t> Lowerer<'t> {
         }
     }
 
-    fn set(&mut self, var: VarId, binding: Binding<'t>) {
+    fn set(&mut self, var: VarId, binding: Residence<'t>) {
         self.bindings[var.0 as usize] = binding;
     }
 
     /// Where a variable is, noting that the current definition uses it.
-    fn binding(&mut self, place: Place) -> Binding<'t> {
+    fn binding(&mut self, place: Place) -> Residence<'t> {
         match place {
-            Place::Imported(slot) => Binding::Global(slot),
+            Place::Imported(slot) => Residence::Global(slot),
             Place::Var(var) => {
                 if self.info(var).global.is_some() {
                     self.uses.note(Node::Var(var));
@@ -214,9 +214,9 @@ impl<'t> Lowerer<'t> {
 
     fn read(&mut self, place: Place, rep: Rep) -> Atom {
         match self.binding(place) {
-            Binding::Atom(atom) => atom,
-            Binding::Global(slot) => self.b.op(Op::GetGlobal(slot), &[], rep),
-            Binding::Function(known) => known.value,
+            Residence::Atom(atom) => atom,
+            Residence::Global(slot) => self.b.op(Op::GetGlobal(slot), &[], rep),
+            Residence::Function(known) => known.value,
         }
     }
 

@@ -32,8 +32,8 @@ impl Lowerer<'_> {
         let mut found: Vec<Option<(usize, Option<ShapeId>)>> = Vec::with_capacity(graph.places.len());
         for place in &graph.places {
             let key = match place {
-                graph::Place::Column(column) => Some((0, Descent::Position(*column))),
-                graph::Place::Inside(outer, step) => found[outer.0 as usize].map(|(parent, _)| {
+                graph::Occurrence::Column(column) => Some((0, Descent::Position(*column))),
+                graph::Occurrence::Inside(outer, step) => found[outer.0 as usize].map(|(parent, _)| {
                     let descent = match *step {
                         Step::Field { index, .. } | Step::ClassField { index, .. } | Step::Element(index) => {
                             Descent::Position(index)

@@ -25,7 +25,7 @@ impl<'t> Lowerer<'t> {
                     let name =
                         self.named_data(slot.derived("name"), Contents::String(name.as_bytes().into()));
                     let tag = self.named_data(slot.derived("tag"), Contents::Ref(name));
-                    self.set(*var, Binding::Atom(tag));
+                    self.set(*var, Residence::Atom(tag));
                     self.export_constant(*var, tag);
                 }
                 Dec::Classes(group) => self.classes(group),
@@ -50,11 +50,16 @@ impl<'t> Lowerer<'t> {
     }
 
     /// Binds `var` to a closed function, and gives the symbols of its value and of its worker.
-    fn declare_function(&mut self, var: VarId, levels: Vec<Stage<'t>>) -> (Rc<Known<'t>>, Symbol, Symbol) {
+    fn declare_function(
+        &mut self,
+        var: VarId,
+        levels: Vec<CurriedStage<'t>>,
+    ) -> (Rc<OwnFunction<'t>>, Symbol, Symbol) {
         let symbol = self.slot(var).derived("fn");
         let worker = if levels.len() == 1 { symbol } else { self.slot(var).derived("worker") };
-        let known = Rc::new(Known { value: Atom::Static(symbol), worker: Callee::Direct(worker), levels });
-        self.set(var, Binding::Function(known.clone()));
+        let known =
+            Rc::new(OwnFunction { value: Atom::Static(symbol), worker: Callee::Direct(worker), levels });
+        self.set(var, Residence::Function(known.clone()));
         self.export_constant(var, known.value);
         (known, symbol, worker)
     }
@@ -87,7 +92,7 @@ impl<'t> Lowerer<'t> {
         let function = self.eta_expand(operator);
         let (_, symbol, _) = self.declare_function(
             var,
-            vec![Stage { reps: function.params.iter().map(|it| it.rep).collect(), selection: None }],
+            vec![CurriedStage { reps: function.params.iter().map(|it| it.rep).collect(), selection: None }],
         );
         self.out.items.push(Item::Functions(vec![Definition { symbol, exported: false, function }]));
     }
@@ -124,7 +129,7 @@ impl<'t> Lowerer<'t> {
         if self.info(var).exported {
             let value = self.read(original, self.rep(self.info(var).shape));
             let value = self.ascribe(value, self.info(var).shape);
-            self.set(var, Binding::Atom(value));
+            self.set(var, Residence::Atom(value));
             self.store(var);
         }
         self.set(var, binding);
@@ -132,14 +137,14 @@ impl<'t> Lowerer<'t> {
 
     /// Moves a variable that the current step has bound to where later declarations can find it.
     fn store(&mut self, var: VarId) {
-        let Binding::Atom(value) = self.bindings[var.0 as usize] else { return };
+        let Residence::Atom(value) = self.bindings[var.0 as usize] else { return };
         if is_constant(value) {
             return self.export_constant(var, value);
         }
         let symbol = self.slot(var);
         self.out.globals.push(Global { symbol, exported: self.info(var).exported, constant: None });
         self.b.effect(Op::SetGlobal(symbol), &[value]);
-        self.set(var, Binding::Global(symbol));
+        self.set(var, Residence::Global(symbol));
     }
 }
 

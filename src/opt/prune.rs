@@ -41,7 +41,7 @@ pub struct LabelUsage {
 
 /// A group of functions being pruned.
 #[derive(Default)]
-struct Group {
+struct PrunedGroup {
     current: u32,
     /// From a function to one that it mentions.
     edges: Vec<(u32, u32)>,
@@ -60,7 +60,7 @@ pub struct Census {
     pub has_refs: bool,
     /// For the join points in scope that lose parameters, which ones they keep.
     kept_params: FxHashMap<Label, Vec<bool>>,
-    groups: Vec<Group>,
+    groups: Vec<PrunedGroup>,
     in_wrapper: bool,
 }
 
@@ -227,7 +227,7 @@ impl Census {
     /// Prunes the members that are used. Returns which those are, and which mentions which.
     fn reachable_members(&mut self, group: &mut [(Var, Function)]) -> (Vec<bool>, Vec<(u32, u32)>) {
         let depth = self.groups.len();
-        self.groups.push(Group::default());
+        self.groups.push(PrunedGroup::default());
         let mut pending = Vec::new();
         for (index, (var, _)) in (0..).zip(group.iter()) {
             self.vars[*var].member = Some((depth as u32, index));

@@ -13,7 +13,7 @@ use crate::ir::{Atom, Atoms, Block, Element, End, IrType, Join, Label, Op, Rep, 
 const MAX_IN_SCOPE: usize = 24;
 
 pub fn run(unit: &mut Unit) -> bool {
-    let mut survey = Survey::default();
+    let mut survey = RefSurvey::default();
     survey.block(&unit.function.body, Region::default());
     survey.cells.retain(|&var, cell| cell.local_uses == unit.census.vars[var].uses);
     if survey.cells.is_empty() {
@@ -46,7 +46,7 @@ struct Cell {
 }
 
 #[derive(Default)]
-struct Survey {
+struct RefSurvey {
     cells: FxHashMap<Var, Cell>,
     /// Counts writes in the order they are met.
     time: u32,
@@ -54,7 +54,7 @@ struct Survey {
     spans: FxHashMap<Label, (u32, u32)>,
 }
 
-impl Survey {
+impl RefSurvey {
     fn block(&mut self, block: &Block, region: Region) {
         for stmt in &block.stmts {
             match stmt {
@@ -99,10 +99,10 @@ impl Survey {
 }
 
 /// The promoted refs in scope, outermost first, with their current values.
-type Values = Vec<(Var, Atom)>;
+type RefValues = Vec<(Var, Atom)>;
 
 struct Promoter<'a> {
-    survey: Survey,
+    survey: RefSurvey,
     supply: &'a mut Supply,
     /// For each join point, the places in `Values` that it takes as extra parameters.
     carried: FxHashMap<Label, Vec<usize>>,
@@ -110,7 +110,7 @@ struct Promoter<'a> {
 }
 
 impl Promoter<'_> {
-    fn block(&mut self, block: &mut Block, mut values: Values) {
+    fn block(&mut self, block: &mut Block, mut values: RefValues) {
         block.stmts.retain_mut(|stmt| self.absorb(stmt, &mut values));
         block.functions_mut().for_each(|(_, function)| self.block(&mut function.body, Vec::new()));
         match &mut block.end {
@@ -150,7 +150,7 @@ impl Promoter<'_> {
 
     /// Accounts in `values` for a statement on a promoted ref, and says whether anything of it is left. The values
     /// are uniform, so an operation on a flat real becomes one that boxes or unboxes it.
-    fn absorb(&mut self, stmt: &mut Stmt, values: &mut Values) -> bool {
+    fn absorb(&mut self, stmt: &mut Stmt, values: &mut RefValues) -> bool {
         let Stmt::Let { var, op, args, .. } = stmt else { return true };
         let place = || values.iter().position(|&(cell, _)| args[0] == cell.into());
         let (place, element) = match *op {

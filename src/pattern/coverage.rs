@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Place, PlaceId};
+use super::graph::{Occurrence, PlaceId};
 use super::hierarchy::{ClassKind, Hierarchy, Seal};
 use super::identity::ClassId;
 use super::matrix::{self, Matrix, RowId, STEP_LIMIT, TooComplex};
@@ -169,7 +169,7 @@ impl<'a> Search<'a> {
     }
 
     fn describe(&mut self, column: u32, patterns: Vec<&Pattern>, choices: &Choices) -> Gap {
-        let place = self.matrix.place(Place::Column(column));
+        let place = self.matrix.place(Occurrence::Column(column));
         let mut unknown = Vec::new();
         let (example, general) = self.describe_at(place, patterns, choices, &mut unknown);
         Gap { example, general, unknown }

@@ -14,7 +14,7 @@ pub struct NodeId(pub u32);
 
 /// A part of the matched values. A node mentions one only after the tests that show it to exist.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Place {
+pub enum Occurrence {
     /// The value that this column of patterns is matched against.
     Column(u32),
     Inside(PlaceId, Step),
@@ -84,7 +84,7 @@ impl std::hash::Hash for Test {
 #[derive(Clone, Debug)]
 pub struct Graph {
     /// Each comes after the place it is inside.
-    pub places: Vec<Place>,
+    pub places: Vec<Occurrence>,
     /// Each comes after the nodes it leads to, and all can be reached from the last, which is the root.
     pub nodes: Vec<Decision>,
 }
@@ -108,7 +108,11 @@ impl Decision {
 
 impl Graph {
     /// The graph of the nodes that can be reached from `root`, renumbered.
-    pub fn reachable(places: Vec<Place>, root: NodeId, mut node: impl FnMut(NodeId) -> Decision) -> Self {
+    pub fn reachable(
+        places: Vec<Occurrence>,
+        root: NodeId,
+        mut node: impl FnMut(NodeId) -> Decision,
+    ) -> Self {
         let mut graph = Graph { places, nodes: Vec::new() };
         graph.copy(root, &mut node, &mut FxHashMap::default());
         graph
@@ -142,7 +146,7 @@ impl Graph {
         &self.nodes[id.0 as usize]
     }
 
-    pub fn place(&self, id: PlaceId) -> &Place {
+    pub fn place(&self, id: PlaceId) -> &Occurrence {
         &self.places[id.0 as usize]
     }
 }

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::graph::{Place, PlaceId, Step};
+use super::graph::{Occurrence, PlaceId, Step};
 use super::hierarchy::Hierarchy;
 use super::term::{Head, Part, Pattern, PatternNode};
 
@@ -54,7 +54,7 @@ struct BoundPart {
 
 pub(super) struct Matrix<'a> {
     pub hierarchy: &'a Hierarchy,
-    pub places: Set<Place>,
+    pub places: Set<Occurrence>,
     rows: Set<Row<'a>>,
     bindings: Set<BoundPart>,
     pub budget: usize,
@@ -74,7 +74,7 @@ impl<'a> Matrix<'a> {
         &self.rows[id.0 as usize]
     }
 
-    pub fn place(&mut self, place: Place) -> PlaceId {
+    pub fn place(&mut self, place: Occurrence) -> PlaceId {
         PlaceId(self.places.insert_full(place).0 as u32)
     }
 
@@ -91,7 +91,7 @@ impl<'a> Matrix<'a> {
             Head::Vector(_) => Step::Element(part.index),
             Head::Constant(_) | Head::Or | Head::Bind(_) => return place,
         };
-        self.place(Place::Inside(place, step))
+        self.place(Occurrence::Inside(place, step))
     }
 
     pub fn bindings(&self, row: RowId) -> Vec<(u32, PlaceId)> {
@@ -110,7 +110,7 @@ impl<'a> Matrix<'a> {
         out: &mut Vec<RowId>,
     ) -> Result<(), TooComplex> {
         let mut work: Vec<_> =
-            patterns.map(|(column, pattern)| (self.place(Place::Column(column)), pattern)).collect();
+            patterns.map(|(column, pattern)| (self.place(Occurrence::Column(column)), pattern)).collect();
         work.reverse();
         self.extend(Row { index, tests: SmallVec::new(), bound: None }, work, out)
     }

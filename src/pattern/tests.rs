@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::graph::{Decision, Graph, Place, PlaceId, Step, Test};
+use super::graph::{Decision, Graph, Occurrence, PlaceId, Step, Test};
 use super::hierarchy::{Class, ClassKind, Hierarchy, Seal, World};
 use super::identity::ClassId;
 use super::overlap::Overlaps;
@@ -194,9 +194,9 @@ impl Oracle<'_> {
 
 fn at<'v>(graph: &Graph, place: PlaceId, columns: &'v [Arc<Sample>]) -> &'v Sample {
     match *graph.place(place) {
-        Place::Column(column) => &columns[column as usize],
-        Place::Inside(outer, Step::Field { index, .. }) => &at(graph, outer, columns).1[index as usize],
-        Place::Inside(outer, _) => &at(graph, outer, columns).1[0],
+        Occurrence::Column(column) => &columns[column as usize],
+        Occurrence::Inside(outer, Step::Field { index, .. }) => &at(graph, outer, columns).1[index as usize],
+        Occurrence::Inside(outer, _) => &at(graph, outer, columns).1[0],
     }
 }
 

@@ -30,7 +30,7 @@ nodes! {
         pub span: Span,
     }
 
-    pub enum Literal {
+    pub enum LiteralSyntax {
         Int(BigInt),
         Word(BigInt),
         /// In Rust's syntax, so that it is rounded once, when its precision is known.
@@ -55,63 +55,63 @@ nodes! {
         Owner(Box<TyExp>),
     }
 
-    pub struct Pat {
-        pub kind: PatKind,
+    pub struct PatSyntax {
+        pub kind: PatForm,
         pub span: Span,
     }
 
-    pub enum PatKind {
+    pub enum PatForm {
         Wildcard,
         /// Never a real.
-        Literal(Literal),
+        Literal(LiteralSyntax),
         /// A variable or a constructor without an argument.
         Name(Path),
         /// A constructor or a class. An infix constructor is applied to a pair.
-        Apply(Path, Box<Pat>),
+        Apply(Path, Box<PatSyntax>),
         /// Puns are expanded. `flexible` is a closing `...`.
-        Record { fields: Vec<(Name, Pat)>, flexible: bool },
+        Record { fields: Vec<(Name, PatSyntax)>, flexible: bool },
         /// None, or two or more components.
-        Tuple(Vec<Pat>),
-        List(Vec<Pat>),
-        Vector(Vec<Pat>),
-        Typed(Box<Pat>, Box<TyExp>),
+        Tuple(Vec<PatSyntax>),
+        List(Vec<PatSyntax>),
+        Vector(Vec<PatSyntax>),
+        Typed(Box<PatSyntax>, Box<TyExp>),
         /// `name [: ty] as pat`.
-        Layered(Name, Option<Box<TyExp>>, Box<Pat>),
+        Layered(Name, Option<Box<TyExp>>, Box<PatSyntax>),
         /// Two or more alternatives.
-        Or(Vec<Pat>),
+        Or(Vec<PatSyntax>),
     }
 
-    pub struct Exp {
-        pub kind: ExpKind,
+    pub struct ExpSyntax {
+        pub kind: ExpForm,
         pub span: Span,
     }
 
-    pub enum ExpKind {
-        Literal(Literal),
+    pub enum ExpForm {
+        Literal(LiteralSyntax),
         Name(Path),
         /// `'a Box` or `('a, 'b) pair`, in the papers' spelling: a name with its type variables written out.
         Instance(Vec<Name>, Box<Path>),
         /// `#label`.
         Selector(Name),
         /// Puns are expanded.
-        Record(Vec<(Name, Exp)>),
+        Record(Vec<(Name, ExpSyntax)>),
         /// None, or two or more components.
-        Tuple(Vec<Exp>),
-        List(Vec<Exp>),
-        Vector(Vec<Exp>),
+        Tuple(Vec<ExpSyntax>),
+        List(Vec<ExpSyntax>),
+        Vector(Vec<ExpSyntax>),
         /// Two or more expressions.
-        Sequence(Vec<Exp>),
-        Let(Vec<Dec>, Box<Exp>),
+        Sequence(Vec<ExpSyntax>),
+        Let(Vec<DecSyntax>, Box<ExpSyntax>),
         /// With `infix`, the function is a name that stood between the two halves of the argument, a pair.
-        Apply { function: Box<Exp>, argument: Box<Exp>, infix: bool },
-        Typed(Box<Exp>, Box<TyExp>),
-        Andalso(Box<Exp>, Box<Exp>),
-        Orelse(Box<Exp>, Box<Exp>),
-        Handle(Box<Exp>, Vec<Rule>),
-        Raise(Box<Exp>),
-        If(Box<Exp>, Box<Exp>, Box<Exp>),
-        While(Box<Exp>, Box<Exp>),
-        Case(Box<Exp>, Vec<Rule>),
+        Apply { function: Box<ExpSyntax>, argument: Box<ExpSyntax>, infix: bool },
+        Typed(Box<ExpSyntax>, Box<TyExp>),
+        Andalso(Box<ExpSyntax>, Box<ExpSyntax>),
+        Orelse(Box<ExpSyntax>, Box<ExpSyntax>),
+        Handle(Box<ExpSyntax>, Vec<Rule>),
+        Raise(Box<ExpSyntax>),
+        If(Box<ExpSyntax>, Box<ExpSyntax>, Box<ExpSyntax>),
+        While(Box<ExpSyntax>, Box<ExpSyntax>),
+        Case(Box<ExpSyntax>, Vec<Rule>),
         Fn(Vec<Rule>),
         /// Only in the body of a case.
         Resend,
@@ -124,8 +124,8 @@ nodes! {
     }
 
     pub struct Rule {
-        pub pat: Pat,
-        pub body: Exp,
+        pub pat: PatSyntax,
+        pub body: ExpSyntax,
     }
 
     pub struct Foreign {
@@ -137,7 +137,7 @@ nodes! {
     }
 
     /// A declaration of any level. The parser allows each kind only where it belongs.
-    pub struct Dec {
+    pub struct DecSyntax {
         pub kind: DecKind,
         pub span: Span,
     }
@@ -151,9 +151,9 @@ nodes! {
         Datatype(Datatypes),
         /// `datatype name = datatype path`.
         Replicate(Name, Path),
-        Abstype(Datatypes, Vec<Dec>),
+        Abstype(Datatypes, Vec<DecSyntax>),
         Exception(Vec<ExnBind>),
-        Local(Vec<Dec>, Vec<Dec>),
+        Local(Vec<DecSyntax>, Vec<DecSyntax>),
         Open(Vec<Path>),
 
         // Never inside an expression.
@@ -188,21 +188,21 @@ nodes! {
     }
 
     pub struct ValBind {
-        pub pat: Pat,
-        pub exp: Exp,
+        pub pat: PatSyntax,
+        pub exp: ExpSyntax,
     }
 
     /// The clauses all have the same number of patterns, at least one.
     pub struct FunBind {
         pub name: Name,
-        pub clauses: Vec<Clause>,
+        pub clauses: Vec<ClauseSyntax>,
         pub span: Span,
     }
 
-    pub struct Clause {
-        pub pats: Vec<Pat>,
+    pub struct ClauseSyntax {
+        pub pats: Vec<PatSyntax>,
         pub result: Option<TyExp>,
-        pub body: Exp,
+        pub body: ExpSyntax,
         /// From the function's name to the end of the body.
         pub span: Span,
     }
@@ -252,7 +252,7 @@ nodes! {
         /// Always a `TyKind::Apply`.
         pub ty: TyExp,
         /// `()`, one value or a tuple; `None` when no parentheses are written.
-        pub argument: Option<Exp>,
+        pub argument: Option<ExpSyntax>,
     }
 
     /// `label [: ty] [= exp]`. In a declaration, a field with no `init` keeps the constructor parameter of
@@ -260,7 +260,7 @@ nodes! {
     pub struct FieldBind {
         pub label: Name,
         pub ty: Option<TyExp>,
-        pub init: Option<Exp>,
+        pub init: Option<ExpSyntax>,
     }
 
     pub struct InterfaceBind {
@@ -283,7 +283,7 @@ nodes! {
         pub relaxed: bool,
         pub tyvars: ValueTyvars,
         pub function: Path,
-        pub clauses: Vec<Clause>,
+        pub clauses: Vec<ClauseSyntax>,
     }
 
     /// An ascription on the name has become one on the body.
@@ -298,12 +298,12 @@ nodes! {
     }
 
     pub enum StrExpKind {
-        Struct(Vec<Dec>),
+        Struct(Vec<DecSyntax>),
         Name(Path),
         Ascribe { body: Box<StrExp>, signature: Box<SigExp>, opaque: bool },
         /// An argument written as declarations has become a `struct`.
         Apply(Name, Box<StrExp>),
-        Let(Vec<Dec>, Box<StrExp>),
+        Let(Vec<DecSyntax>, Box<StrExp>),
     }
 
     pub struct SigBind {
@@ -354,7 +354,7 @@ nodes! {
         Interface(Box<InterfaceBind>),
         Extensible(Box<ExtensibleBind>),
         /// `[relaxed] extend fun tyvars function pat | function pat ..`: one case for each pattern.
-        Extend { relaxed: bool, tyvars: ValueTyvars, function: Path, pats: Vec<Pat> },
+        Extend { relaxed: bool, tyvars: ValueTyvars, function: Path, pats: Vec<PatSyntax> },
         /// It has a syntax error, which has been reported.
         Unreadable,
     }
@@ -368,7 +368,7 @@ nodes! {
     /// The top-level declarations between two semicolons. Overloading and flexible records are resolved by
     /// its end.
     pub struct DecGroup {
-        pub decs: Vec<Dec>,
+        pub decs: Vec<DecSyntax>,
     }
 }
 

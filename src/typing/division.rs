@@ -10,8 +10,8 @@ use ustr::Ustr;
 
 use super::translate::Translate;
 use super::tree::{
-    ClassLayout, Dec, ExnTag, Exp, ExpKind, Extensible, Handover, Laid, Module, Pat, PatKind, Place, Shape,
-    ShapeId, VarId, VarInfo,
+    ClassLayout, Dec, ExnTag, Exp, ExpKind, Extensible, Handover, Laid, Pat, PatKind, Place, Shape, ShapeId,
+    TypedModule, VarId, VarInfo,
 };
 use crate::layout::{ConInfo, Constructor};
 use crate::pattern::identity::CaseId;
@@ -22,7 +22,7 @@ const PART_SIZE: usize = 1000;
 /// A module stays whole unless its applications come to this many nodes.
 const DIVIDED_SIZE: usize = 4000;
 
-impl Module {
+impl TypedModule {
     /// A functor tends to declare much more than one application needs.
     pub fn drop_unused(&mut self) {
         let mut is_used: Vec<_> = self.vars.iter().map(|var| var.exported).collect();
@@ -74,7 +74,7 @@ pub struct ModulePart {
 }
 
 pub struct Division<'m> {
-    module: &'m Module,
+    module: &'m TypedModule,
     /// The last is the module's own object, which starts the others. It has all that concerns dispatch, since
     /// guarding cases against values that are not ready takes one view of them and of what may call them.
     pub sections: Vec<ModulePart>,
@@ -86,7 +86,7 @@ pub struct Division<'m> {
 
 impl<'m> Division<'m> {
     /// There is none if the module is better left whole.
-    pub fn of(module: &'m Module) -> Option<Self> {
+    pub fn of(module: &'m TypedModule) -> Option<Self> {
         // A glue case can be entered at any time, and must know whether its module has started.
         let is_glue = |dec: &Dec| matches!(dec, Dec::Case(case) if case.is_glue());
         let divisible = module.precis.split(|precis| precis.dispatches).next()?;
@@ -140,7 +140,7 @@ impl<'m> Division<'m> {
 
     /// A part as a module of its own, with the whole's name. Its variables and shapes are numbered afresh, so it does
     /// not change with the others.
-    pub fn extract(&self, section: usize) -> Module {
+    pub fn extract(&self, section: usize) -> TypedModule {
         Extractor::new(self, section, None).run().0
     }
 
@@ -168,7 +168,7 @@ struct Families {
 struct Extractor<'d> {
     division: &'d Division<'d>,
     section: usize,
-    out: Module,
+    out: TypedModule,
     handover: Handover,
     vars: FxHashMap<VarId, VarId>,
     shapes: FxHashMap<ShapeId, ShapeId>,
@@ -181,15 +181,15 @@ impl<'d> Extractor<'d> {
     fn new(division: &'d Division, section: usize, families: Option<Families>) -> Self {
         let name = division.sections[section].name;
         let part = (!name.is_empty()).then_some(name);
-        let out = Module { name: division.module.name, part, ..Module::default() };
+        let out = TypedModule { name: division.module.name, part, ..TypedModule::default() };
         let (handover, vars, shapes, type_variables) = Default::default();
         Self { division, section, out, handover, vars, shapes, type_variables, families }
     }
 
-    fn run(mut self) -> (Module, Option<Families>) {
+    fn run(mut self) -> (TypedModule, Option<Families>) {
         let decs = &self.division.module.decs[self.division.sections[self.section].decs.clone()];
         self.out.decs = decs.iter().map(|dec| self.dec(dec)).collect();
-        (Module { handover: Some(self.handover), ..self.out }, self.families)
+        (TypedModule { handover: Some(self.handover), ..self.out }, self.families)
     }
 
     fn place(&mut self, place: Place) -> Place {

@@ -9,7 +9,7 @@ use super::expand::{Expander, Expansion};
 use super::interface::{Exporter, Importer, Laying};
 use super::layouts::Layouts;
 use super::symbols::qualify;
-use super::tree::Module;
+use super::tree::TypedModule;
 use super::{Elaborated, TypingOptions};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::symbol::ModuleName;
@@ -59,7 +59,7 @@ pub fn finish(
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
     Elaborated {
         failed,
-        module: Module { name, shapes: layouts.into_shapes(), ..module },
+        module: TypedModule { name, shapes: layouts.into_shapes(), ..module },
         declarations,
         exported,
         consulted: importer.consulted(),

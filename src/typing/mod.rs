@@ -57,7 +57,7 @@ pub struct TypingOptions {
 pub struct Elaborated {
     /// It may have no errors of its own, if they all follow from ones that were reported earlier.
     pub failed: bool,
-    pub module: tree::Module,
+    pub module: tree::TypedModule,
     pub declarations: declared::Declarations,
     pub exported: Exported,
     /// The modules whose interfaces were read.

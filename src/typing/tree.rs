@@ -47,7 +47,7 @@ impl Stage for Laid {
 }
 
 #[derive(Debug, Default, Serialize)]
-pub struct Module {
+pub struct TypedModule {
     pub name: ModuleName,
     /// For a part of a divided module, but the last: its name.
     pub part: Option<Ustr>,
@@ -90,7 +90,7 @@ pub struct Handover {
     pub inherited: BTreeMap<Symbol, bool>,
 }
 
-impl Module {
+impl TypedModule {
     /// Any shape but a record's counts as uniform.
     pub fn record_form(&self, shape: ShapeId) -> RecordForm {
         let Shape::Record(fields) = &self.shapes[shape.0 as usize] else { return RecordForm::Uniform };

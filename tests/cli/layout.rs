@@ -52,7 +52,8 @@ fn declared_types(text: &str) -> impl Iterator<Item = &str> {
     text.lines().filter_map(|line| {
         let mut words = line.split_whitespace().skip_while(|word| word.starts_with("pub"));
         let keyword = words.next()?;
-        let declares = ["struct", "enum", "trait"].contains(&keyword) || keyword == "type" && !line.starts_with(' ');
+        let declares =
+            ["struct", "enum", "trait"].contains(&keyword) || keyword == "type" && !line.starts_with(' ');
         let name = words.next()?.split(|c: char| !c.is_alphanumeric()).next()?;
         (declares && name.starts_with(char::is_uppercase)).then_some(name)
     })
@@ -60,9 +61,13 @@ fn declared_types(text: &str) -> impl Iterator<Item = &str> {
 
 #[test]
 fn no_two_types_share_a_name() {
-    assert_eq!(declared_types("pub(super) struct A<T>(T);\n    type B = A;\ntype C = A;").collect::<Vec<_>>(), ["A", "C"]);
+    assert_eq!(
+        declared_types("pub(super) struct A<T>(T);\n    type B = A;\ntype C = A;").collect::<Vec<_>>(),
+        ["A", "C"]
+    );
     let mut homes = HashMap::new();
-    for path in files_below(&repository("src")).iter().filter(|path| path.extension() == Some("rs".as_ref())) {
+    for path in files_below(&repository("src")).iter().filter(|path| path.extension() == Some("rs".as_ref()))
+    {
         for name in declared_types(&fs::read_to_string(path).unwrap()) {
             let first = homes.insert(name.to_owned(), path.clone());
             assert_eq!(first, None, "{} declares `{name}` too", path.display());

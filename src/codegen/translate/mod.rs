@@ -73,7 +73,7 @@ impl fmt::Display for Target {
 }
 
 /// What a Cranelift source location stands for.
-pub struct Place {
+pub struct CodePlace {
     pub loc: Loc,
     /// Set if it is that of one piece of code alone, which must be found again after Cranelift has run.
     pub role: Option<Role>,
@@ -100,7 +100,7 @@ pub struct Clif {
     /// Indexed by external name.
     pub targets: IndexSet<Target, FxBuildHasher>,
     /// Indexed by source location.
-    pub places: Vec<Place>,
+    pub places: Vec<CodePlace>,
     pub spill_area: Option<StackSlot>,
     /// Whether it takes or passes arguments on the stack, or makes a call that expects a frame.
     pub needs_frame: bool,
@@ -202,7 +202,7 @@ struct Translator<'a> {
     state: State,
     slots: Slots,
     targets: IndexSet<Target, FxBuildHasher>,
-    places: Vec<Place>,
+    places: Vec<CodePlace>,
     loc: Loc,
     callees: FxHashMap<(Target, Signature), clif::FuncRef>,
     /// Booleans and tags as they were before tagging, which is how a branch wants them.
@@ -258,7 +258,7 @@ impl Translator<'_> {
 
     fn mark(&mut self, role: Option<Role>) {
         self.at.set_srcloc(SourceLoc::new(self.places.len() as u32));
-        self.places.push(Place { loc: self.loc, role });
+        self.places.push(CodePlace { loc: self.loc, role });
     }
 
     /// Gives what `emit` emits a source location of its own. That is what ties a call's roots to its return address.

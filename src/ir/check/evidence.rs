@@ -48,7 +48,7 @@ struct Excluded {
 
 /// How a variable was bound.
 #[derive(Clone, Copy)]
-pub enum Origin<'m> {
+pub enum Genesis<'m> {
     Op(&'m Op, &'m [Atom]),
     /// By the join point that this step enters, in this position.
     Param(usize, usize),
@@ -67,7 +67,7 @@ struct Route {
 #[derive(Default)]
 pub struct Evidence<'m> {
     steps: Vec<Passage<'m>>,
-    origins: FxHashMap<u32, (Origin<'m>, IrType)>,
+    origins: FxHashMap<u32, (Genesis<'m>, IrType)>,
     routes: FxHashMap<Var, Route>,
     /// Each sequence of steps is an earlier one and the index of a field.
     sequences: RefCell<IndexSet<(usize, i64), FxBuildHasher>>,
@@ -75,14 +75,14 @@ pub struct Evidence<'m> {
 }
 
 impl<'m> Evidence<'m> {
-    pub fn bind(&mut self, var: Var, origin: Origin<'m>) {
+    pub fn bind(&mut self, var: Var, origin: Genesis<'m>) {
         self.origins.insert(var.index, (origin, var.ty));
         let (object, index) = match origin {
-            Origin::Op(&(Op::Field(index, _) | Op::UnknownField { index, .. }), &[object]) => {
+            Genesis::Op(&(Op::Field(index, _) | Op::UnknownField { index, .. }), &[object]) => {
                 (object, index.into())
             }
-            Origin::Op(Op::GetRef(_), &[object]) => (object, 0),
-            Origin::Op(Op::Get(_), &[object, Atom::Int(index)]) => (object, index),
+            Genesis::Op(Op::GetRef(_), &[object]) => (object, 0),
+            Genesis::Op(Op::Get(_), &[object, Atom::Int(index)]) => (object, index),
             _ => return,
         };
         self.routes.insert(var, self.further(self.route(object), index));
@@ -111,8 +111,8 @@ impl<'m> Evidence<'m> {
         )
     }
 
-    pub fn origin(&self, atom: Atom) -> Origin<'m> {
-        atom.var().and_then(|var| self.origins.get(&var.index)).map_or(Origin::Other, |bound| bound.0)
+    pub fn origin(&self, atom: Atom) -> Genesis<'m> {
+        atom.var().and_then(|var| self.origins.get(&var.index)).map_or(Genesis::Other, |bound| bound.0)
     }
 
     pub fn test(&mut self, before: Trail, on: Atom, key: Option<i64>, arms: &'m [(i64, Block)]) -> Trail {
@@ -188,8 +188,8 @@ impl<'m> Evidence<'m> {
     fn holds(&self, subject: Var, claim: Claim, excluded: &Excluded, types: &TypeTable) -> bool {
         let (origin, ty) = self.origins[&subject.index];
         match (claim, origin) {
-            (_, Origin::Op(Op::Cast, _)) => true,
-            (Claim::Constructor(it), Origin::Op(&Op::Record(layout), _))
+            (_, Genesis::Op(Op::Cast, _)) => true,
+            (Claim::Constructor(it), Genesis::Op(&Op::Record(layout), _))
                 if layout == Layout::Tag(it.tag.into()) =>
             {
                 true
@@ -199,8 +199,10 @@ impl<'m> Evidence<'m> {
                     && excluded.tags.iter().filter(|&&tag| tag != i64::from(it.tag)).count() + 1
                         >= it.objects.into()
             }
-            (Claim::Payload, origin) => matches!(origin, Origin::Op(Op::Record(_), [_, _])),
-            (Claim::Fields(count), Origin::Op(Op::Record(_), fields)) if fields.len() as u32 >= count => true,
+            (Claim::Payload, origin) => matches!(origin, Genesis::Op(Op::Record(_), [_, _])),
+            (Claim::Fields(count), Genesis::Op(Op::Record(_), fields)) if fields.len() as u32 >= count => {
+                true
+            }
             (Claim::Fields(count), _) => has_fields(types.name(ty), count, types),
         }
     }
@@ -253,8 +255,8 @@ impl<'m> Evidence<'m> {
             return Some(None);
         }
         match self.origin(answer) {
-            Origin::Op(op, args) => (self.route(*args.first()?) == subject).then_some(Some(op)),
-            Origin::Param(step, position) => {
+            Genesis::Op(op, args) => (self.route(*args.first()?) == subject).then_some(Some(op)),
+            Genesis::Param(step, position) => {
                 let Passage::Join { params, jumps } = &self.steps[step] else { return None };
                 jumps.iter().try_fold(None, |found, &(_, args)| {
                     let subject = self.passed(params, args, subject)?;
@@ -262,7 +264,7 @@ impl<'m> Evidence<'m> {
                     (found.is_none() || asked.is_none() || found == asked).then_some(found.or(asked))
                 })
             }
-            Origin::Other => None,
+            Genesis::Other => None,
         }
     }
 }

@@ -12,10 +12,10 @@ use std::mem;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::*;
-use evidence::{Claim, Evidence, Origin, Trail};
+use evidence::{Claim, Evidence, Genesis, Trail};
 use representations::{accepts, agree, all_agree, c_accepts};
 
-type Checked = Result<(), String>;
+type Verdict = Result<(), String>;
 
 macro_rules! ensure {
     ($holds:expr, $($message:tt)*) => {
@@ -36,7 +36,7 @@ enum Defined<'m> {
 
 type Symbols<'m> = FxHashMap<Symbol, Defined<'m>>;
 
-pub fn check(module: &Module) -> Checked {
+pub fn check(module: &Module) -> Verdict {
     let definitions = module.items.iter().flat_map(Item::definitions);
     let defined = (definitions.clone().map(|it| (it.symbol, Defined::Function(&it.function))))
         .chain(module.globals.iter().map(|global| (global.symbol, Defined::Global)))
@@ -80,7 +80,7 @@ pub fn check(module: &Module) -> Checked {
 
 /// Checks a closed function, knowing nothing of the symbols it names. It also proves that each read comes after its
 /// test, which cannot be done once closure conversion has put the two in different functions.
-pub fn check_function(function: &Function, types: &TypeTable) -> Checked {
+pub fn check_function(function: &Function, types: &TypeTable) -> Verdict {
     let symbols = Symbols::default();
     let mut checker = Checker::new(&symbols, types);
     checker.function(function)?;
@@ -97,12 +97,12 @@ struct Checker<'m> {
     scope: Vec<u32>,
     locals: FxHashMap<u32, &'m Function>,
     bound_labels: FxHashSet<Label>,
-    frame: Frame<'m>,
+    frame: CheckedFrame<'m>,
 }
 
 /// What does not reach into a nested function.
 #[derive(Default)]
-struct Frame<'m> {
+struct CheckedFrame<'m> {
     /// Each with its step in the evidence.
     labels: FxHashMap<Label, (&'m Vars, usize)>,
     results: &'m [Rep],
@@ -114,7 +114,7 @@ fn reps<T: Copy + Into<Atom>>(items: &[T]) -> Reps {
     items.iter().map(|&item| item.into().rep()).collect()
 }
 
-fn expect(what: impl Display, found: &[Rep], wanted: &[Rep]) -> Checked {
+fn expect(what: impl Display, found: &[Rep], wanted: &[Rep]) -> Verdict {
     ensure!(all_agree(found, wanted), "{what}: found {found:?} where {wanted:?} is needed");
     Ok(())
 }
@@ -130,11 +130,11 @@ impl<'m> Checker<'m> {
             scope: Vec::new(),
             locals: FxHashMap::default(),
             bound_labels: FxHashSet::default(),
-            frame: Frame::default(),
+            frame: CheckedFrame::default(),
         }
     }
 
-    fn bind(&mut self, vars: &[Var], origin: impl Fn(usize) -> Origin<'m>) -> Checked {
+    fn bind(&mut self, vars: &[Var], origin: impl Fn(usize) -> Genesis<'m>) -> Verdict {
         for (position, &var) in vars.iter().enumerate() {
             ensure!(self.vars.insert(var.index, (var, true)).is_none(), "{var} is bound twice");
             self.flows(var.into(), IrType::of_rep(var.rep))?;
@@ -145,24 +145,24 @@ impl<'m> Checker<'m> {
     }
 
     /// Checks that `atom` can be a value of the type `ty`.
-    fn flows(&self, atom: Atom, ty: IrType) -> Checked {
+    fn flows(&self, atom: Atom, ty: IrType) -> Verdict {
         let printer = IrPrinter::new(self.types);
         ensure!(atom.ty().agrees_with(ty), "{atom} is {}, not {}", printer.ty(atom.ty()), printer.ty(ty));
         Ok(())
     }
 
-    fn all_flow(&self, args: &[Atom], params: &[Var]) -> Checked {
+    fn all_flow(&self, args: &[Atom], params: &[Var]) -> Verdict {
         args.iter().zip(params).try_for_each(|(&arg, param)| self.flows(arg, param.ty))
     }
 
     /// Checks that the type of `atom` says that it is a `needed`, and does not merely allow it.
-    fn promises(&self, atom: Atom, needed: IrType) -> Checked {
+    fn promises(&self, atom: Atom, needed: IrType) -> Verdict {
         ensure!(atom.var().is_none() || !atom.ty().is_opaque(), "nothing says what may be done with {atom}");
         self.flows(atom, needed)
     }
 
     /// Checks what an operation reads against the type of its operand.
-    fn read(&mut self, result: Var, op: &Op, args: &[Atom]) -> Checked {
+    fn read(&mut self, result: Var, op: &Op, args: &[Atom]) -> Verdict {
         let (Some(needed), Some(&Atom::Var(object))) = (op.reads(result.rep), args.first()) else {
             return Ok(());
         };
@@ -189,7 +189,7 @@ impl<'m> Checker<'m> {
         Ok(())
     }
 
-    fn in_scope(&mut self, var: Var) -> Checked {
+    fn in_scope(&mut self, var: Var) -> Verdict {
         let Some(&(bound, true)) = self.vars.get(&var.index) else {
             return Err(format!("{var} is not in scope"));
         };
@@ -203,7 +203,7 @@ impl<'m> Checker<'m> {
         self.flows(bound.into(), var.ty)
     }
 
-    fn atoms(&mut self, atoms: &[Atom]) -> Checked {
+    fn atoms(&mut self, atoms: &[Atom]) -> Verdict {
         for &atom in atoms {
             let function = match atom {
                 Atom::Var(var) => {
@@ -229,30 +229,31 @@ impl<'m> Checker<'m> {
         Ok(())
     }
 
-    fn function(&mut self, function: &'m Function) -> Checked {
+    fn function(&mut self, function: &'m Function) -> Verdict {
         if function.convention == Convention::Closure {
             let is_uniform = function.params.iter().all(|param| param.rep.is_uniform())
                 && all_agree(&function.results, &[Rep::Value]);
             ensure!(is_uniform && !function.params.is_empty(), "{} cannot be a closure", function.name);
         }
-        let inner = Frame { results: &function.results, returns: function.returns, ..Frame::default() };
+        let inner =
+            CheckedFrame { results: &function.results, returns: function.returns, ..CheckedFrame::default() };
         let outer = mem::replace(&mut self.frame, inner);
-        self.block(self.trail, &function.params, |_| Origin::Other, &function.body)?;
+        self.block(self.trail, &function.params, |_| Genesis::Other, &function.body)?;
         self.frame = outer;
         Ok(())
     }
 
-    fn inner(&mut self, trail: Trail, block: &'m Block) -> Checked {
-        self.block(trail, &[], |_| Origin::Other, block)
+    fn inner(&mut self, trail: Trail, block: &'m Block) -> Verdict {
+        self.block(trail, &[], |_| Genesis::Other, block)
     }
 
     fn block(
         &mut self,
         trail: Trail,
         params: &[Var],
-        origin: impl Fn(usize) -> Origin<'m>,
+        origin: impl Fn(usize) -> Genesis<'m>,
         block: &'m Block,
-    ) -> Checked {
+    ) -> Verdict {
         let (mark, outer) = (self.scope.len(), mem::replace(&mut self.trail, trail));
         self.bind(params, origin)?;
         block.stmts.iter().try_for_each(|stmt| self.statement(stmt))?;
@@ -264,7 +265,7 @@ impl<'m> Checker<'m> {
         Ok(())
     }
 
-    fn statement(&mut self, stmt: &'m Stmt) -> Checked {
+    fn statement(&mut self, stmt: &'m Stmt) -> Verdict {
         match stmt {
             Stmt::Let { var, op, args, .. } => {
                 self.atoms(args)?;
@@ -274,16 +275,16 @@ impl<'m> Checker<'m> {
                     ensure!(is_global, "{symbol} is not a global");
                 }
                 self.read(*var, op, args)?;
-                self.bind(&[*var], |_| Origin::Op(op, args))
+                self.bind(&[*var], |_| Genesis::Op(op, args))
             }
             Stmt::Call { results, call } => {
                 self.call(call, &reps(results))?;
-                self.bind(results, |_| Origin::Other)
+                self.bind(results, |_| Genesis::Other)
             }
             Stmt::Functions(group) => {
                 for (var, function) in group {
                     ensure!(var.rep == Rep::Value, "{var} cannot name a function");
-                    self.bind(&[*var], |_| Origin::Other)?;
+                    self.bind(&[*var], |_| Genesis::Other)?;
                     self.locals.insert(var.index, function);
                 }
                 group.iter().try_for_each(|(_, function)| self.function(function))
@@ -291,7 +292,7 @@ impl<'m> Checker<'m> {
         }
     }
 
-    fn call(&mut self, call: &Call, results: &[Rep]) -> Checked {
+    fn call(&mut self, call: &Call, results: &[Rep]) -> Verdict {
         self.atoms(&call.args)?;
         let args = reps(&call.args);
         let function = match &call.callee {
@@ -340,7 +341,7 @@ impl<'m> Checker<'m> {
         expect(call, results, &function.results)
     }
 
-    fn jump(&mut self, label: Label, passed: &[Rep], args: &'m [Atom]) -> Checked {
+    fn jump(&mut self, label: Label, passed: &[Rep], args: &'m [Atom]) -> Verdict {
         let &(params, step) =
             self.frame.labels.get(&label).ok_or_else(|| format!("{label} is not in scope"))?;
         self.evidence.jump(self.trail, step, args);
@@ -348,7 +349,7 @@ impl<'m> Checker<'m> {
         expect(label, passed, &reps(params))
     }
 
-    fn end(&mut self, end: &'m End) -> Checked {
+    fn end(&mut self, end: &'m End) -> Verdict {
         match end {
             End::Return(values) => {
                 self.atoms(values)?;
@@ -384,7 +385,7 @@ impl<'m> Checker<'m> {
                 if !join.is_loop {
                     self.frame.labels.remove(&join.label);
                 }
-                self.block(Some(step), &join.params, |position| Origin::Param(step, position), &join.body)?;
+                self.block(Some(step), &join.params, |position| Genesis::Param(step, position), &join.body)?;
                 self.frame.labels.remove(&join.label);
                 Ok(())
             }

@@ -6,7 +6,7 @@
 use super::plan::{DispatchChoice, DispatchPlan, Runs};
 use super::table::Allowance;
 use crate::layout::Passing;
-use crate::pattern::graph::{NodeId, Place, PlaceId, Step};
+use crate::pattern::graph::{NodeId, Occurrence, PlaceId, Step};
 
 /// A larger table is left to the dispatcher, which compresses it.
 const CELLS: Allowance = Allowance(128, 16);
@@ -21,13 +21,13 @@ pub struct CallTable {
 impl CallTable {
     pub fn of(plan: &DispatchPlan, root: NodeId, passing: &Passing) -> Self {
         let parameter = |place: PlaceId| match plan.places[place.0 as usize] {
-            Place::Column(_) => Some(0),
-            Place::Inside(outer, Step::Field { index, .. })
-                if passing.params.len() > 1 && plan.places[outer.0 as usize] == Place::Column(0) =>
+            Occurrence::Column(_) => Some(0),
+            Occurrence::Inside(outer, Step::Field { index, .. })
+                if passing.params.len() > 1 && plan.places[outer.0 as usize] == Occurrence::Column(0) =>
             {
                 Some(index as u8)
             }
-            Place::Inside(..) => None,
+            Occurrence::Inside(..) => None,
         };
         // The choice, if a call can make it, and which of the instances it is about.
         let by_instance = |id: NodeId| -> Option<(usize, &Runs)> {

@@ -4,10 +4,10 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::pattern::graph::{Decision, Graph, NodeId, Place, PlaceId, Test};
+use crate::pattern::graph::{Decision, Graph, NodeId, Occurrence, PlaceId, Test};
 
 pub struct DispatchPlan {
-    pub places: Vec<Place>,
+    pub places: Vec<Occurrence>,
     /// Each comes after those it leads to.
     choices: IndexSet<DispatchChoice, FxBuildHasher>,
     /// There is none if the program can make no argument.
@@ -89,8 +89,8 @@ impl DispatchPlan {
     /// The places from `place` out to the whole argument.
     pub fn outwards(&self, place: PlaceId) -> impl Iterator<Item = PlaceId> {
         std::iter::successors(Some(place), |place| match self.places[place.0 as usize] {
-            Place::Column(_) => None,
-            Place::Inside(outer, _) => Some(outer),
+            Occurrence::Column(_) => None,
+            Occurrence::Inside(outer, _) => Some(outer),
         })
     }
 

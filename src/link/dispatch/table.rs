@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::plan::{DispatchChoice, DispatchPlan, Runs};
-use crate::pattern::graph::{NodeId, Place, PlaceId, Step};
+use crate::pattern::graph::{NodeId, Occurrence, PlaceId, Step};
 
 /// Up to this many runs, comparisons beat an indirect jump.
 const COMPARED_RUNS: usize = 4;
@@ -78,8 +78,8 @@ fn row_axis(first: &Runs, rows: &Distinct<NodeId>, row_length: usize) -> Axis {
 /// Whether `place` can be read wherever `other` can, whatever class is at `other`.
 fn exists_beside(plan: &DispatchPlan, place: PlaceId, other: PlaceId) -> bool {
     plan.outwards(place).all(|place| match plan.places[place.0 as usize] {
-        Place::Column(_) | Place::Inside(_, Step::Field { .. }) => true,
-        Place::Inside(outer, _) => plan.outwards(other).skip(1).any(|tested| tested == outer),
+        Occurrence::Column(_) | Occurrence::Inside(_, Step::Field { .. }) => true,
+        Occurrence::Inside(outer, _) => plan.outwards(other).skip(1).any(|tested| tested == outer),
     })
 }
 

@@ -26,7 +26,7 @@ pub type FreeTable = FxHashMap<Var, FreeVariables>;
 
 /// A function's body, as far as it has been read.
 #[derive(Default)]
-struct Uses {
+struct FreeUses {
     bound: Vec<Var>,
     direct: FxHashSet<Var>,
     /// Each group inside, whether it is one function, and its free variables.
@@ -34,7 +34,7 @@ struct Uses {
 }
 
 pub fn find(body: &Block, table: &mut FreeTable) {
-    let mut uses = Uses::default();
+    let mut uses = FreeUses::default();
     gather(body, &mut uses, table);
     for (first, _, free) in uses.groups {
         list(first, free, table);
@@ -51,7 +51,7 @@ fn list(first: Var, free: impl IntoIterator<Item = Var>, table: &mut FreeTable) 
     table.entry(first).or_default().listed = sorted(free);
 }
 
-fn gather(body: &Block, uses: &mut Uses, table: &mut FreeTable) {
+fn gather(body: &Block, uses: &mut FreeUses, table: &mut FreeTable) {
     body.walk_local(&mut |block| {
         block.for_each_binder(&mut |var| uses.bound.push(var));
         for stmt in &block.stmts {
@@ -65,12 +65,12 @@ fn gather(body: &Block, uses: &mut Uses, table: &mut FreeTable) {
 }
 
 fn of_group(group: &[(Var, Function)], table: &mut FreeTable) -> FxHashSet<Var> {
-    let mut uses = Uses::default();
+    let mut uses = FreeUses::default();
     for (var, function) in group {
         uses.bound.extend(function.params.iter().chain([var]));
         gather(&function.body, &mut uses, table);
     }
-    let Uses { bound, direct: mut free, mut groups } = uses;
+    let FreeUses { bound, direct: mut free, mut groups } = uses;
     let largest =
         (0..groups.len()).max_by_key(|&index| groups[index].2.len()).map(|it| groups.swap_remove(it));
     for (first, _, inner) in groups {

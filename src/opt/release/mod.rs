@@ -14,7 +14,7 @@ use crate::ir::{Callee, Definition, Module, ModuleName, Op, SlotUsage, Stmt, Sym
 use placing::{Placer, SlotSet};
 
 #[derive(Clone, Copy)]
-struct Finished {
+struct FinishedSlot {
     slot: Symbol,
     /// The table and the byte in it that say whether another module needs it.
     verdict: Option<(Symbol, usize)>,
@@ -71,7 +71,7 @@ impl Reachability {
 
 /// When code may use each symbol.
 #[derive(Default)]
-struct Reach {
+struct UseTimes {
     /// As the module starts.
     starting: FxHashSet<Mention>,
     /// At any time.
@@ -86,7 +86,7 @@ pub fn run(module: &mut Module, definitions: &mut [Definition], knowledge: &Know
     if module.name == ModuleName::builtin() {
         return;
     }
-    let (graph, mut reach) = (Reachability::of(module, definitions), Reach::default());
+    let (graph, mut reach) = (Reachability::of(module, definitions), UseTimes::default());
     // Each step, with the functions and slots that no later one uses.
     let mut steps = Vec::new();
     for stmt in std::mem::take(&mut initialiser.function.body.stmts).into_iter().rev() {
@@ -130,7 +130,8 @@ pub fn run(module: &mut Module, definitions: &mut [Definition], knowledge: &Know
             let is_shared = is_public || reach.for_clients.contains(&Mention::Slot(slot));
             usage.idle.extend((is_shared && own.contains_key(&slot)).then_some(slot));
             if !is_needed_later(slot) {
-                slots.push(Finished { slot, verdict: is_shared.then_some((table, usage.finished.len())) });
+                slots
+                    .push(FinishedSlot { slot, verdict: is_shared.then_some((table, usage.finished.len())) });
                 usage.finished.extend(is_shared.then_some(slot));
             }
         }
@@ -149,7 +150,7 @@ pub fn run(module: &mut Module, definitions: &mut [Definition], knowledge: &Know
 fn summary(
     name: ModuleName,
     graph: &Reachability,
-    reach: &Reach,
+    reach: &UseTimes,
     is_own: impl Fn(Symbol) -> bool,
     knowledge: &Knowledge,
 ) -> SlotUsage {

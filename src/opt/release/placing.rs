@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Finished, Reachability, slot_of};
+use super::{FinishedSlot, Reachability, slot_of};
 use crate::ir::{
     Atom, Block, CType, Call, Callee, Definition, End, IrType, Label, Loc, Op, Rep, Stmt, Symbol, Var,
 };
@@ -18,7 +18,7 @@ pub struct Placer<'a> {
     calls: FxHashMap<Symbol, u32>,
     /// The next index that no variable has.
     vars: u32,
-    slots: Vec<Finished>,
+    slots: Vec<FinishedSlot>,
     /// The slots that each function of the step may use.
     uses: FxHashMap<Symbol, SlotSet>,
 }
@@ -64,7 +64,7 @@ impl<'a> Placer<'a> {
         &mut self,
         step: Symbol,
         functions: &[Symbol],
-        slots: &[Finished],
+        slots: &[FinishedSlot],
         graph: &Reachability,
     ) -> SlotSet {
         if slots.is_empty() {
@@ -183,7 +183,7 @@ impl<'a> Placer<'a> {
         }
     }
 
-    pub fn release(&mut self, finished: &Finished) -> Vec<Stmt> {
+    pub fn release(&mut self, finished: &FinishedSlot) -> Vec<Stmt> {
         let mut stmts = Vec::new();
         let mut emit = |op, args: &[Atom], rep| {
             let var = Var { index: self.vars, rep, ty: IrType::of_rep(rep) };

@@ -1,7 +1,7 @@
 //! Resolves switches, and passes on to each arm what taking it proves.
 
 use super::scope::{Key, Range};
-use super::{Simplifier, Step};
+use super::{Simplified, Simplifier};
 use crate::ir::{Atom, Atoms, Block, Cond, End, Op, Rep, Width};
 
 /// The test that a switch's default arm fails for each key.
@@ -18,7 +18,7 @@ fn equals(on: Atom, key: i64) -> Key {
 const REMEMBERED_KEYS: usize = 4;
 
 impl Simplifier<'_> {
-    pub(super) fn switch(&mut self, on: Atom, mut arms: Vec<(i64, Block)>, mut default: Block) -> Step {
+    pub(super) fn switch(&mut self, on: Atom, mut arms: Vec<(i64, Block)>, mut default: Block) -> Simplified {
         let (range, is_object, count) =
             (self.scope.known_range(on), self.is_tagged(on) == Some(false), arms.len());
         arms.retain(|&(key, _)| {
@@ -35,7 +35,7 @@ impl Simplifier<'_> {
         }
         if arms.is_empty() {
             self.progressed = true;
-            return Step::Continue(default.into());
+            return Simplified::Continue(default.into());
         }
         // A branch on `x = constant` is a switch on `x`.
         if let Some((&Op::Compare(_, cond @ (Cond::Eq | Cond::Ne)), &[value, constant])) = self.definition(on)
@@ -53,7 +53,7 @@ impl Simplifier<'_> {
         let default = self.arm(default, |this| {
             arms.iter().take(REMEMBERED_KEYS).for_each(|&(key, _)| this.assume_different(on, key));
         });
-        Step::Done(End::Switch { on, arms, default: Box::new(default) })
+        Simplified::Done(End::Switch { on, arms, default: Box::new(default) })
     }
 
     fn arm(&mut self, arm: Block, assume: impl FnOnce(&mut Self)) -> Block {

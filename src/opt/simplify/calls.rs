@@ -1,7 +1,7 @@
 //! Local functions and calls: makes calls direct where the function is known, and inlines where that pays.
 
-use super::joins::Source;
-use super::{Context, Input, Simplifier, Step};
+use super::joins::InputJoin;
+use super::{Context, Input, Simplified, Simplifier};
 use crate::ir::{
     Atom, Atoms, Block, Call, Callee, Convention, End, Function, Holder, IrType, Label, Layout, MAX_SPREAD,
     Op, Rep, Sort, Stmt, Var, Vars,
@@ -64,7 +64,12 @@ impl Simplifier<'_> {
         self.context = outer;
     }
 
-    pub(super) fn call(&mut self, mut call: Call, continuation: Continuation, out: &mut Vec<Stmt>) -> Step {
+    pub(super) fn call(
+        &mut self,
+        mut call: Call,
+        continuation: Continuation,
+        out: &mut Vec<Stmt>,
+    ) -> Simplified {
         call.map_operands(&mut |atom| self.atom(atom));
         let target = if let Callee::Direct(symbol) = call.callee {
             Some(Atom::Static(symbol))
@@ -121,14 +126,14 @@ impl Simplifier<'_> {
                     results: results.iter().map(|&rep| self.supply.var(rep)).collect(),
                     call,
                 });
-                return Step::Done(End::Unreachable);
+                return Simplified::Done(End::Unreachable);
             }
         }
         self.scope.calls += 1;
         self.scope.modes += 1;
-        let Some((results, rest)) = continuation else { return Step::Done(End::TailCall(call)) };
+        let Some((results, rest)) = continuation else { return Simplified::Done(End::TailCall(call)) };
         out.push(Stmt::Call { results, call });
-        Step::Continue(rest)
+        Simplified::Continue(rest)
     }
 
     /// Puts the type arguments of a call in the function that is about to take its place.
@@ -218,16 +223,20 @@ impl Simplifier<'_> {
         args: &[Atom],
         continuation: Continuation,
         out: &mut Vec<Stmt>,
-    ) -> Step {
+    ) -> Simplified {
         self.progressed = true;
         self.replace(&function.params, args);
         let mut body = function.body;
-        let Some((results, rest)) = continuation else { return Step::Continue(body.into()) };
+        let Some((results, rest)) = continuation else { return Simplified::Continue(body.into()) };
         let label = self.supply.label();
         let usage = self.census.labels.entry(label).or_default();
         usage.jumps = return_to(label, &mut body, &results, self.supply);
         usage.gets_known_value = true;
-        Step::Done(self.join(Source { label, is_loop: false, params: results, body: rest }, body.into(), out))
+        Simplified::Done(self.join(
+            InputJoin { label, is_loop: false, params: results, body: rest },
+            body.into(),
+            out,
+        ))
     }
 }
 

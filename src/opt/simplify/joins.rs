@@ -1,6 +1,6 @@
 //! Join points: moves the body of one to its only jump, and copies a test to the jumps that decide it.
 
-use super::{Input, Simplifier, Step};
+use super::{Input, Simplified, Simplifier};
 use crate::ir::{Atom, Atoms, Block, End, Join, Label, Loc, Op, Stmt, Var, Vars};
 use crate::opt::names::{Renamer, atoms};
 
@@ -10,14 +10,14 @@ const MAX_PRELUDE: usize = 3;
 const MAX_ARMS: usize = 8;
 
 /// A join point of the input.
-pub struct Source {
+pub struct InputJoin {
     pub label: Label,
     pub is_loop: bool,
     pub params: Vars,
     pub body: Input,
 }
 
-enum Treatment {
+enum JoinTreatment {
     Keep,
     /// Its one jump takes its body.
     Move,
@@ -31,7 +31,7 @@ pub struct Point {
     params: Vars,
     /// Gone once a jump has taken it.
     body: Option<Input>,
-    treatment: Treatment,
+    treatment: JoinTreatment,
     /// The handler in force where it is declared, under which its body must run.
     handler: Option<Label>,
     /// The jumps and handlers in the output that refer to it.
@@ -40,21 +40,21 @@ pub struct Point {
 
 impl Simplifier<'_> {
     /// Simplifies `body` in the scope of a join point.
-    pub(super) fn join(&mut self, mut source: Source, body: Input, out: &mut Vec<Stmt>) -> End {
+    pub(super) fn join(&mut self, mut source: InputJoin, body: Input, out: &mut Vec<Stmt>) -> End {
         // Those that come out of it enclose it, and the last is innermost.
         let mut labels = Vec::new();
         let usage = self.census.label(source.label);
         let treatment = if source.is_loop || usage.is_handler {
-            Treatment::Keep
+            JoinTreatment::Keep
         } else if usage.jumps <= 1 {
-            Treatment::Move
+            JoinTreatment::Move
         } else if source.body.stmts.is_empty() && matches!(source.body.end, End::Return(_) | End::Jump(..)) {
             self.expect_more_jumps(&source.body.end);
-            Treatment::Forward(Block::of(source.body.end.clone()))
+            JoinTreatment::Forward(Block::of(source.body.end.clone()))
         } else if usage.gets_known_value && self.optimise && self.is_test(&source) {
-            Treatment::Decide(self.isolate_test(&mut source, &mut labels))
+            JoinTreatment::Decide(self.isolate_test(&mut source, &mut labels))
         } else {
-            Treatment::Keep
+            JoinTreatment::Keep
         };
         self.register(source, treatment, &mut labels);
         let mut end = self.sequence(body, out);
@@ -64,8 +64,8 @@ impl Simplifier<'_> {
         end
     }
 
-    fn register(&mut self, source: Source, treatment: Treatment, labels: &mut Vec<(Label, bool)>) {
-        let Source { label, is_loop, params, body } = source;
+    fn register(&mut self, source: InputJoin, treatment: JoinTreatment, labels: &mut Vec<(Label, bool)>) {
+        let InputJoin { label, is_loop, params, body } = source;
         self.joins.insert(
             label,
             Point { params, body: Some(body), treatment, handler: self.context.handler, references: 0 },
@@ -79,7 +79,7 @@ impl Simplifier<'_> {
         let (Some(body), 1..) = (point.body.take(), point.references) else { return end };
         self.progressed |= point.references == 1
             && !is_loop
-            && !matches!(point.treatment, Treatment::Move)
+            && !matches!(point.treatment, JoinTreatment::Move)
             && !self.census.label(label).is_handler;
         // The arms of an isolated test share their parameters in the input.
         let shared = point.params.clone();
@@ -93,7 +93,7 @@ impl Simplifier<'_> {
         End::Join { join: Box::new(Join { label, is_loop, params, body }), body: Box::new(Block::of(end)) }
     }
 
-    pub(super) fn jump(&mut self, label: Label, args: Atoms) -> Step {
+    pub(super) fn jump(&mut self, label: Label, args: Atoms) -> Simplified {
         let is_known = args.iter().any(|&arg| {
             arg.var().is_none()
                 || matches!(
@@ -105,9 +105,9 @@ impl Simplifier<'_> {
         let same_handler = point.handler == self.context.handler;
         let mut params = point.params.clone();
         let body = match &point.treatment {
-            Treatment::Move if same_handler => point.body.take().expect("the census counted one jump"),
-            Treatment::Forward(template) | Treatment::Decide(template)
-                if is_known || matches!(point.treatment, Treatment::Forward(_)) =>
+            JoinTreatment::Move if same_handler => point.body.take().expect("the census counted one jump"),
+            JoinTreatment::Forward(template) | JoinTreatment::Decide(template)
+                if is_known || matches!(point.treatment, JoinTreatment::Forward(_)) =>
             {
                 let (mut copy, mut renamer) = (template.clone(), Renamer::new(self.supply, Loc::default()));
                 renamer.bind(&mut params);
@@ -117,11 +117,11 @@ impl Simplifier<'_> {
             }
             _ => {
                 point.references += 1;
-                return Step::Done(End::Jump(label, args));
+                return Simplified::Done(End::Jump(label, args));
             }
         };
         self.replace(&params, &args);
-        Step::Continue(body)
+        Simplified::Continue(body)
     }
 
     pub(super) fn handle(&mut self, body: Block, handler: Label, out: &mut Vec<Stmt>) -> End {
@@ -146,15 +146,15 @@ impl Simplifier<'_> {
     /// `end` is about to be copied, so a join point that it jumps to no longer has one jump.
     fn expect_more_jumps(&mut self, end: &End) {
         if let End::Jump(label, _) = end
-            && let Some(point @ Point { treatment: Treatment::Move, .. }) = self.joins.get_mut(label)
+            && let Some(point @ Point { treatment: JoinTreatment::Move, .. }) = self.joins.get_mut(label)
         {
-            point.treatment = Treatment::Keep;
+            point.treatment = JoinTreatment::Keep;
         }
     }
 
     /// Whether the body starts by testing a parameter. Join points may be declared around the test if they need
     /// nothing that the body binds.
-    fn is_test(&self, source: &Source) -> bool {
+    fn is_test(&self, source: &InputJoin) -> bool {
         let prelude = &source.body.stmts;
         let mut bound: Vec<Var> = source.params.to_vec();
         for stmt in prelude.iter().rev().take(MAX_PRELUDE + 1) {
@@ -194,12 +194,16 @@ impl Simplifier<'_> {
     }
 
     /// Moves everything but the test out of the body, into join points of its own, and returns the test.
-    fn isolate_test(&mut self, source: &mut Source, labels: &mut Vec<(Label, bool)>) -> Block {
+    fn isolate_test(&mut self, source: &mut InputJoin, labels: &mut Vec<(Label, bool)>) -> Block {
         let Input { mut stmts, mut end } = std::mem::take(&mut source.body);
         stmts.reverse();
         while let End::Join { join, body } = end {
             let Join { label, is_loop, params, body: inner } = *join;
-            self.register(Source { label, is_loop, params, body: inner.into() }, Treatment::Keep, labels);
+            self.register(
+                InputJoin { label, is_loop, params, body: inner.into() },
+                JoinTreatment::Keep,
+                labels,
+            );
             end = body.end;
         }
         let mut bound = source.params.clone();
@@ -213,8 +217,8 @@ impl Simplifier<'_> {
             let label = self.supply.label();
             let body = std::mem::replace(arm, Block::of(End::Jump(label, atoms(&bound)))).into();
             self.register(
-                Source { label, is_loop: false, params: bound.clone(), body },
-                Treatment::Keep,
+                InputJoin { label, is_loop: false, params: bound.clone(), body },
+                JoinTreatment::Keep,
                 labels,
             );
         });

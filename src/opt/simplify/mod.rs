@@ -36,7 +36,7 @@ impl From<Block> for Input {
 }
 
 /// How simplifying one piece of the input turned out.
-enum Step {
+enum Simplified {
     /// The block goes on with this.
     Continue(Input),
     Done(End),
@@ -121,7 +121,7 @@ impl Simplifier<'_> {
                     args.iter_mut().for_each(|arg| *arg = self.atom(*arg));
                     match self.bind(var, op, args, loc, out) {
                         Ok(()) => continue,
-                        Err(fault) => Step::Done(End::Raise {
+                        Err(fault) => Simplified::Done(End::Raise {
                             exception: Atom::Static(fault.packet()),
                             site: Site::At(loc),
                         }),
@@ -135,32 +135,32 @@ impl Simplifier<'_> {
                 None => self.end(input.end, out),
             };
             match step {
-                Step::Continue(next) => input = next,
-                Step::Done(end) => return end,
+                Simplified::Continue(next) => input = next,
+                Simplified::Done(end) => return end,
             }
         }
     }
 
-    fn end(&mut self, mut end: End, out: &mut Vec<Stmt>) -> Step {
+    fn end(&mut self, mut end: End, out: &mut Vec<Stmt>) -> Simplified {
         if let End::TailCall(call) = end {
             return self.call(call, None, out);
         }
         end.map_operands(&mut |atom| self.atom(atom));
         match end {
-            End::Return(values) => Step::Done(self.leave(values, out)),
+            End::Return(values) => Simplified::Done(self.leave(values, out)),
             End::Jump(label, args) => self.jump(label, args),
             End::Switch { on, arms, default } => self.switch(on, arms, *default),
             End::Join { join, body } => {
-                let point = joins::Source {
+                let point = joins::InputJoin {
                     label: join.label,
                     is_loop: join.is_loop,
                     params: join.params,
                     body: join.body.into(),
                 };
-                Step::Done(self.join(point, (*body).into(), out))
+                Simplified::Done(self.join(point, (*body).into(), out))
             }
-            End::Try { body, handler } => Step::Done(self.handle(*body, handler, out)),
-            end => Step::Done(end),
+            End::Try { body, handler } => Simplified::Done(self.handle(*body, handler, out)),
+            end => Simplified::Done(end),
         }
     }
 

@@ -10,7 +10,7 @@ use ustr::Ustr;
 
 pub(super) use cursor::Cursor;
 
-use super::ast::Literal;
+use super::ast::LiteralSyntax;
 use super::dialect::{Dialect, Feature};
 use super::limits;
 use super::token::{RESERVED, RESERVED_IN_EML, Tok, Token};
@@ -19,7 +19,7 @@ use crate::diagnostic::{Diagnostic, Source};
 pub(super) struct Tokens {
     /// The last is `Eof`.
     pub tokens: Vec<Token>,
-    pub literals: Vec<Literal>,
+    pub literals: Vec<LiteralSyntax>,
     /// Qualifiers and a name.
     pub paths: Vec<(Vec<Ustr>, Ustr)>,
     /// Every unqualified name in the file, in no order.
@@ -52,7 +52,7 @@ struct Lexer<'a> {
     dialect: Dialect,
     /// Reserved words and every word seen so far, which spares the global interner's lock.
     words: FxHashMap<&'a [u8], Tok>,
-    literals: Vec<Literal>,
+    literals: Vec<LiteralSyntax>,
     paths: Vec<(Vec<Ustr>, Ustr)>,
 }
 
@@ -114,11 +114,11 @@ impl<'a> Lexer<'a> {
             }
             [b'"', ..] => {
                 let string = self.cursor.string();
-                return self.literal(string.map(|bytes| Literal::String(bytes.into())));
+                return self.literal(string.map(|bytes| LiteralSyntax::String(bytes.into())));
             }
             [b'#', b'"', ..] => {
                 let character = self.cursor.character();
-                return self.literal(character.map(Literal::Char));
+                return self.literal(character.map(LiteralSyntax::Char));
             }
             [b'\'', ..] => {
                 let text = self.cursor.take_while(is_alphanumeric);
@@ -142,7 +142,7 @@ impl<'a> Lexer<'a> {
         *self.words.entry(text).or_insert_with(|| Tok::Name(intern(text)))
     }
 
-    fn literal(&mut self, literal: Option<Literal>) -> Tok {
+    fn literal(&mut self, literal: Option<LiteralSyntax>) -> Tok {
         let Some(literal) = literal else { return Tok::Invalid };
         self.literals.push(literal);
         Tok::Literal(self.literals.len() as u32 - 1)

@@ -5,7 +5,7 @@ use ustr::Ustr;
 
 use super::{Cursor, limits};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::ast::Literal;
+use crate::syntax::ast::LiteralSyntax;
 
 /// The prefixes, each with its radix and whether it makes a word.
 const PREFIXES: &[(&str, u32, bool)] =
@@ -17,7 +17,7 @@ fn starts_with_digit(text: &[u8], radix: u32) -> bool {
 
 impl Cursor<'_> {
     /// Reads the longest constant here. Returns `None` after reporting an error.
-    pub fn number(&mut self, extended: bool) -> Option<Literal> {
+    pub fn number(&mut self, extended: bool) -> Option<LiteralSyntax> {
         let start = self.pos();
         let mut text = String::new();
         let negative = self.sign(&mut text);
@@ -32,7 +32,7 @@ impl Cursor<'_> {
         self.advance(prefix.len());
         self.digits(radix, extended, &mut text);
         if prefix.is_empty() && self.fraction_and_exponent(extended, &mut text) {
-            return Some(Literal::Real(Ustr::from(&text)));
+            return Some(LiteralSyntax::Real(Ustr::from(&text)));
         }
         if text.len() > limits::DIGITS {
             let message = format!("this constant is longer than the limit of {} digits", limits::DIGITS);
@@ -41,7 +41,7 @@ impl Cursor<'_> {
             return None;
         }
         let value = BigInt::parse_bytes(text.as_bytes(), radix).expect("the text holds only digits");
-        Some(if is_word { Literal::Word(value) } else { Literal::Int(value) })
+        Some(if is_word { LiteralSyntax::Word(value) } else { LiteralSyntax::Int(value) })
     }
 
     fn sign(&mut self, text: &mut String) -> bool {

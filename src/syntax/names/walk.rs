@@ -5,11 +5,11 @@ use super::{BoundName, NameScope, Need};
 use crate::syntax::ast::*;
 
 impl NameScope {
-    pub(super) fn decs(&mut self, decs: &[Dec]) {
+    pub(super) fn decs(&mut self, decs: &[DecSyntax]) {
         decs.iter().for_each(|dec| self.dec(dec));
     }
 
-    fn dec(&mut self, dec: &Dec) {
+    fn dec(&mut self, dec: &DecSyntax) {
         match &dec.kind {
             DecKind::Val { plain, recursive, .. } => {
                 plain.iter().for_each(|bind| self.exp(&bind.exp));
@@ -75,7 +75,7 @@ impl NameScope {
         }
     }
 
-    fn local(&mut self, private: impl FnOnce(&mut Self), public: &[Dec]) {
+    fn local(&mut self, private: impl FnOnce(&mut Self), public: &[DecSyntax]) {
         let start = self.bindings.len();
         private(self);
         let end = self.bindings.len();
@@ -267,26 +267,26 @@ impl NameScope {
         }
     }
 
-    fn pat(&mut self, pat: &Pat) {
+    fn pat(&mut self, pat: &PatSyntax) {
         match &pat.kind {
-            PatKind::Wildcard | PatKind::Literal(_) => {}
-            PatKind::Name(path) => match path.simple() {
+            PatForm::Wildcard | PatForm::Literal(_) => {}
+            PatForm::Name(path) => match path.simple() {
                 Some(name) => self.variable(name),
                 None => self.mention_path(Value, path),
             },
-            PatKind::Apply(path, argument) => {
+            PatForm::Apply(path, argument) => {
                 self.class_or_constructor(path);
                 self.pat(argument);
             }
-            PatKind::Record { fields, .. } => fields.iter().for_each(|(_, pat)| self.pat(pat)),
-            PatKind::Tuple(pats) | PatKind::List(pats) | PatKind::Vector(pats) | PatKind::Or(pats) => {
+            PatForm::Record { fields, .. } => fields.iter().for_each(|(_, pat)| self.pat(pat)),
+            PatForm::Tuple(pats) | PatForm::List(pats) | PatForm::Vector(pats) | PatForm::Or(pats) => {
                 pats.iter().for_each(|pat| self.pat(pat));
             }
-            PatKind::Typed(inner, ty) => {
+            PatForm::Typed(inner, ty) => {
                 self.pat(inner);
                 self.ty(ty);
             }
-            PatKind::Layered(name, ty, inner) => {
+            PatForm::Layered(name, ty, inner) => {
                 self.variable(*name);
                 self.tys(ty.as_deref());
                 self.pat(inner);
@@ -299,7 +299,7 @@ impl NameScope {
         self.bind(Value, name);
     }
 
-    fn clause(&mut self, clause: &Clause) {
+    fn clause(&mut self, clause: &ClauseSyntax) {
         self.within(|scope| {
             clause.pats.iter().for_each(|pat| scope.pat(pat));
             scope.tys(&clause.result);
@@ -316,40 +316,40 @@ impl NameScope {
         }
     }
 
-    fn exps<'a>(&mut self, exps: impl IntoIterator<Item = &'a Exp>) {
+    fn exps<'a>(&mut self, exps: impl IntoIterator<Item = &'a ExpSyntax>) {
         exps.into_iter().for_each(|exp| self.exp(exp));
     }
 
-    fn exp(&mut self, exp: &Exp) {
+    fn exp(&mut self, exp: &ExpSyntax) {
         match &exp.kind {
-            ExpKind::Literal(_) | ExpKind::Selector(_) | ExpKind::Resend => {}
-            ExpKind::Name(path) => self.mention_path(Value, path),
-            ExpKind::Instance(_, path) => self.mention_path(Value, path),
-            ExpKind::Record(fields) => self.exps(fields.iter().map(|(_, exp)| exp)),
-            ExpKind::Tuple(exps) | ExpKind::List(exps) | ExpKind::Vector(exps) | ExpKind::Sequence(exps) => {
+            ExpForm::Literal(_) | ExpForm::Selector(_) | ExpForm::Resend => {}
+            ExpForm::Name(path) => self.mention_path(Value, path),
+            ExpForm::Instance(_, path) => self.mention_path(Value, path),
+            ExpForm::Record(fields) => self.exps(fields.iter().map(|(_, exp)| exp)),
+            ExpForm::Tuple(exps) | ExpForm::List(exps) | ExpForm::Vector(exps) | ExpForm::Sequence(exps) => {
                 self.exps(exps);
             }
-            ExpKind::Let(decs, body) => self.within(|scope| {
+            ExpForm::Let(decs, body) => self.within(|scope| {
                 scope.decs(decs);
                 scope.exp(body);
             }),
-            ExpKind::Apply { function: first, argument: second, .. }
-            | ExpKind::Andalso(first, second)
-            | ExpKind::Orelse(first, second)
-            | ExpKind::While(first, second) => self.exps([&**first, second]),
-            ExpKind::Typed(inner, ty) => {
+            ExpForm::Apply { function: first, argument: second, .. }
+            | ExpForm::Andalso(first, second)
+            | ExpForm::Orelse(first, second)
+            | ExpForm::While(first, second) => self.exps([&**first, second]),
+            ExpForm::Typed(inner, ty) => {
                 self.exp(inner);
                 self.ty(ty);
             }
-            ExpKind::Handle(inner, rules) | ExpKind::Case(inner, rules) => {
+            ExpForm::Handle(inner, rules) | ExpForm::Case(inner, rules) => {
                 self.exp(inner);
                 self.rules(rules);
             }
-            ExpKind::Raise(inner) => self.exp(inner),
-            ExpKind::If(test, yes, no) => self.exps([&**test, yes, no]),
-            ExpKind::Fn(rules) => self.rules(rules),
-            ExpKind::Prim(_, ty) => self.ty(ty),
-            ExpKind::Import(foreign) | ExpKind::Export(foreign) => self.ty(&foreign.ty),
+            ExpForm::Raise(inner) => self.exp(inner),
+            ExpForm::If(test, yes, no) => self.exps([&**test, yes, no]),
+            ExpForm::Fn(rules) => self.rules(rules),
+            ExpForm::Prim(_, ty) => self.ty(ty),
+            ExpForm::Import(foreign) | ExpForm::Export(foreign) => self.ty(&foreign.ty),
         }
     }
 }

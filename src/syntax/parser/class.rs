@@ -76,7 +76,7 @@ impl Parser<'_> {
     }
 
     /// The patterns that dispatch; any curried parameters after them say nothing in a signature.
-    fn case_heads(&mut self) -> Parse<(Path, Vec<Pat>)> {
+    fn case_heads(&mut self) -> Parse<(Path, Vec<PatSyntax>)> {
         self.optional_bar();
         let heads = self.separated(Tok::Bar, Self::clause_head)?;
         let function = heads[0].0.clone();
@@ -264,8 +264,8 @@ impl Parser<'_> {
         let ty = self.supertype()?;
         let argument = (self.peek() == Tok::LParen).then(|| self.atomic_exp()).transpose()?;
         match argument {
-            Some(Exp { kind, span }) if form == ClassForm::Specification => {
-                if !matches!(&kind, ExpKind::Tuple(parts) if parts.is_empty()) {
+            Some(ExpSyntax { kind, span }) if form == ClassForm::Specification => {
+                if !matches!(&kind, ExpForm::Tuple(parts) if parts.is_empty()) {
                     self.complain(
                         span,
                         "a signature does not give a superclass its arguments",

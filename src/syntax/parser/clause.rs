@@ -3,7 +3,7 @@
 use super::pat::bare_name;
 use super::{Parse, ParseContext, Parser};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::ast::{Clause, FunBind, Pat, PatKind, Path};
+use crate::syntax::ast::{ClauseSyntax, FunBind, PatForm, PatSyntax, Path};
 use crate::syntax::token::Tok;
 
 impl Parser<'_> {
@@ -17,7 +17,8 @@ impl Parser<'_> {
         self.rebindable_value(name);
         let first = &clauses[0];
         if let Some(other) = clauses.iter().find(|clause| clause.pats.len() != first.pats.len()) {
-            let arguments = |clause: &Clause| clause.pats[0].span.to(clause.pats[clause.pats.len() - 1].span);
+            let arguments =
+                |clause: &ClauseSyntax| clause.pats[0].span.to(clause.pats[clause.pats.len() - 1].span);
             let message = format!("the clauses of `{name}` take different numbers of arguments");
             let error = Diagnostic::error(Code::SyntaxError, arguments(other), message)
                 .label(format!("{} here", other.pats.len()))
@@ -29,7 +30,7 @@ impl Parser<'_> {
     }
 
     /// One or more clauses, and the function that they all name.
-    pub(super) fn clauses(&mut self) -> Parse<(Path, Vec<Clause>)> {
+    pub(super) fn clauses(&mut self) -> Parse<(Path, Vec<ClauseSyntax>)> {
         self.optional_bar();
         let (function, first) = self.clause()?;
         let mut clauses = vec![first];
@@ -53,7 +54,7 @@ impl Parser<'_> {
         }
     }
 
-    fn clause(&mut self) -> Parse<(Path, Clause)> {
+    fn clause(&mut self) -> Parse<(Path, ClauseSyntax)> {
         let start = self.span();
         let (function, pats) = self.clause_head()?;
         let result = self.after(Tok::Colon, Self::ty)?;
@@ -66,17 +67,17 @@ impl Parser<'_> {
             return Err(self.stop(if error.help.is_empty() { error.help(help) } else { error }));
         }
         let body = self.within(ParseContext { function: Some(function.name), ..self.context }, Self::exp)?;
-        Ok((function, Clause { pats, result, body, span: self.since(start) }))
+        Ok((function, ClauseSyntax { pats, result, body, span: self.since(start) }))
     }
 
     /// A function's name and one or more patterns.
-    pub(super) fn clause_head(&mut self) -> Parse<(Path, Vec<Pat>)> {
+    pub(super) fn clause_head(&mut self) -> Parse<(Path, Vec<PatSyntax>)> {
         let start = self.span();
         let parenthesised = self.peek() == Tok::LParen;
         let first = self.atomic_pat()?;
         if let Some((operator, _)) = self.operator(false) {
             self.bump();
-            let pair = PatKind::Tuple(vec![first, self.atomic_pat()?]);
+            let pair = PatForm::Tuple(vec![first, self.atomic_pat()?]);
             let span = self.since(start);
             if self.at_atomic_pat() || self.operator(false).is_some() {
                 let help = format!("for more arguments, write `(x {operator} y) z`");
@@ -86,11 +87,11 @@ impl Parser<'_> {
                     help,
                 ));
             }
-            return Ok((operator.into(), vec![Pat { kind: pair, span }]));
+            return Ok((operator.into(), vec![PatSyntax { kind: pair, span }]));
         }
         let (function, mut pats) = match first.kind {
-            PatKind::Name(path) if !parenthesised => (path, Vec::new()),
-            PatKind::Apply(operator, pair) if operator.span.start > pair.span.start => {
+            PatForm::Name(path) if !parenthesised => (path, Vec::new()),
+            PatForm::Apply(operator, pair) if operator.span.start > pair.span.start => {
                 (operator, vec![*pair])
             }
             _ => {

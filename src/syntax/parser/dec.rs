@@ -40,8 +40,8 @@ impl Parser<'_> {
                 }
                 _ if after_semicolon && parser.at_exp() => {
                     let it = Name { text: Ustr::from("it"), span: parser.span() };
-                    let kind = parser.evaluation(PatKind::Name(it.into()))?;
-                    Ok(Some(Dec { kind, span: parser.since(it.span) }))
+                    let kind = parser.evaluation(PatForm::Name(it.into()))?;
+                    Ok(Some(DecSyntax { kind, span: parser.since(it.span) }))
                 }
                 _ => parser.dec(Level::Top),
             });
@@ -50,10 +50,13 @@ impl Parser<'_> {
         }
     }
 
-    fn dec_or_unreadable(&mut self, parse: impl FnOnce(&mut Self) -> Parse<Option<Dec>>) -> Option<Dec> {
+    fn dec_or_unreadable(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Parse<Option<DecSyntax>>,
+    ) -> Option<DecSyntax> {
         let start = self.span();
         self.recovering(parse)
-            .unwrap_or_else(|it| Some(Dec { kind: DecKind::Unreadable(it), span: self.since(start) }))
+            .unwrap_or_else(|it| Some(DecSyntax { kind: DecKind::Unreadable(it), span: self.since(start) }))
     }
 
     /// The level of the declaration that starts here.
@@ -78,7 +81,7 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn decs(&mut self, level: Level) -> Vec<Dec> {
+    pub(super) fn decs(&mut self, level: Level) -> Vec<DecSyntax> {
         let mut decs = Vec::new();
         loop {
             while self.eat(Tok::Semicolon) {}
@@ -89,7 +92,7 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn decs_before_in(&mut self, level: Level) -> Parse<Vec<Dec>> {
+    pub(super) fn decs_before_in(&mut self, level: Level) -> Parse<Vec<DecSyntax>> {
         let errors = self.diagnostics.len();
         let decs = self.decs(level);
         match self.eat(Tok::In) {
@@ -100,7 +103,7 @@ impl Parser<'_> {
     }
 
     /// Returns `None` for a fixity declaration, which leaves no node.
-    fn dec(&mut self, level: Level) -> Parse<Option<Dec>> {
+    fn dec(&mut self, level: Level) -> Parse<Option<DecSyntax>> {
         let start = self.span();
         let (keyword, needed) = (self.peek(), self.level_here());
         let kind = match keyword {
@@ -109,7 +112,7 @@ impl Parser<'_> {
             Tok::Do => {
                 self.bump();
                 self.require(Feature::DoDeclarations, start);
-                self.evaluation(PatKind::Tuple(Vec::new()))?
+                self.evaluation(PatForm::Tuple(Vec::new()))?
             }
             Tok::Type => {
                 self.bump();
@@ -147,7 +150,7 @@ impl Parser<'_> {
                 ),
             }
         }
-        Ok(Some(Dec { kind, span: self.since(start) }))
+        Ok(Some(DecSyntax { kind, span: self.since(start) }))
     }
 
     fn not_a_dec(&mut self) -> Stop {
@@ -179,9 +182,9 @@ impl Parser<'_> {
     }
 
     /// Reads an expression as a `val` with this pattern.
-    fn evaluation(&mut self, kind: PatKind) -> Parse<DecKind> {
+    fn evaluation(&mut self, kind: PatForm) -> Parse<DecKind> {
         let (tyvars, exp) = self.guarded(Vec::new(), Self::exp)?;
-        let bind = ValBind { pat: Pat { kind, span: exp.span }, exp };
+        let bind = ValBind { pat: PatSyntax { kind, span: exp.span }, exp };
         Ok(DecKind::Val { tyvars, plain: vec![bind], recursive: Vec::new() })
     }
 
@@ -216,16 +219,16 @@ impl Parser<'_> {
 
     fn check_recursive(&mut self, ValBind { pat, exp }: &ValBind) {
         let (mut pat, mut exp) = (pat, exp);
-        while let PatKind::Typed(inner, _) = &pat.kind {
+        while let PatForm::Typed(inner, _) = &pat.kind {
             pat = inner;
         }
-        while let ExpKind::Typed(inner, _) = &exp.kind {
+        while let ExpForm::Typed(inner, _) = &exp.kind {
             exp = inner;
         }
         if let Some(name) = bare_name(pat) {
             self.rebindable_value(name);
         }
-        if !matches!(exp.kind, ExpKind::Fn(_)) {
+        if !matches!(exp.kind, ExpForm::Fn(_)) {
             self.complain(exp.span, "`val rec` must bind a `fn`", "write `fn x => ..`, or remove `rec`");
         }
     }

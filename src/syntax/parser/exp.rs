@@ -4,11 +4,11 @@ use super::dec::Level;
 use super::infix::Operand;
 use super::{Parse, Parser, Stop};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::syntax::ast::{Exp, ExpKind, Name, Path, Rule};
+use crate::syntax::ast::{ExpForm, ExpSyntax, Name, Path, Rule};
 use crate::syntax::dialect::Feature;
 use crate::syntax::token::Tok;
 
-impl Operand for Exp {
+impl Operand for ExpSyntax {
     const HAS_EQUALITY: bool = true;
 
     fn parse(parser: &mut Parser) -> Parse<Self> {
@@ -17,17 +17,17 @@ impl Operand for Exp {
 
     fn combine(left: Self, operator: Name, right: Self, span: Span) -> Self {
         let function = Box::new(variable(operator));
-        let argument = Box::new(Exp { kind: ExpKind::Tuple(vec![left, right]), span });
-        Exp { kind: ExpKind::Apply { function, argument, infix: true }, span }
+        let argument = Box::new(ExpSyntax { kind: ExpForm::Tuple(vec![left, right]), span });
+        ExpSyntax { kind: ExpForm::Apply { function, argument, infix: true }, span }
     }
 }
 
-fn variable(name: Name) -> Exp {
-    Exp { kind: ExpKind::Name(name.into()), span: name.span }
+fn variable(name: Name) -> ExpSyntax {
+    ExpSyntax { kind: ExpForm::Name(name.into()), span: name.span }
 }
 
 impl Parser<'_> {
-    pub(super) fn exp(&mut self) -> Parse<Exp> {
+    pub(super) fn exp(&mut self) -> Parse<ExpSyntax> {
         self.nested(|parser| {
             let start = parser.span();
             let exp = parser.disjunction()?;
@@ -35,50 +35,50 @@ impl Parser<'_> {
                 return Ok(exp);
             }
             let rules = parser.rules()?;
-            Ok(Exp { kind: ExpKind::Handle(Box::new(exp), rules), span: parser.since(start) })
+            Ok(ExpSyntax { kind: ExpForm::Handle(Box::new(exp), rules), span: parser.since(start) })
         })
     }
 
-    fn boxed_exp(&mut self) -> Parse<Box<Exp>> {
+    fn boxed_exp(&mut self) -> Parse<Box<ExpSyntax>> {
         self.exp().map(Box::new)
     }
 
-    fn boxed_exp_after(&mut self, keyword: Tok) -> Parse<Box<Exp>> {
+    fn boxed_exp_after(&mut self, keyword: Tok) -> Parse<Box<ExpSyntax>> {
         self.expect(keyword)?;
         self.boxed_exp()
     }
 
-    fn disjunction(&mut self) -> Parse<Exp> {
-        self.connected(Tok::Orelse, ExpKind::Orelse, |parser| {
-            parser.connected(Tok::Andalso, ExpKind::Andalso, Self::annotated)
+    fn disjunction(&mut self) -> Parse<ExpSyntax> {
+        self.connected(Tok::Orelse, ExpForm::Orelse, |parser| {
+            parser.connected(Tok::Andalso, ExpForm::Andalso, Self::annotated)
         })
     }
 
     fn connected(
         &mut self,
         connective: Tok,
-        node: fn(Box<Exp>, Box<Exp>) -> ExpKind,
-        operand: impl Fn(&mut Self) -> Parse<Exp>,
-    ) -> Parse<Exp> {
+        node: fn(Box<ExpSyntax>, Box<ExpSyntax>) -> ExpForm,
+        operand: impl Fn(&mut Self) -> Parse<ExpSyntax>,
+    ) -> Parse<ExpSyntax> {
         let start = self.span();
         let mut exp = operand(self)?;
         while self.eat(connective) {
             let right = self.branch(&operand)?;
-            exp = Exp { kind: node(Box::new(exp), Box::new(right)), span: self.since(start) };
+            exp = ExpSyntax { kind: node(Box::new(exp), Box::new(right)), span: self.since(start) };
             self.lengthen_chain()?;
         }
         Ok(exp)
     }
 
-    fn annotated(&mut self) -> Parse<Exp> {
+    fn annotated(&mut self) -> Parse<ExpSyntax> {
         if self.at_open_ended() {
             return self.open_ended();
         }
         let start = self.span();
-        let mut exp: Exp = self.infix_chain()?;
+        let mut exp: ExpSyntax = self.infix_chain()?;
         while self.eat(Tok::Colon) {
             let ty = self.ty()?;
-            exp = Exp { kind: ExpKind::Typed(Box::new(exp), Box::new(ty)), span: self.since(start) };
+            exp = ExpSyntax { kind: ExpForm::Typed(Box::new(exp), Box::new(ty)), span: self.since(start) };
             self.lengthen_chain()?;
         }
         Ok(exp)
@@ -89,25 +89,25 @@ impl Parser<'_> {
     }
 
     /// A form that extends as far to the right as it can.
-    fn open_ended(&mut self) -> Parse<Exp> {
+    fn open_ended(&mut self) -> Parse<ExpSyntax> {
         let keyword = self.peek();
         let start = self.bump();
         let kind = match keyword {
-            Tok::If => ExpKind::If(
+            Tok::If => ExpForm::If(
                 self.boxed_exp()?,
                 self.boxed_exp_after(Tok::Then)?,
                 self.boxed_exp_after(Tok::Else)?,
             ),
-            Tok::While => ExpKind::While(self.boxed_exp()?, self.boxed_exp_after(Tok::Do)?),
-            Tok::Raise => ExpKind::Raise(self.boxed_exp()?),
+            Tok::While => ExpForm::While(self.boxed_exp()?, self.boxed_exp_after(Tok::Do)?),
+            Tok::Raise => ExpForm::Raise(self.boxed_exp()?),
             Tok::Case => {
                 let scrutinee = self.boxed_exp()?;
                 self.expect(Tok::Of)?;
-                ExpKind::Case(scrutinee, self.rules()?)
+                ExpForm::Case(scrutinee, self.rules()?)
             }
-            _ => ExpKind::Fn(self.rules()?),
+            _ => ExpForm::Fn(self.rules()?),
         };
-        Ok(Exp { kind, span: self.since(start) })
+        Ok(ExpSyntax { kind, span: self.since(start) })
     }
 
     fn rules(&mut self) -> Parse<Vec<Rule>> {
@@ -144,13 +144,13 @@ impl Parser<'_> {
         ends_pattern.is_some_and(|token| token.kind == Tok::Equal)
     }
 
-    fn application(&mut self) -> Parse<Exp> {
+    fn application(&mut self) -> Parse<ExpSyntax> {
         let start = self.span();
         let mut exp = self.atomic_exp()?;
         while self.at_atomic_exp() || self.at_open_ended() {
             let argument = Box::new(self.atomic_exp()?);
-            exp = Exp {
-                kind: ExpKind::Apply { function: Box::new(exp), argument, infix: false },
+            exp = ExpSyntax {
+                kind: ExpForm::Apply { function: Box::new(exp), argument, infix: false },
                 span: self.since(start),
             };
             self.lengthen_chain()?;
@@ -170,7 +170,7 @@ impl Parser<'_> {
         }
     }
 
-    pub(super) fn atomic_exp(&mut self) -> Parse<Exp> {
+    pub(super) fn atomic_exp(&mut self) -> Parse<ExpSyntax> {
         let start = self.span();
         if let Some((operator, _)) = self.operator(true) {
             return Err(self.missing_operand(operator));
@@ -181,28 +181,28 @@ impl Parser<'_> {
                 if self.peek() == Tok::Equal {
                     return Ok(variable(Name { text: self.equal, span: self.bump() }));
                 }
-                ExpKind::Name(self.path("a name")?)
+                ExpForm::Name(self.path("a name")?)
             }
             Tok::Literal(index) => {
                 self.bump();
-                ExpKind::Literal(self.literals[index as usize].clone())
+                ExpForm::Literal(self.literals[index as usize].clone())
             }
             _ if self.at_tyvars() => {
                 let (tyvars, path) = self.instance()?;
                 self.tyvars.extend(&tyvars);
-                ExpKind::Instance(tyvars, Box::new(path))
+                ExpForm::Instance(tyvars, Box::new(path))
             }
             Tok::LParen => return self.parenthesised_exp(),
-            Tok::LBracket => ExpKind::List(self.bracketed(Tok::RBracket, Self::exp)?),
+            Tok::LBracket => ExpForm::List(self.bracketed(Tok::RBracket, Self::exp)?),
             Tok::LBrace => self.record_exp()?,
             Tok::Hash if self.at_vector() => {
                 self.bump();
                 self.require(Feature::VectorExpressions, start);
-                ExpKind::Vector(self.bracketed(Tok::RBracket, Self::exp)?)
+                ExpForm::Vector(self.bracketed(Tok::RBracket, Self::exp)?)
             }
             Tok::Hash => {
                 self.bump();
-                ExpKind::Selector(self.label()?)
+                ExpForm::Selector(self.label()?)
             }
             Tok::Let => self.scoped(|parser| parser.block(Self::let_exp))?,
             Tok::Resend => self.resend(),
@@ -215,7 +215,7 @@ impl Parser<'_> {
             }
             _ => return Err(self.missing_phrase("an expression")),
         };
-        Ok(Exp { kind, span: self.since(start) })
+        Ok(ExpSyntax { kind, span: self.since(start) })
     }
 
     fn unparenthesised(&mut self) -> Stop {
@@ -229,7 +229,7 @@ impl Parser<'_> {
         self.fail(self.span(), format!("`{word}` needs parentheses to be an argument or an operand"), help)
     }
 
-    fn resend(&mut self) -> ExpKind {
+    fn resend(&mut self) -> ExpForm {
         let span = self.bump();
         if !self.context.in_case {
             let error = Diagnostic::error(Code::NoResendTarget, span, "`resend` is outside any case");
@@ -237,7 +237,7 @@ impl Parser<'_> {
                 error.help("use it in the body of an `extend fun`, to run the case that it overrides"),
             );
         }
-        ExpKind::Resend
+        ExpForm::Resend
     }
 
     /// `'a Box`, in the papers' spelling.
@@ -255,7 +255,7 @@ impl Parser<'_> {
         Ok((self.tyvar_sequence()?, self.path("a constructor or a function")?))
     }
 
-    fn parenthesised_exp(&mut self) -> Parse<Exp> {
+    fn parenthesised_exp(&mut self) -> Parse<ExpSyntax> {
         let opener = self.token();
         let start = self.bump();
         let mut parts = Vec::new();
@@ -272,12 +272,12 @@ impl Parser<'_> {
             }
         }
         self.close_bracket(opener, Tok::RParen)?;
-        Ok(Exp { kind: ExpKind::Tuple(parts), span: self.since(start) })
+        Ok(ExpSyntax { kind: ExpForm::Tuple(parts), span: self.since(start) })
     }
 
     /// `first` and any expressions after it, with `;` between them. One `;` may stand before `closer`, and
     /// then the value is `()`.
-    fn sequence(&mut self, first: Exp, closer: Tok) -> Parse<Exp> {
+    fn sequence(&mut self, first: ExpSyntax, closer: Tok) -> Parse<ExpSyntax> {
         if self.peek() != Tok::Semicolon {
             return Ok(first);
         }
@@ -287,29 +287,29 @@ impl Parser<'_> {
             let span = self.bump();
             if self.peek() == closer {
                 self.require_or_remove(Feature::OptionalSemicolon, span, "`;` goes between expressions");
-                steps.push(Exp { kind: ExpKind::Tuple(Vec::new()), span });
+                steps.push(ExpSyntax { kind: ExpForm::Tuple(Vec::new()), span });
             } else if self.peek().starts_item() && !self.token().starts_line() {
                 return Err(self.unexpected("an expression", "a declaration goes in `let .. in .. end`"));
             } else {
                 steps.push(self.exp()?);
             }
         }
-        Ok(Exp { kind: ExpKind::Sequence(steps), span: self.since(start) })
+        Ok(ExpSyntax { kind: ExpForm::Sequence(steps), span: self.since(start) })
     }
 
-    fn let_exp(&mut self) -> Parse<ExpKind> {
+    fn let_exp(&mut self) -> Parse<ExpForm> {
         let decs = self.decs_before_in(Level::Core)?;
         let first = self.exp()?;
-        Ok(ExpKind::Let(decs, Box::new(self.sequence(first, Tok::End)?)))
+        Ok(ExpForm::Let(decs, Box::new(self.sequence(first, Tok::End)?)))
     }
 
-    fn record_exp(&mut self) -> Parse<ExpKind> {
+    fn record_exp(&mut self) -> Parse<ExpForm> {
         let fields = self.bracketed(Tok::RBrace, Self::exp_field)?;
         self.distinct("label", fields.iter().map(|(label, _)| *label));
-        Ok(ExpKind::Record(fields))
+        Ok(ExpForm::Record(fields))
     }
 
-    fn exp_field(&mut self) -> Parse<(Name, Exp)> {
+    fn exp_field(&mut self) -> Parse<(Name, ExpSyntax)> {
         let is_numeric = matches!(self.peek(), Tok::Literal(_));
         let label = self.label()?;
         match self.peek() {
@@ -322,8 +322,8 @@ impl Parser<'_> {
                 if self.dialect.allows(Feature::RecordPuns) && !matches!(self.ahead(1), Tok::Literal(_)) =>
             {
                 self.bump();
-                let kind = ExpKind::Typed(Box::new(variable(label)), Box::new(self.ty()?));
-                Ok((label, Exp { kind, span: self.since(label.span) }))
+                let kind = ExpForm::Typed(Box::new(variable(label)), Box::new(self.ty()?));
+                Ok((label, ExpSyntax { kind, span: self.since(label.span) }))
             }
             Tok::With => Err(self
                 .unexpected("`=`", format!("a new record lists every field: `{{a = 1, b = #b {label}}}`"))),

@@ -3,7 +3,7 @@
 use ustr::Ustr;
 
 use super::{Parse, Parser};
-use crate::syntax::ast::{ExpKind, Foreign, Literal, Name};
+use crate::syntax::ast::{ExpForm, Foreign, LiteralSyntax, Name};
 use crate::syntax::token::Tok;
 
 /// MLton's attributes that make no difference here.
@@ -12,17 +12,17 @@ const IGNORED_ATTRIBUTES: &[&str] =
 
 impl Parser<'_> {
     /// Reads an expression that starts with `_`.
-    pub(super) fn foreign(&mut self) -> Parse<ExpKind> {
+    pub(super) fn foreign(&mut self) -> Parse<ExpForm> {
         let keyword = match self.ahead(1) {
             Tok::Name(name) if self.next_touches() => name.as_str(),
             _ => "",
         };
         match keyword {
-            "import" => Ok(ExpKind::Import(self.foreign_declaration()?)),
-            "export" => Ok(ExpKind::Export(self.foreign_declaration()?)),
+            "import" => Ok(ExpForm::Import(self.foreign_declaration()?)),
+            "export" => Ok(ExpForm::Export(self.foreign_declaration()?)),
             "prim" if self.dialect.has_primitives() => {
                 let Foreign { symbol, ty, .. } = *self.foreign_declaration()?;
-                Ok(ExpKind::Prim(symbol.text, Box::new(ty)))
+                Ok(ExpForm::Prim(symbol.text, Box::new(ty)))
             }
             "prim" | "address" | "symbol" | "const" | "build_const" | "command_line_const" | "overload" => {
                 let span = self.span().to(self.span_of(self.tokens[self.at + 1]));
@@ -71,7 +71,7 @@ impl Parser<'_> {
             Tok::Literal(index) => self.literals.get(index as usize),
             _ => None,
         };
-        let Some(Literal::String(bytes)) = literal else {
+        let Some(LiteralSyntax::String(bytes)) = literal else {
             return Err(self
                 .unexpected("the name of a C function", "write it as in `_import \"cos\" : real -> real;`"));
         };

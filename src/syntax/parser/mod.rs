@@ -19,7 +19,7 @@ use std::ops::Range;
 
 use ustr::Ustr;
 
-use super::ast::{Dec, Literal, Name, Path};
+use super::ast::{DecSyntax, LiteralSyntax, Name, Path};
 use super::dialect::{Dialect, Feature};
 use super::fixity::{Fixities, FixityScope};
 use super::lexer::Tokens;
@@ -30,7 +30,7 @@ use crate::diagnostic::{Code, Diagnostic, Pos, Source, Span, characters};
 /// A top-level declaration.
 pub(super) struct TopItem {
     /// `None` for a fixity declaration.
-    pub dec: Option<Dec>,
+    pub dec: Option<DecSyntax>,
     pub tokens: Range<usize>,
     pub after_semicolon: bool,
     pub fixities: Fixities,
@@ -83,7 +83,7 @@ struct Parser<'a> {
     source: &'a Source,
     dialect: Dialect,
     tokens: &'a mut [Token],
-    literals: &'a [Literal],
+    literals: &'a [LiteralSyntax],
     paths: &'a [(Vec<Ustr>, Ustr)],
     diagnostics: &'a mut Vec<Diagnostic>,
     at: usize,

@@ -3,11 +3,11 @@
 use super::infix::Operand;
 use super::{Parse, Parser};
 use crate::diagnostic::Span;
-use crate::syntax::ast::{Literal, Name, Pat, PatKind, TyExp};
+use crate::syntax::ast::{LiteralSyntax, Name, PatForm, PatSyntax, TyExp};
 use crate::syntax::dialect::Feature;
 use crate::syntax::token::Tok;
 
-impl Operand for Pat {
+impl Operand for PatSyntax {
     const HAS_EQUALITY: bool = false;
 
     fn parse(parser: &mut Parser) -> Parse<Self> {
@@ -15,21 +15,21 @@ impl Operand for Pat {
     }
 
     fn combine(left: Self, operator: Name, right: Self, span: Span) -> Self {
-        let pair = Pat { kind: PatKind::Tuple(vec![left, right]), span };
-        Pat { kind: PatKind::Apply(operator.into(), Box::new(pair)), span }
+        let pair = PatSyntax { kind: PatForm::Tuple(vec![left, right]), span };
+        PatSyntax { kind: PatForm::Apply(operator.into(), Box::new(pair)), span }
     }
 }
 
 /// The name of a pattern that is only an unqualified name.
-pub(super) fn bare_name(pat: &Pat) -> Option<Name> {
+pub(super) fn bare_name(pat: &PatSyntax) -> Option<Name> {
     match &pat.kind {
-        PatKind::Name(path) => path.simple(),
+        PatForm::Name(path) => path.simple(),
         _ => None,
     }
 }
 
 impl Parser<'_> {
-    pub(super) fn pat(&mut self) -> Parse<Pat> {
+    pub(super) fn pat(&mut self) -> Parse<PatSyntax> {
         let start = self.span();
         let first = self.alternative()?;
         if self.peek() != Tok::Bar {
@@ -40,18 +40,21 @@ impl Parser<'_> {
         while self.eat(Tok::Bar) {
             alternatives.push(self.alternative()?);
         }
-        Ok(Pat { kind: PatKind::Or(alternatives), span: self.since(start) })
+        Ok(PatSyntax { kind: PatForm::Or(alternatives), span: self.since(start) })
     }
 
-    fn alternative(&mut self) -> Parse<Pat> {
+    fn alternative(&mut self) -> Parse<PatSyntax> {
         self.nested(|parser| {
             let start = parser.span();
-            let mut pat: Pat = parser.infix_chain()?;
+            let mut pat: PatSyntax = parser.infix_chain()?;
             while parser.eat(Tok::Colon) {
                 let ty = parser.ty()?;
                 pat = match bare_name(&pat) {
                     Some(name) if parser.peek() == Tok::As => parser.layered(name, Some(ty))?,
-                    _ => Pat { kind: PatKind::Typed(Box::new(pat), Box::new(ty)), span: parser.since(start) },
+                    _ => PatSyntax {
+                        kind: PatForm::Typed(Box::new(pat), Box::new(ty)),
+                        span: parser.since(start),
+                    },
                 };
                 parser.lengthen_chain()?;
             }
@@ -63,16 +66,16 @@ impl Parser<'_> {
         })
     }
 
-    fn layered(&mut self, name: Name, ty: Option<TyExp>) -> Parse<Pat> {
+    fn layered(&mut self, name: Name, ty: Option<TyExp>) -> Parse<PatSyntax> {
         self.bump();
         let inner = self.alternative()?;
-        Ok(Pat {
-            kind: PatKind::Layered(name, ty.map(Box::new), Box::new(inner)),
+        Ok(PatSyntax {
+            kind: PatForm::Layered(name, ty.map(Box::new), Box::new(inner)),
             span: self.since(name.span),
         })
     }
 
-    fn applied_pat(&mut self) -> Parse<Pat> {
+    fn applied_pat(&mut self) -> Parse<PatSyntax> {
         let start = self.span();
         let parenthesised = self.peek() == Tok::LParen && !self.at_tyvars();
         let head = self.atomic_pat()?;
@@ -80,7 +83,7 @@ impl Parser<'_> {
             return self.layered(name, None);
         }
         match head.kind {
-            PatKind::Name(path) if !parenthesised && self.at_atomic_pat() => {
+            PatForm::Name(path) if !parenthesised && self.at_atomic_pat() => {
                 let argument = self.atomic_pat()?;
                 if self.at_atomic_pat() {
                     let help = format!(
@@ -92,7 +95,7 @@ impl Parser<'_> {
                         help,
                     ));
                 }
-                Ok(Pat { kind: PatKind::Apply(path, Box::new(argument)), span: self.since(start) })
+                Ok(PatSyntax { kind: PatForm::Apply(path, Box::new(argument)), span: self.since(start) })
             }
             _ => Ok(head),
         }
@@ -112,48 +115,48 @@ impl Parser<'_> {
         self.peek() == Tok::Hash && self.ahead(1) == Tok::LBracket && self.next_touches()
     }
 
-    pub(super) fn atomic_pat(&mut self) -> Parse<Pat> {
+    pub(super) fn atomic_pat(&mut self) -> Parse<PatSyntax> {
         let start = self.span();
         if let Some((operator, _)) = self.operator(false) {
             return Err(self.missing_operand(operator));
         }
         let kind = match self.peek() {
             // An instantiation says nothing that the pattern's type does not.
-            _ if self.at_tyvars() => PatKind::Name(self.instance()?.1),
+            _ if self.at_tyvars() => PatForm::Name(self.instance()?.1),
             Tok::Underscore => {
                 self.bump();
-                PatKind::Wildcard
+                PatForm::Wildcard
             }
             Tok::Literal(index) => {
                 self.bump();
                 let literal = self.literals[index as usize].clone();
-                if let Literal::Real(_) = literal {
+                if let LiteralSyntax::Real(_) = literal {
                     let help = "bind a variable, and compare it with `Real.==` or `<`";
                     self.complain(start, "a real constant cannot be a pattern", help);
                 }
-                PatKind::Literal(literal)
+                PatForm::Literal(literal)
             }
             Tok::Op | Tok::Name(_) | Tok::Path(_) => {
                 self.eat(Tok::Op);
-                PatKind::Name(self.path("a name")?)
+                PatForm::Name(self.path("a name")?)
             }
-            Tok::LParen => match <[Pat; 1]>::try_from(self.bracketed(Tok::RParen, Self::pat)?) {
+            Tok::LParen => match <[PatSyntax; 1]>::try_from(self.bracketed(Tok::RParen, Self::pat)?) {
                 Ok([only]) => return Ok(only),
-                Err(parts) => PatKind::Tuple(parts),
+                Err(parts) => PatForm::Tuple(parts),
             },
-            Tok::LBracket => PatKind::List(self.bracketed(Tok::RBracket, Self::pat)?),
+            Tok::LBracket => PatForm::List(self.bracketed(Tok::RBracket, Self::pat)?),
             Tok::Hash if self.at_vector() => {
                 self.bump();
                 self.require(Feature::VectorPatterns, start);
-                PatKind::Vector(self.bracketed(Tok::RBracket, Self::pat)?)
+                PatForm::Vector(self.bracketed(Tok::RBracket, Self::pat)?)
             }
             Tok::LBrace => self.record_pat()?,
             _ => return Err(self.missing_name("a pattern")),
         };
-        Ok(Pat { kind, span: self.since(start) })
+        Ok(PatSyntax { kind, span: self.since(start) })
     }
 
-    fn record_pat(&mut self) -> Parse<PatKind> {
+    fn record_pat(&mut self) -> Parse<PatForm> {
         let rows = self.bracketed(Tok::RBrace, |parser| {
             if !parser.eat(Tok::Dots) {
                 parser.pat_field().map(Some)
@@ -166,22 +169,23 @@ impl Parser<'_> {
         let flexible = matches!(rows.last(), Some(None));
         let fields: Vec<_> = rows.into_iter().flatten().collect();
         self.distinct("label", fields.iter().map(|(label, _)| *label));
-        Ok(PatKind::Record { fields, flexible })
+        Ok(PatForm::Record { fields, flexible })
     }
 
-    fn pat_field(&mut self) -> Parse<(Name, Pat)> {
+    fn pat_field(&mut self) -> Parse<(Name, PatSyntax)> {
         let is_numeric = matches!(self.peek(), Tok::Literal(_));
         let label = self.label()?;
         if is_numeric || self.peek() == Tok::Equal {
             self.expect(Tok::Equal)?;
             return Ok((label, self.pat()?));
         }
-        let variable = Pat { kind: PatKind::Name(label.into()), span: label.span };
+        let variable = PatSyntax { kind: PatForm::Name(label.into()), span: label.span };
         let pat = match self.after(Tok::Colon, Self::ty)? {
             ty if self.peek() == Tok::As => self.layered(label, ty)?,
-            Some(ty) => {
-                Pat { kind: PatKind::Typed(Box::new(variable), Box::new(ty)), span: self.since(label.span) }
-            }
+            Some(ty) => PatSyntax {
+                kind: PatForm::Typed(Box::new(variable), Box::new(ty)),
+                span: self.since(label.span),
+            },
             None => variable,
         };
         Ok((label, pat))

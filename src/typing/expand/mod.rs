@@ -18,14 +18,14 @@ use super::rename::Rename;
 use super::substitute::{Substituter, Substitution};
 use super::symbols::qualify;
 use super::translate::Translate;
-use super::tree::{Module, Precis, ShapeId, VarId, VarInfo};
+use super::tree::{Precis, ShapeId, TypedModule, VarId, VarInfo};
 use super::types::{TYPE_SIZE_LIMIT, Ty};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 /// What a module comes to. Its variables are those of its draft, and then those of its applications.
 #[derive(Default)]
 pub struct Expansion {
-    pub module: Module,
+    pub module: TypedModule,
     pub declarations: Declarations,
     /// The structure-level variables, each with its structure.
     pub globals: FxHashMap<VarId, Ustr>,

@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use crate::diagnostic::Span;
 use crate::layout::{RecordForm, Rep};
 use crate::pattern::term::{Constant, Head, Part, Pattern};
-use crate::typing::tree::{ExnTag, Literal, Module, Number, Pat, PatKind, Shape};
+use crate::typing::tree::{ExnTag, Literal, Number, Pat, PatKind, Shape, TypedModule};
 
 /// A form that a case cannot dispatch on.
 pub struct Refusal {
@@ -18,7 +18,7 @@ pub struct Refusal {
 }
 
 /// The normal form of a case's pattern, whose shapes are those of the function's declared type.
-pub fn case_pattern(module: &Module, pat: &Pat) -> Result<Pattern, Refusal> {
+pub fn case_pattern(module: &TypedModule, pat: &Pat) -> Result<Pattern, Refusal> {
     let mut converter = PatternConverter::new(module, PatternUse::Check);
     let pattern = converter.pattern(pat);
     converter.refusal.map_or(Ok(pattern), Err)
@@ -32,14 +32,14 @@ pub(super) enum PatternUse {
 }
 
 pub(super) struct PatternConverter<'a> {
-    module: &'a Module,
+    module: &'a TypedModule,
     purpose: PatternUse,
     pub tags: IndexSet<ExnTag, FxBuildHasher>,
     refusal: Option<Refusal>,
 }
 
 impl<'a> PatternConverter<'a> {
-    pub fn new(module: &'a Module, purpose: PatternUse) -> Self {
+    pub fn new(module: &'a TypedModule, purpose: PatternUse) -> Self {
         Self { module, purpose, tags: IndexSet::default(), refusal: None }
     }
 

@@ -6,7 +6,7 @@ mod warnings;
 use self::convert::{PatternConverter, PatternUse};
 pub use self::convert::{Refusal, case_pattern};
 pub use self::warnings::{is_about_binding, is_irrefutable, warnings};
-use super::tree::{ExnTag, Module, Pat};
+use super::tree::{ExnTag, Pat, TypedModule};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::pattern::compile;
 use crate::pattern::graph::Graph;
@@ -21,7 +21,7 @@ pub struct Decided {
 
 /// Chooses among rows of equally many patterns.
 pub fn decide(
-    module: &Module,
+    module: &TypedModule,
     hierarchy: &Hierarchy,
     rows: &[&[Pat]],
     span: Span,

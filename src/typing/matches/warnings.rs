@@ -9,11 +9,11 @@ use crate::pattern::coverage::{self, Gap};
 use crate::pattern::hierarchy::Hierarchy;
 use crate::pattern::show::Speller;
 use crate::pattern::term::Pattern;
-use crate::typing::tree::{Dec, Exp, ExpKind, Lambda, Module, Pat, PatKind};
+use crate::typing::tree::{Dec, Exp, ExpKind, Lambda, Pat, PatKind, TypedModule};
 
 /// In source order. A match in a functor is judged where the functor is declared, unless it tests classes:
 /// what covers those is known only at an application.
-pub fn warnings(module: &Module, hierarchy: &Hierarchy) -> Vec<Diagnostic> {
+pub fn warnings(module: &TypedModule, hierarchy: &Hierarchy) -> Vec<Diagnostic> {
     let mut walk = Walk { module, hierarchy, on_classes: Some(false), warnings: Vec::new() };
     module.functor_bodies.iter().for_each(|dec| walk.top_level(dec));
     for (dec, precis) in module.decs.iter().zip(&module.precis) {
@@ -32,7 +32,7 @@ pub fn is_about_binding(warning: &Diagnostic) -> bool {
     warning.primary.text == RAISES_BIND
 }
 
-pub fn is_irrefutable(module: &Module, hierarchy: &Hierarchy, pat: &Pat) -> bool {
+pub fn is_irrefutable(module: &TypedModule, hierarchy: &Hierarchy, pat: &Pat) -> bool {
     let rows = PatternConverter::new(module, PatternUse::Check).rows(&[slice::from_ref(pat)]);
     coverage::review(&rows, hierarchy).is_ok_and(|review| review.missing.is_none())
 }
@@ -46,7 +46,7 @@ enum Construct {
 }
 
 struct Walk<'a> {
-    module: &'a Module,
+    module: &'a TypedModule,
     hierarchy: &'a Hierarchy,
     /// Whether to judge only the matches that test classes, or only the others.
     on_classes: Option<bool>,

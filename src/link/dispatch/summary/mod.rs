@@ -10,7 +10,7 @@ use super::plan::{DispatchChoice, DispatchPlan, Runs};
 use crate::itc::CaseFamily;
 use crate::itc::messages::Reporter;
 use crate::layout::ConLayout;
-use crate::pattern::graph::{Decision, NodeId, Place, PlaceId, Step, Test};
+use crate::pattern::graph::{Decision, NodeId, Occurrence, PlaceId, Step, Test};
 use crate::pattern::hierarchy::{ClassKind, Hierarchy};
 use crate::pattern::show;
 use crate::symbol::Symbol;
@@ -159,11 +159,11 @@ fn edges(choice: &DispatchChoice, hierarchy: &Hierarchy) -> Option<(PlaceId, Vec
 /// Such as `field 1 of part 2 of the argument`.
 fn place_name(plan: &DispatchPlan, place: PlaceId) -> String {
     let steps = plan.outwards(place).map(|place| match &plan.places[place.0 as usize] {
-        Place::Column(_) => "the argument".into(),
-        Place::Inside(_, Step::Field { index, .. }) => format!("part {} of ", index + 1),
-        Place::Inside(_, Step::ClassField { index, .. }) => format!("field {} of ", index + 1),
-        Place::Inside(_, Step::Argument(ConLayout::Flat { .. })) => String::new(),
-        Place::Inside(..) => "the contents of ".into(),
+        Occurrence::Column(_) => "the argument".into(),
+        Occurrence::Inside(_, Step::Field { index, .. }) => format!("part {} of ", index + 1),
+        Occurrence::Inside(_, Step::ClassField { index, .. }) => format!("field {} of ", index + 1),
+        Occurrence::Inside(_, Step::Argument(ConLayout::Flat { .. })) => String::new(),
+        Occurrence::Inside(..) => "the contents of ".into(),
     });
     steps.collect()
 }

@@ -106,7 +106,7 @@ impl Elaborator<'_> {
     }
 
     /// The types of a case's parameters, and of its body.
-    fn curried(&mut self, clause: &ast::Clause, name: Ustr, argument: Ty, mut result: Ty) -> (Tys, Ty) {
+    fn curried(&mut self, clause: &ast::ClauseSyntax, name: Ustr, argument: Ty, mut result: Ty) -> (Tys, Ty) {
         let mut params = Tys::from_slice(&[argument]);
         for pat in &clause.pats[1..] {
             let arrow = self.store.types.as_arrow(result);

@@ -17,12 +17,12 @@ impl Elaborator<'_> {
         &mut self,
         tyvars: &ast::ValueTyvars,
         path: &Path,
-        pats: &[ast::Pat],
+        pats: &[ast::PatSyntax],
         realise: impl FnOnce(&mut Self, Ty) -> Ty,
     ) -> Vec<CaseSpec> {
         let (Some(function), scheme) = self.extended(path) else { return Vec::new() };
         let (scheme, name) = (realise(self, scheme), Ustr::from(&path.to_string()));
-        let spec = |pat: &ast::Pat| {
+        let spec = |pat: &ast::PatSyntax| {
             let mut binder = Binder::default();
             binder.dispatches = true;
             let pat = self.with_instance(scheme, tyvars, pat.span, |this, argument, _| {

@@ -96,15 +96,15 @@ impl Elaborator<'_> {
         }
     }
 
-    fn mentions_class(&mut self, pat: &ast::Pat) -> bool {
+    fn mentions_class(&mut self, pat: &ast::PatSyntax) -> bool {
         match &pat.kind {
             _ if !self.store.types.subtyping => false,
-            ast::PatKind::Apply(path, _) => matches!(
+            ast::PatForm::Apply(path, _) => matches!(
                 self.find_path(Namespace::Value, path),
                 Some(Binding::Value(Value { access: Access::Class(_), .. }))
             ),
-            ast::PatKind::Tuple(parts) => parts.iter().any(|part| self.mentions_class(part)),
-            ast::PatKind::Layered(_, _, inner) => self.mentions_class(inner),
+            ast::PatForm::Tuple(parts) => parts.iter().any(|part| self.mentions_class(part)),
+            ast::PatForm::Layered(_, _, inner) => self.mentions_class(inner),
             _ => false,
         }
     }

@@ -33,7 +33,8 @@ impl Elaborator<'_> {
             let initialiser = |(field, declared): (&ast::FieldBind, &Field)| {
                 let (ty, why) =
                     (this.store.types.substitute(declared.ty, &args), Why::Field(declared.name.label));
-                let kept = ast::Exp { kind: ast::ExpKind::Name(field.label.into()), span: field.label.span };
+                let kept =
+                    ast::ExpSyntax { kind: ast::ExpForm::Name(field.label.into()), span: field.label.span };
                 this.check(field.init.as_ref().unwrap_or(&kept), ty, why)
             };
             (parent, bind.fields.iter().zip(&own).map(initialiser).collect())

@@ -131,7 +131,7 @@ impl Elaborator<'_> {
     }
 
     /// Definition, rule 19: afterwards the types have neither constructors nor equality.
-    pub fn abstype(&mut self, datatypes: &ast::Datatypes, decs: &[ast::Dec]) {
+    pub fn abstype(&mut self, datatypes: &ast::Datatypes, decs: &[ast::DecSyntax]) {
         let bindings = self.datatypes(datatypes, None);
         let mut tycons = Vec::new();
         for (name, binding) in &bindings {

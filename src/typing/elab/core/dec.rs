@@ -17,7 +17,7 @@ impl Elaborator<'_> {
     }
 
     /// The declarations of a `let` expression.
-    pub fn local_decs(&mut self, decs: &[ast::Dec]) -> Vec<Dec<Draft>> {
+    pub fn local_decs(&mut self, decs: &[ast::DecSyntax]) -> Vec<Dec<Draft>> {
         let first = self.body.statements.len();
         self.inference.depth += 1;
         self.decs(decs);
@@ -26,7 +26,7 @@ impl Elaborator<'_> {
         self.body.statements.drain(first..).filter_map(local).collect()
     }
 
-    pub fn decs(&mut self, decs: &[ast::Dec]) {
+    pub fn decs(&mut self, decs: &[ast::DecSyntax]) {
         let unbound = self.messages.unbound_so_far();
         for dec in decs {
             if self.messages.is_halted() || self.needs_subtyping() {
@@ -53,7 +53,7 @@ impl Elaborator<'_> {
         bindings.into_iter().for_each(|(name, binding)| self.scope.bind(name.text, binding));
     }
 
-    fn dec(&mut self, dec: &ast::Dec) {
+    fn dec(&mut self, dec: &ast::DecSyntax) {
         match &dec.kind {
             DecKind::Val { tyvars, plain, recursive } => self.val_dec(tyvars, plain, recursive),
             DecKind::Fun { tyvars, binds } => self.fun_dec(tyvars, binds),

@@ -26,17 +26,17 @@ pub fn placeholder() -> ExpKind<Draft> {
 }
 
 impl Elaborator<'_> {
-    pub fn check(&mut self, exp: &ast::Exp, ty: Ty, why: Why) -> Exp<Draft> {
+    pub fn check(&mut self, exp: &ast::ExpSyntax, ty: Ty, why: Why) -> Exp<Draft> {
         self.exp(exp, Some(Expected { ty, why }))
     }
 
-    pub fn literal(&mut self, literal: &ast::Literal, span: Span) -> (Literal, Ty) {
+    pub fn literal(&mut self, literal: &ast::LiteralSyntax, span: Span) -> (Literal, Ty) {
         let (literal, overloads) = match literal {
-            ast::Literal::Char(byte) => return (Literal::Char(*byte), Tycon::CHAR.ty()),
-            ast::Literal::String(bytes) => return (Literal::String(bytes.clone()), Tycon::STRING.ty()),
-            ast::Literal::Int(value) => (Literal::Integer(value.clone()), Overloads::INT),
-            ast::Literal::Word(value) => (Literal::Integer(value.clone()), Overloads::WORD),
-            ast::Literal::Real(text) => (Literal::Real(*text), Overloads::REAL),
+            ast::LiteralSyntax::Char(byte) => return (Literal::Char(*byte), Tycon::CHAR.ty()),
+            ast::LiteralSyntax::String(bytes) => return (Literal::String(bytes.clone()), Tycon::STRING.ty()),
+            ast::LiteralSyntax::Int(value) => (Literal::Integer(value.clone()), Overloads::INT),
+            ast::LiteralSyntax::Word(value) => (Literal::Integer(value.clone()), Overloads::WORD),
+            ast::LiteralSyntax::Real(text) => (Literal::Real(*text), Overloads::REAL),
         };
         let ty = self.store.types.overloaded(overloads);
         if !matches!(&literal, Literal::Integer(value) if value.bits() < 8) {
@@ -46,19 +46,19 @@ impl Elaborator<'_> {
     }
 
     /// Chains of operators are far deeper than anything else, so they stay out of the large frame of `form`.
-    pub fn exp(&mut self, exp: &ast::Exp, expected: Option<Expected>) -> Exp<Draft> {
+    pub fn exp(&mut self, exp: &ast::ExpSyntax, expected: Option<Expected>) -> Exp<Draft> {
         match &exp.kind {
-            ast::ExpKind::Apply { function, argument, .. } => {
+            ast::ExpForm::Apply { function, argument, .. } => {
                 self.apply(function, argument, expected, exp.span)
             }
-            ast::ExpKind::Tuple(parts) => {
+            ast::ExpForm::Tuple(parts) => {
                 let labels = self.store.types.tuple_labels(parts.len());
                 self.record(labels, parts.iter().enumerate(), expected, exp.span)
             }
-            ast::ExpKind::Andalso(left, right) => {
+            ast::ExpForm::Andalso(left, right) => {
                 self.short_circuit([left, right], false, expected, exp.span)
             }
-            ast::ExpKind::Orelse(left, right) => self.short_circuit([left, right], true, expected, exp.span),
+            ast::ExpForm::Orelse(left, right) => self.short_circuit([left, right], true, expected, exp.span),
             _ => self.form(exp, expected),
         }
     }
@@ -78,17 +78,17 @@ impl Elaborator<'_> {
 
     /// The forms that pass the expectation on return at once; the others are checked against it at the end.
     #[inline(never)]
-    fn form(&mut self, exp: &ast::Exp, expected: Option<Expected>) -> Exp<Draft> {
+    fn form(&mut self, exp: &ast::ExpSyntax, expected: Option<Expected>) -> Exp<Draft> {
         let span = exp.span;
         let (kind, ty) = match &exp.kind {
-            ast::ExpKind::Literal(literal) => {
+            ast::ExpForm::Literal(literal) => {
                 let (literal, ty) = self.literal(literal, span);
                 (ExpKind::Literal(literal), ty)
             }
-            ast::ExpKind::Name(path) => self.name(path),
-            ast::ExpKind::Instance(tyvars, path) => self.instance(tyvars, path),
-            ast::ExpKind::Selector(label) => self.selector(label.text, span),
-            ast::ExpKind::Record(fields) => {
+            ast::ExpForm::Name(path) => self.name(path),
+            ast::ExpForm::Instance(tyvars, path) => self.instance(tyvars, path),
+            ast::ExpForm::Selector(label) => self.selector(label.text, span),
+            ast::ExpForm::Record(fields) => {
                 let labels = self.store.types.sorted_labels(fields.iter().map(|field| field.0.text));
                 let position =
                     |label: &Name| self.store.types.position(labels, label.text).unwrap_or_default();
@@ -96,11 +96,11 @@ impl Elaborator<'_> {
                 return self.record(labels, fields.into_iter(), expected, span);
             }
 
-            ast::ExpKind::List(elements) => self.sequence(Tycon::LIST, ExpKind::List, elements, expected),
-            ast::ExpKind::Vector(elements) => {
+            ast::ExpForm::List(elements) => self.sequence(Tycon::LIST, ExpKind::List, elements, expected),
+            ast::ExpForm::Vector(elements) => {
                 self.sequence(Tycon::VECTOR, ExpKind::Vector, elements, expected)
             }
-            ast::ExpKind::Sequence(steps) => {
+            ast::ExpForm::Sequence(steps) => {
                 let last = steps.len() - 1;
                 let steps: Vec<_> = steps
                     .iter()
@@ -109,9 +109,9 @@ impl Elaborator<'_> {
                     .collect();
                 return Exp { shape: steps[last].shape, kind: ExpKind::Sequence(steps), span };
             }
-            ast::ExpKind::Let(decs, body) => return self.let_exp(decs, body, expected, span),
+            ast::ExpForm::Let(decs, body) => return self.let_exp(decs, body, expected, span),
 
-            ast::ExpKind::Typed(inner, annotation) => {
+            ast::ExpForm::Typed(inner, annotation) => {
                 let ty = self.ty(annotation);
                 let inner = self.check(inner, ty, Why::Annotation(annotation.span));
                 if let ExpKind::Selector(_) = inner.kind {
@@ -121,7 +121,7 @@ impl Elaborator<'_> {
                     (inner.kind, ty)
                 }
             }
-            ast::ExpKind::Handle(body, rules) => {
+            ast::ExpForm::Handle(body, rules) => {
                 let expected = self.joining(expected, Why::Handler);
                 let body = self.exp(body, Some(expected));
                 return node(
@@ -130,38 +130,38 @@ impl Elaborator<'_> {
                     span,
                 );
             }
-            ast::ExpKind::Raise(exception) => {
+            ast::ExpForm::Raise(exception) => {
                 let exception = self.check(exception, Ty::EXN, Why::Raise);
                 let ty = expected.map_or_else(|| self.store.types.fresh(), |expected| expected.ty);
                 return node(ExpKind::Raise(Box::new(exception)), ty, span);
             }
-            ast::ExpKind::If(test, yes, no) => {
+            ast::ExpForm::If(test, yes, no) => {
                 let test = self.condition(test);
                 let expected = self.joining(expected, Why::Branch);
                 let [yes, no] = [yes, no].map(|branch| Box::new(self.exp(branch, Some(expected))));
                 return node(ExpKind::If(test, yes, no), expected.ty, span);
             }
-            ast::ExpKind::While(test, body) => {
+            ast::ExpForm::While(test, body) => {
                 (ExpKind::While(self.condition(test), Box::new(self.exp(body, None))), Ty::UNIT)
             }
-            ast::ExpKind::Case(subject, rules) => {
+            ast::ExpForm::Case(subject, rules) => {
                 let subject = self.exp(subject, None);
                 let expected = self.joining(expected, Why::Branch);
                 let rules = self.rules(rules, subject.shape, expected);
                 return node(ExpKind::Case(Box::new(subject), rules), expected.ty, span);
             }
-            ast::ExpKind::Fn(rules) => {
+            ast::ExpForm::Fn(rules) => {
                 let (lambda, ty) = self.lambda(rules, expected, span);
                 (ExpKind::Fn(lambda), ty)
             }
-            ast::ExpKind::Resend => (ExpKind::Resend, self.resend(span)),
-            ast::ExpKind::Prim(name, ty) => (self.primitive(name, span), self.ty(ty)),
-            ast::ExpKind::Import(foreign) => self.import(foreign),
-            ast::ExpKind::Export(foreign) => self.export(foreign),
-            ast::ExpKind::Apply { .. }
-            | ast::ExpKind::Tuple(_)
-            | ast::ExpKind::Andalso(..)
-            | ast::ExpKind::Orelse(..) => return self.exp(exp, expected),
+            ast::ExpForm::Resend => (ExpKind::Resend, self.resend(span)),
+            ast::ExpForm::Prim(name, ty) => (self.primitive(name, span), self.ty(ty)),
+            ast::ExpForm::Import(foreign) => self.import(foreign),
+            ast::ExpForm::Export(foreign) => self.export(foreign),
+            ast::ExpForm::Apply { .. }
+            | ast::ExpForm::Tuple(_)
+            | ast::ExpForm::Andalso(..)
+            | ast::ExpForm::Orelse(..) => return self.exp(exp, expected),
         };
         self.conclude(kind, ty, expected, span)
     }
@@ -175,14 +175,14 @@ impl Elaborator<'_> {
         }
     }
 
-    fn condition(&mut self, test: &ast::Exp) -> Box<Exp<Draft>> {
+    fn condition(&mut self, test: &ast::ExpSyntax) -> Box<Exp<Draft>> {
         Box::new(self.check(test, Ty::BOOL, Why::Condition))
     }
 
     /// `andalso` and `orelse`, whose result is `decisive` as soon as their left side is.
     fn short_circuit(
         &mut self,
-        [left, right]: [&ast::Exp; 2],
+        [left, right]: [&ast::ExpSyntax; 2],
         decisive: bool,
         expected: Option<Expected>,
         span: Span,
@@ -265,7 +265,7 @@ impl Elaborator<'_> {
     fn record<'x>(
         &mut self,
         labels: Labels,
-        fields: impl ExactSizeIterator<Item = (usize, &'x ast::Exp)>,
+        fields: impl ExactSizeIterator<Item = (usize, &'x ast::ExpSyntax)>,
         expected: Option<Expected>,
         span: Span,
     ) -> Exp<Draft> {
@@ -300,7 +300,7 @@ impl Elaborator<'_> {
         &mut self,
         tycon: Tycon,
         make: fn(Vec<Exp<Draft>>) -> ExpKind<Draft>,
-        elements: &[ast::Exp],
+        elements: &[ast::ExpSyntax],
         expected: Option<Expected>,
     ) -> (ExpKind<Draft>, Ty) {
         let pushed = expected.and_then(|whole| {
@@ -308,7 +308,7 @@ impl Elaborator<'_> {
         });
         let element = self.joining(pushed, Why::Element);
         let mut wanted = element;
-        let check = |source: &ast::Exp| {
+        let check = |source: &ast::ExpSyntax| {
             let exp = self.exp(source, Some(wanted));
             // The others are likely to differ in the same way.
             if self
@@ -326,8 +326,8 @@ impl Elaborator<'_> {
 
     fn let_exp(
         &mut self,
-        decs: &[ast::Dec],
-        body: &ast::Exp,
+        decs: &[ast::DecSyntax],
+        body: &ast::ExpSyntax,
         expected: Option<Expected>,
         span: Span,
     ) -> Exp<Draft> {
@@ -354,8 +354,8 @@ impl Elaborator<'_> {
 
     fn apply(
         &mut self,
-        source: &ast::Exp,
-        argument: &ast::Exp,
+        source: &ast::ExpSyntax,
+        argument: &ast::ExpSyntax,
         expected: Option<Expected>,
         span: Span,
     ) -> Exp<Draft> {
@@ -379,7 +379,12 @@ impl Elaborator<'_> {
     }
 
     #[inline(never)]
-    fn as_function(&mut self, function: &Exp<Draft>, source: &ast::Exp, argument: &ast::Exp) -> (Ty, Ty) {
+    fn as_function(
+        &mut self,
+        function: &Exp<Draft>,
+        source: &ast::ExpSyntax,
+        argument: &ast::ExpSyntax,
+    ) -> (Ty, Ty) {
         let (types, ty) = (&mut self.store.types, function.shape);
         if let Some(parts) = types.as_arrow(ty) {
             return parts;

@@ -33,7 +33,7 @@ fn node(kind: PatKind<Draft>, ty: Ty, span: Span) -> Pat<Draft> {
 }
 
 impl Elaborator<'_> {
-    pub fn pat(&mut self, pat: &ast::Pat, ty: Ty, binder: &mut Binder) -> Pat<Draft> {
+    pub fn pat(&mut self, pat: &ast::PatSyntax, ty: Ty, binder: &mut Binder) -> Pat<Draft> {
         self.refine(pat, ty, binder).0
     }
 
@@ -72,16 +72,16 @@ impl Elaborator<'_> {
         }
     }
 
-    fn refine(&mut self, pat: &ast::Pat, ty: Ty, binder: &mut Binder) -> Refined {
+    fn refine(&mut self, pat: &ast::PatSyntax, ty: Ty, binder: &mut Binder) -> Refined {
         let span = pat.span;
         let kind = match &pat.kind {
-            ast::PatKind::Wildcard => PatKind::Wild,
-            ast::PatKind::Literal(literal) => {
+            ast::PatForm::Wildcard => PatKind::Wild,
+            ast::PatForm::Literal(literal) => {
                 let (literal, own) = self.literal(literal, span);
                 self.expect_pattern(span, own, ty);
                 PatKind::Literal(literal)
             }
-            ast::PatKind::Name(path) => {
+            ast::PatForm::Name(path) => {
                 match (path.simple(), path.simple().and_then(|name| self.find_constructor(name.text))) {
                     (Some(name), None) => PatKind::Bind(
                         self.variable(name, ty, binder),
@@ -90,31 +90,31 @@ impl Elaborator<'_> {
                     _ => return self.constructed(path, None, ty, span, binder),
                 }
             }
-            ast::PatKind::Apply(path, argument) => {
+            ast::PatForm::Apply(path, argument) => {
                 return self.constructed(path, Some(argument), ty, span, binder);
             }
-            ast::PatKind::Record { fields, flexible } => {
+            ast::PatForm::Record { fields, flexible } => {
                 let fields: Vec<_> = fields.iter().map(|(label, pat)| (label.text, pat)).collect();
                 return self.record_pat(&fields, *flexible, ty, span, binder);
             }
-            ast::PatKind::Tuple(parts) => {
+            ast::PatForm::Tuple(parts) => {
                 let labels = self.store.types.tuple_labels(parts.len());
                 let fields: Vec<_> = self.store.types.labels(labels).iter().copied().zip(parts).collect();
                 return self.record_pat(&fields, false, ty, span, binder);
             }
-            ast::PatKind::List(elements) => return (self.list_pat(elements, ty, span, binder), ty),
-            ast::PatKind::Vector(elements) => {
+            ast::PatForm::List(elements) => return (self.list_pat(elements, ty, span, binder), ty),
+            ast::PatForm::Vector(elements) => {
                 let element = self.element_type(Tycon::VECTOR, ty, span);
                 PatKind::Vector(elements.iter().map(|pat| self.pat(pat, element, binder)).collect())
             }
-            ast::PatKind::Typed(inner, annotation) => {
+            ast::PatForm::Typed(inner, annotation) => {
                 let annotated = self.annotate(annotation, ty, span);
                 // A case is compared with others at the declared type, so only a variable takes a wider one.
-                let is_declared = binder.dispatches && !matches!(inner.kind, ast::PatKind::Name(_));
+                let is_declared = binder.dispatches && !matches!(inner.kind, ast::PatForm::Name(_));
                 let (inner, refined) = self.refine(inner, if is_declared { ty } else { annotated }, binder);
                 return (self.matched_as(inner, ty), refined);
             }
-            ast::PatKind::Layered(name, annotation, inner) => {
+            ast::PatForm::Layered(name, annotation, inner) => {
                 if self.find_constructor(name.text).is_some() {
                     self.error(
                         Code::InvalidPattern,
@@ -128,7 +128,7 @@ impl Elaborator<'_> {
                 let var = self.variable(*name, annotated.unwrap_or(refined), binder);
                 return (node(PatKind::Bind(var, Box::new(self.matched_as(inner, ty))), ty, span), refined);
             }
-            ast::PatKind::Or(alternatives) => PatKind::Or(self.alternatives(alternatives, ty, binder)),
+            ast::PatForm::Or(alternatives) => PatKind::Or(self.alternatives(alternatives, ty, binder)),
         };
         (node(kind, ty, span), ty)
     }
@@ -159,7 +159,7 @@ impl Elaborator<'_> {
 
     fn record_pat(
         &mut self,
-        fields: &[(Ustr, &ast::Pat)],
+        fields: &[(Ustr, &ast::PatSyntax)],
         flexible: bool,
         ty: Ty,
         span: Span,
@@ -207,7 +207,13 @@ impl Elaborator<'_> {
         if self.expect_pattern(span, own, ty) { element } else { Ty::ERROR }
     }
 
-    fn list_pat(&mut self, elements: &[ast::Pat], ty: Ty, span: Span, binder: &mut Binder) -> Pat<Draft> {
+    fn list_pat(
+        &mut self,
+        elements: &[ast::PatSyntax],
+        ty: Ty,
+        span: Span,
+        binder: &mut Binder,
+    ) -> Pat<Draft> {
         let element = self.element_type(Tycon::LIST, ty, span);
         let pats: Vec<_> = elements.iter().map(|pat| self.pat(pat, element, binder)).collect();
         let cell = self.store.types.tuple(&[element, ty]);
@@ -223,7 +229,12 @@ impl Elaborator<'_> {
         })
     }
 
-    fn alternatives(&mut self, alternatives: &[ast::Pat], ty: Ty, binder: &mut Binder) -> Vec<Pat<Draft>> {
+    fn alternatives(
+        &mut self,
+        alternatives: &[ast::PatSyntax],
+        ty: Ty,
+        binder: &mut Binder,
+    ) -> Vec<Pat<Draft>> {
         let dispatches = binder.dispatches;
         let mut first = Binder { alternatives: binder.alternatives.clone(), dispatches, ..Binder::default() };
         let mut pats = vec![self.pat(&alternatives[0], ty, &mut first)];
@@ -294,7 +305,7 @@ impl Elaborator<'_> {
     fn constructed(
         &mut self,
         path: &Path,
-        argument: Option<&ast::Pat>,
+        argument: Option<&ast::PatSyntax>,
         ty: Ty,
         span: Span,
         binder: &mut Binder,
@@ -336,7 +347,7 @@ impl Elaborator<'_> {
         &mut self,
         view: &ClassView,
         path: &Path,
-        argument: Option<&ast::Pat>,
+        argument: Option<&ast::PatSyntax>,
         ty: Ty,
         span: Span,
         binder: &mut Binder,
@@ -346,9 +357,9 @@ impl Elaborator<'_> {
         let own = types.named(view.tycon, &args);
         self.test_class(view, own, ty, span, binder.dispatches);
         let fields = match argument.map(|pat| &pat.kind) {
-            Some(ast::PatKind::Wildcard) => &[][..],
-            Some(ast::PatKind::Record { fields, .. }) => fields,
-            Some(ast::PatKind::Tuple(parts)) if parts.is_empty() => &[],
+            Some(ast::PatForm::Wildcard) => &[][..],
+            Some(ast::PatForm::Record { fields, .. }) => fields,
+            Some(ast::PatForm::Tuple(parts)) if parts.is_empty() => &[],
             _ => {
                 let labels: Vec<_> =
                     self.store.types.field_labels(view.fields).iter().map(Ustr::as_str).collect();

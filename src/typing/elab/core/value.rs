@@ -111,7 +111,7 @@ impl Elaborator<'_> {
 
     fn val_bind(&mut self, bind: &ast::ValBind, binder: &mut Binder) -> Dec<Draft> {
         let (pat, exp) = match &bind.pat.kind {
-            ast::PatKind::Apply(path, parameter)
+            ast::PatForm::Apply(path, parameter)
                 if let Some(name) = path.simple()
                     && name.text.starts_with(char::is_lowercase)
                     && self.find_constructor(name.text).is_none() =>
@@ -119,13 +119,13 @@ impl Elaborator<'_> {
                 self.function_as_val(name, parameter, &bind.exp, binder)
             }
             // With nothing to push into the expression, a clash is the pattern's fault.
-            ast::PatKind::Name(_) | ast::PatKind::Wildcard | ast::PatKind::Apply(..) => {
+            ast::PatForm::Name(_) | ast::PatForm::Wildcard | ast::PatForm::Apply(..) => {
                 let exp = self.exp(&bind.exp, None);
                 (self.pat(&bind.pat, exp.shape, binder), exp)
             }
             kind => {
                 let ty = self.store.types.fresh();
-                let why = if let ast::PatKind::Typed(_, annotation) = kind {
+                let why = if let ast::PatForm::Typed(_, annotation) = kind {
                     Why::Annotation(annotation.span)
                 } else {
                     Why::Binding
@@ -140,8 +140,8 @@ impl Elaborator<'_> {
     fn function_as_val(
         &mut self,
         name: Name,
-        parameter: &ast::Pat,
-        body: &ast::Exp,
+        parameter: &ast::PatSyntax,
+        body: &ast::ExpSyntax,
         binder: &mut Binder,
     ) -> (Pat<Draft>, Exp<Draft>) {
         let diagnostic =
@@ -170,8 +170,8 @@ impl Elaborator<'_> {
     }
 
     /// Whether an expression is non-expansive (Definition, 4.7).
-    fn is_value(&mut self, exp: &ast::Exp) -> bool {
-        use ast::ExpKind::*;
+    fn is_value(&mut self, exp: &ast::ExpSyntax) -> bool {
+        use ast::ExpForm::*;
         match &exp.kind {
             Literal(_) | Name(_) | Instance(..) | Selector(_) | Fn(_) | Prim(..) | Import(_) | Export(_) => {
                 true
@@ -184,11 +184,11 @@ impl Elaborator<'_> {
         }
     }
 
-    fn is_pure_constructor(&mut self, exp: &ast::Exp) -> bool {
+    fn is_pure_constructor(&mut self, exp: &ast::ExpSyntax) -> bool {
         let path = match &exp.kind {
-            ast::ExpKind::Typed(inner, _) => return self.is_pure_constructor(inner),
-            ast::ExpKind::Name(path) => path,
-            ast::ExpKind::Instance(_, path) => path,
+            ast::ExpForm::Typed(inner, _) => return self.is_pure_constructor(inner),
+            ast::ExpForm::Name(path) => path,
+            ast::ExpForm::Instance(_, path) => path,
             _ => return false,
         };
         let found = self.find_path(Namespace::Value, path);
@@ -223,21 +223,21 @@ impl Elaborator<'_> {
     }
 
     /// Every name in the pattern of a `val rec` is the function, even one that was a constructor.
-    fn recursive_pat(&mut self, mut pat: &ast::Pat, binder: &mut Binder) -> VarId {
+    fn recursive_pat(&mut self, mut pat: &ast::PatSyntax, binder: &mut Binder) -> VarId {
         let (mut names, mut annotations) = (Vec::new(), Vec::new());
         loop {
             match &pat.kind {
-                ast::PatKind::Typed(inner, annotation) => {
+                ast::PatForm::Typed(inner, annotation) => {
                     annotations.push(annotation);
                     pat = inner;
                 }
-                ast::PatKind::Layered(name, annotation, inner) => {
+                ast::PatForm::Layered(name, annotation, inner) => {
                     names.push(*name);
                     annotations.extend(annotation);
                     pat = inner;
                 }
-                ast::PatKind::Name(path) if let Some(name) = path.simple() => break names.push(name),
-                ast::PatKind::Wildcard => break,
+                ast::PatForm::Name(path) if let Some(name) = path.simple() => break names.push(name),
+                ast::PatForm::Wildcard => break,
                 _ => {
                     break self.error(
                         Code::InvalidPattern,
@@ -302,7 +302,7 @@ impl Elaborator<'_> {
 
     pub fn clause_head<'e>(
         &mut self,
-        clause: &ast::Clause,
+        clause: &ast::ClauseSyntax,
         params: &[Ty],
         mut result: Expected<'e>,
         dispatches: bool,
@@ -321,7 +321,7 @@ impl Elaborator<'_> {
         ClauseHead { pats, binder, result }
     }
 
-    pub fn clause_body(&mut self, clause: &ast::Clause, head: ClauseHead) -> Clause<Draft> {
+    pub fn clause_body(&mut self, clause: &ast::ClauseSyntax, head: ClauseHead) -> Clause<Draft> {
         let mark = self.scope.mark();
         self.bind_vars(&head.binder);
         let body = self.exp(&clause.body, Some(head.result));

@@ -23,8 +23,8 @@ impl Elaborator<'_> {
     }
 
     /// Reports that `source`, of type `ty`, is applied to an argument.
-    pub fn not_a_function(&mut self, ty: Ty, source: &ast::Exp, argument: &ast::Exp) {
-        let name = if let ast::ExpKind::Name(path) = &argument.kind { Some(path) } else { None };
+    pub fn not_a_function(&mut self, ty: Ty, source: &ast::ExpSyntax, argument: &ast::ExpSyntax) {
+        let name = if let ast::ExpForm::Name(path) = &argument.kind { Some(path) } else { None };
         // In `n == 0` the fault is the unknown operator, which is reported next.
         if name.is_some_and(|path| self.find_path(Namespace::Value, path).is_none()) {
             return;
@@ -34,14 +34,14 @@ impl Elaborator<'_> {
         let help = match (&source.kind, &argument.kind, self.apparent_head(ty)) {
             _ if is_clause => Some("start each clause after the first with `|`"),
             _ if on_next_line => Some("if these are two steps, put `;` between them"),
-            (_, ast::ExpKind::List(_), Some(TypeHead::Named(tycon))) => match tycon {
+            (_, ast::ExpForm::List(_), Some(TypeHead::Named(tycon))) => match tycon {
                 Tycon::STRING => Some("take a character with `String.sub (s, i)`"),
                 Tycon::ARRAY => Some("take an element with `Array.sub (a, i)`"),
                 Tycon::VECTOR => Some("take an element with `Vector.sub (v, i)`"),
                 Tycon::LIST => Some("take an element with `List.nth (items, i)`, or join lists with `@`"),
                 _ => None,
             },
-            (ast::ExpKind::Apply { infix: false, .. }, ..) => {
+            (ast::ExpForm::Apply { infix: false, .. }, ..) => {
                 Some("there is one argument too many, or an inner call needs parentheses, as in `f (g x)`")
             }
             _ => None,
@@ -61,16 +61,16 @@ impl Elaborator<'_> {
     #[inline(never)]
     pub fn advise_on_precedence(
         &mut self,
-        operator: &ast::Exp,
-        written: &ast::Exp,
+        operator: &ast::ExpSyntax,
+        written: &ast::ExpSyntax,
         typed: &Exp<Draft>,
         takes: Ty,
     ) {
-        if let (ast::ExpKind::Name(operator), ast::ExpKind::Tuple(operands)) = (&operator.kind, &written.kind)
+        if let (ast::ExpForm::Name(operator), ast::ExpForm::Tuple(operands)) = (&operator.kind, &written.kind)
             && let [left, _] = &operands[..]
             && left.span.end <= operator.span.start
-            && let ast::ExpKind::Apply { function, infix: false, .. } = &left.kind
-            && let (ast::ExpKind::Name(function), ExpKind::Record(parts)) = (&function.kind, &typed.kind)
+            && let ast::ExpForm::Apply { function, infix: false, .. } = &left.kind
+            && let (ast::ExpForm::Name(function), ExpKind::Record(parts)) = (&function.kind, &typed.kind)
             && let ExpKind::Apply(_, inner) = &parts[0].1.kind
             && let Some(&[(_, wanted), _]) = self.store.types.as_record(takes).as_deref()
             && self.apparent_head(wanted).is_some_and(|head| self.apparent_head(inner.shape) == Some(head))
@@ -132,7 +132,7 @@ impl Elaborator<'_> {
         let named =
             |ty| if let Some(TypeHead::Named(tycon)) = self.apparent_head(ty) { Some(tycon) } else { None };
         let function = match expected.why {
-            Why::Argument(ast::Exp { kind: ast::ExpKind::Name(path), .. }) => Some(path),
+            Why::Argument(ast::ExpSyntax { kind: ast::ExpForm::Name(path), .. }) => Some(path),
             _ => None,
         };
         match *clash {

@@ -6,7 +6,8 @@ use ustr::Ustr;
 use crate::diagnostic::Span;
 use crate::syntax::Namespace;
 use crate::syntax::ast::{
-    Datatypes, Dec, DecKind, ExnBind, Name, Pat, PatKind, SigExp, SigExpKind, SpecKind, StrExp, StrExpKind,
+    Datatypes, DecKind, DecSyntax, ExnBind, Name, PatForm, PatSyntax, SigExp, SigExpKind, SpecKind, StrExp,
+    StrExpKind,
 };
 
 /// A long name within a structure or a signature.
@@ -43,7 +44,7 @@ impl Wanted<'_> {
         }
     }
 
-    fn in_decs(self, decs: &[Dec]) -> Option<Span> {
+    fn in_decs(self, decs: &[DecSyntax]) -> Option<Span> {
         use Namespace::{Type, Value};
         decs.iter().rev().find_map(|dec| match &dec.kind {
             DecKind::Val { plain, recursive, .. } => {
@@ -106,11 +107,11 @@ impl Wanted<'_> {
     }
 }
 
-fn sole_variable(pat: &Pat) -> Option<Name> {
+fn sole_variable(pat: &PatSyntax) -> Option<Name> {
     match &pat.kind {
-        PatKind::Name(path) => path.simple(),
-        PatKind::Typed(inner, _) => sole_variable(inner),
-        PatKind::Layered(name, ..) => Some(*name),
+        PatForm::Name(path) => path.simple(),
+        PatForm::Typed(inner, _) => sole_variable(inner),
+        PatForm::Layered(name, ..) => Some(*name),
         _ => None,
     }
 }

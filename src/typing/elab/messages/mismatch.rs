@@ -25,7 +25,7 @@ pub struct Expected<'e> {
 #[derive(Clone, Copy)]
 pub enum Why<'e> {
     /// The function that is applied.
-    Argument(&'e ast::Exp),
+    Argument(&'e ast::ExpSyntax),
     Annotation(Span),
     Condition,
     Branch,
@@ -48,12 +48,12 @@ impl Why<'_> {
     fn message(self) -> String {
         match self {
             Why::Argument(mut function) => {
-                while let ast::ExpKind::Apply { function: inner, infix: false, .. } = &function.kind {
+                while let ast::ExpForm::Apply { function: inner, infix: false, .. } = &function.kind {
                     function = inner;
                 }
                 match &function.kind {
-                    ast::ExpKind::Name(path) => format!("`{path}` cannot take this argument"),
-                    ast::ExpKind::Selector(label) => format!("`#{label}` cannot take this argument"),
+                    ast::ExpForm::Name(path) => format!("`{path}` cannot take this argument"),
+                    ast::ExpForm::Selector(label) => format!("`#{label}` cannot take this argument"),
                     _ => "the function cannot take this argument".into(),
                 }
             }
@@ -122,7 +122,7 @@ impl Elaborator<'_> {
         }
         if let (
             Clash::MissingField(whole, label),
-            Why::Argument(ast::Exp { kind: ast::ExpKind::Selector(_), .. }),
+            Why::Argument(ast::ExpSyntax { kind: ast::ExpForm::Selector(_), .. }),
         ) = (clash, expected.why)
         {
             diagnostic.message = format!("`{}` has no field `{label}`", self.printer().show(*whole));

@@ -5,7 +5,7 @@ use ustr::Ustr;
 use super::report::{ERROR_LIMIT, noun, quoted};
 use crate::diagnostic::{Caption, Code, Diagnostic, nearest};
 use crate::syntax::Namespace;
-use crate::syntax::ast::{Dec, DecKind, Name, Path};
+use crate::syntax::ast::{DecKind, DecSyntax, Name, Path};
 use crate::typing::elab::Elaborator;
 use crate::typing::elab::scope::ScopeMark;
 use crate::typing::env::{Binding, Env, EnvId};
@@ -82,7 +82,7 @@ impl Elaborator<'_> {
     }
 
     /// Points to `dec`, whose bindings start at `mark`, from the errors since `first` that missed one of them.
-    pub fn explain_early_uses(&mut self, first: usize, mark: ScopeMark, dec: &Dec) {
+    pub fn explain_early_uses(&mut self, first: usize, mark: ScopeMark, dec: &DecSyntax) {
         for &((namespace, name), at) in &self.messages.unbound[first..] {
             let error = &mut self.messages.diagnostics[at];
             let is_declared = self.scope.get((namespace, name)).is_some_and(|(bound, _)| bound >= mark);
