@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::{Supply, Table};
 use super::prune::Census;
+use super::size::{MAX_WEIGHT, SPECIALISABLE};
 use super::unit::Unit;
 use crate::ir::{Block, Callee, End, Join, Label, Stmt, Var};
 
@@ -15,7 +16,7 @@ pub fn run(unit: &mut Unit) -> bool {
         labels: FxHashMap::default(),
     };
     contifier.count(&unit.function.body, 0, &mut Table::default());
-    contifier.block(&mut unit.function.body);
+    contifier.block(&mut unit.function.body, &mut { unit.census.size });
     !contifier.labels.is_empty()
 }
 
@@ -41,14 +42,18 @@ impl Contifier<'_> {
         });
     }
 
-    fn block(&mut self, block: &mut Block) {
+    /// `weight` is the size of the enclosing function, with what has become part of it.
+    fn block(&mut self, block: &mut Block, weight: &mut u32) {
         // Last first, so that each join point's scope is exactly the rest of the block.
         for position in (0..block.stmts.len()).rev() {
             if let Stmt::Functions(group) = &mut block.stmts[position]
                 && let [(var, _)] = group[..]
                 && self.tail_calls[var] == self.census.vars[var].uses
+                && let size = self.census.vars[var].size
+                && (size <= SPECIALISABLE || *weight + size <= 2 * MAX_WEIGHT)
                 && let Some((_, function)) = group.pop()
             {
+                *weight += size;
                 let label = self.supply.label();
                 self.labels.insert(var, label);
                 let rest =
@@ -64,7 +69,9 @@ impl Contifier<'_> {
         {
             block.end = End::Jump(label, std::mem::take(&mut call.args));
         }
-        block.functions_mut().for_each(|(_, function)| self.block(&mut function.body));
-        block.end.for_each_block_mut(&mut |inner| self.block(inner));
+        block
+            .functions_mut()
+            .for_each(|(var, function)| self.block(&mut function.body, &mut { self.census.vars[*var].size }));
+        block.end.for_each_block_mut(&mut |inner| self.block(inner, weight));
     }
 }

@@ -13,7 +13,10 @@ pub const KNOWN_ARGUMENT: u32 = 6;
 /// Never inlined, unless to specialise it.
 const LARGE: u32 = 40;
 /// The most to copy so as to make an unknown call known.
-const SPECIALISABLE: u32 = 160;
+pub const SPECIALISABLE: u32 = 160;
+/// Moving functions into their callers stops at this size, as register allocation is worse than linear. Small ones
+/// go on to twice that.
+pub const MAX_WEIGHT: u32 = 1500;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Measure {
@@ -28,6 +31,13 @@ pub fn measure(function: &Function) -> Option<Measure> {
     add(&function.body, function, &mut measure);
     let limit = if measure.applies == 0 { LARGE } else { SPECIALISABLE };
     (function.wrapper || measure.size <= limit).then_some(measure)
+}
+
+/// Whether a body, without its local functions, is small enough to copy into every caller.
+pub fn is_slight(body: &Block) -> bool {
+    let mut size = 0;
+    body.walk_local(&mut |block| size += own_size(block));
+    size <= LARGE
 }
 
 /// Gives up once the size is past every limit.

@@ -150,6 +150,26 @@ fn functions_joined_by_a_combinator_grow_linearly() {
 }
 
 #[test]
+fn a_long_composition_is_not_one_function() {
+    let parts = joined(8000, " ++ ", |n| format!("(fn x => x + {n})"));
+    for fixity in ["infix", "infixr"] {
+        let text = format!(
+            "{fixity} ++ fun (f ++ g) x : int = g (f x) val all = {parts} val () = print (Int.toString (all 0))"
+        );
+        let sandbox = Sandbox::with_files(&[("main.sml", &text)]);
+        let code = sandbox.emlc("build main.sml --emit ir -o app").succeeds().stdout;
+        sandbox.execute("app").prints("31996000");
+        let lines: Vec<_> = code.lines().collect();
+        let longest = lines.split(|line| !line.starts_with(' ')).map(<[_]>::len).max();
+        assert!(
+            lines.len() < 3 * 8000 && longest < Some(4000),
+            "{} lines, and {longest:?} in one function",
+            lines.len()
+        );
+    }
+}
+
+#[test]
 fn variables_that_live_across_calls_grow_linearly() {
     grows_linearly(300, |count| {
         let bindings = joined(count, "\n", |n| format!("val (s{n}, r{n}) = f (k + {n})"));

@@ -8,10 +8,7 @@ use crate::ir::{
 };
 use crate::opt::knowledge::{Known, Template};
 use crate::opt::names::{Renamer, Supply, atoms};
-use crate::opt::size;
-
-/// Moving functions into their callers stops at this size, as register allocation is worse than linear.
-const MAX_WEIGHT: u32 = 1500;
+use crate::opt::size::{self, MAX_WEIGHT};
 
 pub enum Local {
     /// Its one use is a call, so it waits, unsimplified, to be moved there.
@@ -61,6 +58,8 @@ impl Simplifier<'_> {
         self.scope.function += 1;
         function.body = self.block(std::mem::take(&mut function.body).into());
         self.scope.function -= 1;
+        // A wrapper's closure may take in the functions that it was given, and then one that takes in this one.
+        function.wrapper = function.wrapper && size::is_slight(&function.body);
         self.context = outer;
     }
 
@@ -81,7 +80,7 @@ impl Simplifier<'_> {
             && let Some(Local::Waiting(mut function)) = self.functions.remove(&var)
         {
             let size = self.census.vars[var].size;
-            if size <= size::SMALL || self.context.weight + size <= MAX_WEIGHT {
+            if self.context.weight + size <= if size <= size::SMALL { 2 * MAX_WEIGHT } else { MAX_WEIGHT } {
                 self.context.weight += size;
                 self.instantiate(&mut function, call.instance, false);
                 self.match_arity(&mut call, function.params.len(), out);
