@@ -2,7 +2,8 @@
 
 use ustr::Ustr;
 
-use super::env::{Access, Binding, Env, Store, TypeBinding, TypeKind, Value};
+use super::env::{Access, Binding, Env, TypeBinding, TypeKind, Value};
+use super::store::Store;
 use super::tree::ExnTag;
 use super::types::{Family, Member, Overloads, Ty, TyFun, Tycon, Types};
 use crate::primitive::{Operator, Primitive};

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use super::declared::Shadowing;
 use super::draft::Body;
-use super::env::{Env, FunctionIdentity, Store};
+use super::env::{Env, FunctionIdentity};
 use super::expand::{Expander, Expansion};
 use super::interface::{Exporter, Importer, Laying};
 use super::layouts::Layouts;
+use super::store::Store;
 use super::symbols::qualify;
 use super::tree::TypedModule;
 use super::{Elaborated, TypingOptions};

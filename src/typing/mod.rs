@@ -13,6 +13,7 @@ mod layouts;
 pub mod matches;
 mod realise;
 mod rename;
+mod store;
 mod substitute;
 mod symbols;
 mod translate;

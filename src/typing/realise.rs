@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
-use super::env::{Env, EnvId, Store};
+use super::env::{Env, EnvId};
 use super::rename::Rename;
+use super::store::Store;
 use super::types::{Fields, Ty, TyFun, Tycon, TypeHead, TypeNode, Tys};
 
 /// A map from type constructors to type functions (Definition, 5.2). It is applied to types that were written

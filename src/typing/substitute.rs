@@ -6,8 +6,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use ustr::Ustr;
 
 use super::draft::{Actuals, Formal, Home};
-use super::env::{Access, Binding, Env, EnvId, FunctionIdentity, Projection, Store};
+use super::env::{Access, Binding, Env, EnvId, FunctionIdentity};
 use super::rename::Rename;
+use super::store::{Projection, Store};
 use super::symbols::qualify;
 use super::tree::VarId;
 use super::types::{

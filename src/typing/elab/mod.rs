@@ -11,9 +11,10 @@ mod scope;
 use ustr::Ustr;
 
 use super::draft::{Body, Draft, Statement, Variable};
-use super::env::{Access, EnvKey, Store, Value};
+use super::env::{Access, EnvKey, Value};
 use super::finish::Inferred;
 use super::interface::{Importer, Loader};
+use super::store::Store;
 use super::tree::{Dec, Exp, ExpKind, Pat, PatKind, VarId};
 use super::types::Ty;
 use super::{Imports, TypingOptions, builtin};

@@ -11,10 +11,10 @@ use ustr::Ustr;
 
 use super::declared::{Declarations, Origin};
 use super::draft::{Application, Body, Home, Statement, Variable, Written};
-use super::env::Store;
 use super::interface::Importer;
 use super::layouts::Layouts;
 use super::rename::Rename;
+use super::store::Store;
 use super::substitute::{Substituter, Substitution};
 use super::symbols::qualify;
 use super::translate::Translate;

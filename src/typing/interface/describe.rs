@@ -8,9 +8,8 @@ use ustr::Ustr;
 
 use super::{FunctorLines, Importer, Interface};
 use crate::symbol::ModuleName;
-use crate::typing::env::{
-    Access, Binding, Env, EnvId, SpecPat, SpecPatKind, Store, TypeBinding, TypeKind, Value,
-};
+use crate::typing::env::{Access, Binding, Env, EnvId, SpecPat, SpecPatKind, TypeBinding, TypeKind, Value};
+use crate::typing::store::Store;
 use crate::typing::symbols::qualify;
 use crate::typing::tree::Literal;
 use crate::typing::types::{Equality, Printer, Tycon, TypeHead};

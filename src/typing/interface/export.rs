@@ -12,11 +12,10 @@ use super::{
 use crate::diagnostic::{FileId, Pos, Span};
 use crate::symbol::ModuleName;
 use crate::typing::draft::{BodyId, Home};
-use crate::typing::env::{
-    Access, BodySource, Env, EnvId, FunctionIdentity, Functor, FunctorId, Projection, Store, Value,
-};
+use crate::typing::env::{Access, Env, EnvId, FunctionIdentity, Functor, FunctorId, Value};
 use crate::typing::layouts::Layouts;
 use crate::typing::rename::Rename;
+use crate::typing::store::{BodySource, Projection, Store};
 use crate::typing::symbols::qualify;
 use crate::typing::tree::VarInfo;
 use crate::typing::types::{

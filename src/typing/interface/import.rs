@@ -10,10 +10,9 @@ use super::{Address, FunctorLines, Interface, Stored, StoredEnv, StoredTycon, St
 use crate::diagnostic::{Pos, Span};
 use crate::symbol::{ModuleName, Symbol};
 use crate::typing::draft::{Body, BodyId};
-use crate::typing::env::{
-    Binding, BodySource, Env, EnvId, EnvKey, Functor, FunctorId, Projection, Signature, Store,
-};
+use crate::typing::env::{Binding, Env, EnvId, EnvKey, Functor, FunctorId, Signature};
 use crate::typing::rename::Rename;
+use crate::typing::store::{BodySource, Projection, Store};
 use crate::typing::types::{Family, FamilyInfo, Fields, Ty, Tycon, TyconInfo, TypeHead, Tys};
 
 pub type Loader<'a> = &'a dyn Fn(ModuleName) -> Option<(Arc<Interface>, FunctorLines)>;

@@ -15,7 +15,8 @@ use ustr::Ustr;
 pub(super) use export::{Exporter, Laying};
 pub(super) use import::{Importer, Loader};
 
-use super::env::{Env, Functor, Projection, incomplete_key};
+use super::env::{Env, Functor, incomplete_key};
+use super::store::Projection;
 use super::types::{FamilyInfo, FieldRun, Ty, Tycon, TyconInfo};
 use crate::diagnostic::FileId;
 use crate::symbol::ModuleName;

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
 use crate::typing::elab::Elaborator;
-use crate::typing::env::{Access, Binding, Env, EnvId, Projection, Signature, TypeKind, Value};
+use crate::typing::env::{Access, Binding, Env, EnvId, Signature, TypeKind, Value};
+use crate::typing::store::Projection;
 use crate::typing::types::{Family, Tycon, TypeHead, Variant};
 
 struct Instantiation {

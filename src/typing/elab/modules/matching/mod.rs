@@ -18,11 +18,11 @@ use crate::typing::elab::messages::locate::Wanted;
 use crate::typing::elab::messages::report::noun;
 use crate::typing::elab::modules::ascription::{MatchedText, Purpose};
 use crate::typing::env::{
-    Access, Binding, CaseSpec, ClassView, Env, EnvId, FunctionIdentity, Projection, TypeBinding, TypeKind,
-    Value,
+    Access, Binding, CaseSpec, ClassView, Env, EnvId, FunctionIdentity, TypeBinding, TypeKind, Value,
 };
 use crate::typing::realise::Realisation;
 use crate::typing::rename::Rename;
+use crate::typing::store::Projection;
 use crate::typing::types::{Clash, Ty, Tycon};
 
 /// The state of one match of a structure against a signature.
