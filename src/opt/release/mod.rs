@@ -117,7 +117,8 @@ pub fn run(module: &mut Module, definitions: &mut [Definition], knowledge: &Know
         (None, None) => Some(true),
     };
     let mut usage = summary(module.name, &graph, &reach, |slot| own.contains_key(&slot), knowledge);
-    let (table, mut placer) = (initialiser.symbol.derived("needed"), Placer::new(definitions));
+    let (table, mut placer) =
+        (initialiser.symbol.derived("needed"), Placer::new(definitions, &reach.starting));
     for (call, step, last_uses) in steps.into_iter().rev() {
         let functions: Vec<Symbol> = last_uses.iter().filter_map(|it| it.function()).collect();
         let last_uses: FxHashSet<Mention> = last_uses.into_iter().collect();

@@ -1,6 +1,6 @@
-//! Finds where in one step its slots die, following the calls of functions that nothing else calls.
+//! Finds where in one step its slots die, following the calls of functions that no other step calls.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FinishedSlot, Reachability, slot_of};
 use crate::ir::{
@@ -14,7 +14,7 @@ pub type SlotSet = u64;
 pub struct Placer<'a> {
     definitions: &'a mut [Definition],
     positions: FxHashMap<Symbol, usize>,
-    /// How many calls each function has.
+    /// How many calls each function has in the code that runs as the module starts.
     calls: FxHashMap<Symbol, u32>,
     /// The next index that no variable has.
     vars: u32,
@@ -36,9 +36,11 @@ struct Lifetimes {
 }
 
 impl<'a> Placer<'a> {
-    pub fn new(definitions: &'a mut [Definition]) -> Self {
+    pub fn new(definitions: &'a mut [Definition], starting: &FxHashSet<Mention>) -> Self {
         let (mut calls, mut vars) = (FxHashMap::default(), 0);
-        for Definition { function, .. } in definitions.iter() {
+        for Definition { function, .. } in
+            definitions.iter().filter(|it| starting.contains(&Mention::Static(it.symbol)))
+        {
             vars = vars.max(function.next_index());
             function.body.walk(&mut |block| {
                 block.calls().filter_map(callee).for_each(|callee| *calls.entry(callee).or_default() += 1)

@@ -38,6 +38,10 @@ val captured = from 0
 fun main () = (show ("start", 0); show ("through a function", nth (captured, far)); show ("end", 0))
 val () = main ()
 
+val gathered = from 0
+fun curried name extra = (show ("start", 1); show (name, nth (gathered, far) + extra); show ("end", 1))
+val () = curried "through a curried function" 2
+
 local val s = from 0 fun first () = head s val n = first () + first () val t = s
 in val () = show ("after calls", n + nth (t, far)) end
 
