@@ -28,7 +28,7 @@ pub(super) struct CurriedStage<'t> {
     pub selection: Option<&'t Pat>,
 }
 
-/// The most `fn`s inside one another that become one worker.
+/// The most curried arguments that one worker gathers.
 const MAX_LEVELS: usize = 16;
 /// The most variables of a selection.
 const MAX_SELECTED: usize = 32;
@@ -43,6 +43,13 @@ pub(super) struct Curried<'t> {
     span: Span,
     /// Where the innermost function is, which is the one that can raise `Match`.
     inner_span: Span,
+}
+
+impl Curried<'_> {
+    /// Whether it has too many arguments for a worker, and stays a nest of closures.
+    fn is_long(&self) -> bool {
+        self.arms[0].pats.len() > MAX_LEVELS
+    }
 }
 
 /// Whether the pattern takes its record apart, or `None` if it also needs the record itself.
@@ -64,7 +71,7 @@ impl<'t> Lowerer<'t> {
         let (mut leading, mut lambda) = (Vec::new(), outermost);
         while let [clause] = lambda.clauses.as_slice()
             && let ExpKind::Fn(inner) = &clause.body.kind
-            && leading.len() < MAX_LEVELS
+            && leading.len() + clause.pats.len() <= MAX_LEVELS
             && clause.pats.iter().all(|pat| self.is_inert(pat))
         {
             leading.extend(&clause.pats);
@@ -73,7 +80,7 @@ impl<'t> Lowerer<'t> {
         let mut arms: Vec<_> = lambda.clauses.iter().map(Arm::of_clause).collect();
         while let [Arm { pats, .. }] = &mut arms[..]
             && let [first, rest @ ..] = *pats
-            && !rest.is_empty()
+            && (1..MAX_LEVELS).contains(&rest.len())
             && self.is_inert(first)
         {
             leading.push(first);
@@ -123,7 +130,11 @@ impl<'t> Lowerer<'t> {
                 CurriedStage { reps, selection: None }
             });
         }
-        levels.extend(self.arm_levels(&curried.arms));
+        levels.extend(self.arm_levels(&curried.arms).into_iter().take(if curried.is_long() {
+            1
+        } else {
+            MAX_LEVELS
+        }));
         levels
     }
 
@@ -175,6 +186,9 @@ impl<'t> Lowerer<'t> {
     }
 
     pub(super) fn worker(&mut self, curried: &Curried<'t>, levels: &[CurriedStage]) -> Function {
+        if curried.is_long() {
+            return self.closures(&curried.arms, curried.ty, curried.span);
+        }
         let (mut params, mut returns) = (Vec::new(), curried.ty);
         for level in levels {
             let [argument, result] = self.arrow(returns);
@@ -263,14 +277,18 @@ impl<'t> Lowerer<'t> {
 
     /// A function that has no name, so that nothing could call a worker.
     pub(super) fn anonymous(&mut self, arms: &[Arm<'t>], ty: IrType, span: Span) -> Atom {
+        let function = self.closures(arms, ty, span);
+        self.local_function(function).into()
+    }
+
+    /// A closure for each curried argument, the innermost of which makes the match.
+    fn closures(&mut self, arms: &[Arm<'t>], ty: IrType, span: Span) -> Function {
         self.at(span);
         let result = self.rep(arms[0].body.shape);
-        let function =
-            self.nest(&self.arm_levels(arms), ty, result, false, &mut Vec::new(), &mut |l, params| {
-                let subjects: Vec<Parts> = params.iter().map(|level| Parts::of_atoms(level)).collect();
-                l.match_or_raise(&subjects, arms, Dest::Return, span)
-            });
-        self.local_function(function).into()
+        self.nest(&self.arm_levels(arms), ty, result, false, &mut Vec::new(), &mut |l, params| {
+            let subjects: Vec<Parts> = params.iter().map(|level| Parts::of_atoms(level)).collect();
+            l.match_or_raise(&subjects, arms, Dest::Return, span)
+        })
     }
 
     pub(super) fn local_functions(&mut self, group: &[(VarId, &'t Lambda)]) {

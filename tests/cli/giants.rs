@@ -198,6 +198,16 @@ fn nested_functions_grow_linearly() {
 }
 
 #[test]
+fn curried_parameters_grow_linearly() {
+    grows_linearly(250, |count| {
+        let (params, sum) =
+            (joined(count, " ", |n| format!("x{n}")), joined(count, " + ", |n| format!("x{n}")));
+        let decs = format!("fun f 0 {params} = {sum} | f n {params} = f (n - 1) {params}");
+        (decs, format!("f (zero + 1){}", " 2".repeat(count)), 2 * count)
+    });
+}
+
+#[test]
 fn a_chain_of_appends_grows_linearly() {
     grows_linearly(300, |count| {
         (
