@@ -62,11 +62,14 @@ impl Simplifier<'_> {
         let is_shared = (op.is_pure() || op.may_raise() || op.rounds())
             && !matches!(op, Op::Record(_) | Op::UnknownRecord | Op::Box);
         let key = (op, args, if var.rep.is_uniform() { Rep::Value } else { var.rep });
-        // An earlier read may have been given a superclass as its type.
-        let is_upcast = |earlier: Atom| earlier.ty().sort == Sort::Instance && earlier.ty() != var.ty;
+        // An earlier read may have been given a superclass as its type, or be below a test that excludes this one's.
+        let is_tested =
+            matches!(key.0, Op::Field(_, Holder::Exception | Holder::Instance | Holder::Dispatched));
+        let differs =
+            |earlier: Atom| (is_tested || earlier.ty().sort == Sort::Instance) && earlier.ty() != var.ty;
         let known = self
             .fold(&key.0, &key.1, var)
-            .or_else(|| self.scope.lookup(&key).filter(|&it| is_shared && !is_upcast(it)));
+            .or_else(|| self.scope.lookup(&key).filter(|&it| is_shared && !differs(it)));
         if let Some(value) = known {
             self.recognised.extend((key.0 == Op::HasTag && value == Atom::bool(true)).then(|| key.1[0]));
             self.progressed |= value.var().is_none_or(|value| self.functions.contains_key(&value));
