@@ -398,21 +398,27 @@ impl Elaborator<'_> {
         (Ty::ERROR, Ty::ERROR)
     }
 
+    fn rule(
+        &mut self,
+        rule: &ast::Rule,
+        subject: Ty,
+        expected: Option<Expected>,
+    ) -> (Pat<Draft>, Exp<Draft>) {
+        let (mark, mut binder) = (self.scope.mark(), Binder::default());
+        let pat = self.pat(&rule.pat, subject, &mut binder);
+        self.bind_vars(&binder);
+        let body = self.exp(&rule.body, expected);
+        self.scope.restore(mark);
+        (pat, body)
+    }
+
     fn rules(
         &mut self,
         rules: &[ast::Rule],
         subject: Ty,
         expected: Expected,
     ) -> Vec<(Pat<Draft>, Exp<Draft>)> {
-        let rule = |rule: &ast::Rule| {
-            let (mark, mut binder) = (self.scope.mark(), Binder::default());
-            let pat = self.pat(&rule.pat, subject, &mut binder);
-            self.bind_vars(&binder);
-            let body = self.exp(&rule.body, Some(expected));
-            self.scope.restore(mark);
-            (pat, body)
-        };
-        rules.iter().map(rule).collect()
+        rules.iter().map(|rule| self.rule(rule, subject, Some(expected))).collect()
     }
 
     pub fn lambda(
@@ -423,12 +429,16 @@ impl Elaborator<'_> {
     ) -> (Lambda<Draft>, Ty) {
         let pushed = expected.and_then(|whole| Some((self.store.types.as_arrow(whole.ty)?, whole.why)));
         let takes = pushed.map_or_else(|| self.store.types.fresh(), |((takes, _), _)| takes);
-        let result = self.joining(pushed.map(|((_, ty), why)| Expected { ty, why }), Why::Branch);
-        let clauses = self
-            .rules(rules, takes, result)
-            .into_iter()
-            .map(|(pat, body)| Clause { pats: vec![pat], body })
-            .collect();
-        (Lambda { clauses, span }, self.store.types.arrow(takes, result.ty))
+        let given = pushed.map(|((_, ty), why)| Expected { ty, why });
+        // Binding a variable to the result would walk that type once for each `fn` of a nest.
+        let is_nest = matches!(rules, [only] if matches!(only.body.kind, ast::ExpForm::Fn(_)));
+        let result = (given.is_some() || !is_nest).then(|| self.joining(given, Why::Branch));
+        let clause = |rule| {
+            let (pat, body) = self.rule(rule, takes, result);
+            Clause { pats: vec![pat], body }
+        };
+        let clauses: Vec<_> = rules.iter().map(clause).collect();
+        let result = result.map_or(clauses[0].body.shape, |result| result.ty);
+        (Lambda { clauses, span }, self.store.types.arrow(takes, result))
     }
 }
