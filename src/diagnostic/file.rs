@@ -1,6 +1,8 @@
 //! The identity of a source file, as positions record it.
 
-use serde::{Deserialize, Serialize};
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Deserializer, Serialize};
 use ustr::Ustr;
 
 /// Tells a file from the others of a build and from those that the build's objects came from. It holds no folder,
@@ -8,8 +10,23 @@ use ustr::Ustr;
 ///
 /// It is one interned word: the base name, then for all but the first of that name a slash and what sets it
 /// apart. No base name holds a slash, so no path can pass for another's id.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 pub struct FileId(Ustr);
+
+/// No file. Every span of a stored functor has it, so it is interned only once.
+impl Default for FileId {
+    fn default() -> Self {
+        static NONE: LazyLock<Ustr> = LazyLock::new(Ustr::default);
+        Self(*NONE)
+    }
+}
+
+impl<'de> Deserialize<'de> for FileId {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let id = <&str>::deserialize(deserializer)?;
+        Ok(if id.is_empty() { Self::default() } else { Self(id.into()) })
+    }
+}
 
 impl FileId {
     /// The file at `path`, which comes after `namesakes` others of its base name.

@@ -236,7 +236,9 @@ pub trait Rename: Sized {
 
     fn statement(&mut self, statement: &Statement) -> Statement {
         match *statement {
-            Statement::Dec(ref dec) => Statement::Dec(InTree(self).dec(dec)),
+            Statement::Dec(ref dec) => {
+                Statement::Dec(InTree { renaming: self, nameless: Ustr::default() }.dec(dec))
+            }
             Statement::Class { name, ref view, at } => {
                 Statement::Class { name, view: self.class_view(view), at: self.written(at) }
             }
@@ -277,11 +279,15 @@ pub trait Rename: Sized {
 }
 
 /// A renaming, as it applies to the leaves of a tree.
-struct InTree<'a, R>(&'a mut R);
+struct InTree<'a, R> {
+    renaming: &'a mut R,
+    /// A variable that a tree mentions is bound to no name.
+    nameless: Ustr,
+}
 
 impl<R: Rename> Translate<Draft, Draft> for InTree<'_, R> {
     fn shape(&mut self, ty: Ty) -> Ty {
-        self.0.ty(ty)
+        self.renaming.ty(ty)
     }
 
     fn variable(&mut self, var: VarId) -> VarId {
@@ -289,39 +295,39 @@ impl<R: Rename> Translate<Draft, Draft> for InTree<'_, R> {
     }
 
     fn value(&mut self, home: Home) -> ExpKind<Draft> {
-        ExpKind::Var(self.0.home(home, Ustr::default()))
+        ExpKind::Var(self.renaming.home(home, self.nameless))
     }
 
     fn tag(&mut self, home: Home) -> ExnTag<Home> {
-        ExnTag::At(self.0.home(home, Ustr::default()))
+        ExnTag::At(self.renaming.home(home, self.nameless))
     }
 
     fn constructor(&mut self, member: &Member) -> Member {
-        self.0.member(*member)
+        self.renaming.member(*member)
     }
 
     fn class(&mut self, class: &Tycon) -> Tycon {
-        self.0.tycon(*class)
+        self.renaming.tycon(*class)
     }
 
     fn field(&mut self, name: FieldName) -> FieldName {
-        self.0.field_name(name)
+        self.renaming.field_name(name)
     }
 
     fn function(&mut self, identity: &FunctionIdentity) -> FunctionIdentity {
-        self.0.function(identity)
+        self.renaming.function(identity)
     }
 
     fn case(&mut self, at: &Written, _: &FunctionIdentity, _: &Pat<Draft>) -> Written {
-        self.0.written(*at)
+        self.renaming.written(*at)
     }
 
     fn selector(&mut self, label: Ustr, ty: Ty) -> ExpKind<Draft> {
-        let field = self.0.selected(ty).map(|name| self.0.field_name(name));
+        let field = self.renaming.selected(ty).map(|name| self.renaming.field_name(name));
         field.map_or(ExpKind::Selector(label), |name| ExpKind::FieldSelector(name.class, name))
     }
 
     fn span(&mut self, span: Span) -> Span {
-        self.0.span(span)
+        self.renaming.span(span)
     }
 }

@@ -42,12 +42,12 @@ impl Leaves<'_, '_, '_, '_> {
     }
 
     fn access(&mut self, home: Home) -> Access {
-        let name = if let Home::Functor(var) = home {
-            self.instance.vars[var.0 as usize].name
-        } else {
-            Ustr::default()
-        };
         let access = Access::Place(home);
+        let name = match home {
+            Home::Functor(var) => self.instance.vars[var.0 as usize].name,
+            Home::Parameter(formal) => formal.name,
+            Home::Module(_) | Home::Imported(_) => return access,
+        };
         self.expander.substituter(self.instance).map(|mut it| it.access(name, &access)).unwrap_or(access)
     }
 

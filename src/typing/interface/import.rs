@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
 use super::{Address, FunctorLines, Interface, Stored, StoredEnv, StoredTycon, StoredType};
 use crate::diagnostic::{Pos, Span};
 use crate::symbol::{ModuleName, Symbol};
-use crate::typing::draft::{Body, BodyId};
+use crate::typing::draft::{Body, BodyId, Statement};
 use crate::typing::env::{Binding, Env, EnvId, EnvKey, Functor, FunctorId, Signature};
 use crate::typing::rename::Rename;
 use crate::typing::store::{BodySource, Projection, Store};
@@ -28,6 +29,8 @@ pub struct Importer<'a> {
     bodies: FxHashMap<Address, BodyId>,
     /// The bodies that have been read, to be expanded.
     read: FxHashMap<Address, Arc<Body>>,
+    /// Those that are decoded and about to be read.
+    decoded: FxHashMap<Address, Body>,
     pub(super) tycons: FxHashMap<Address, Tycon>,
     pub(super) envs: FxHashMap<Address, EnvId>,
     pub(super) functors: FxHashMap<Address, FunctorId>,
@@ -35,9 +38,9 @@ pub struct Importer<'a> {
 
 impl<'a> Importer<'a> {
     pub fn new(load: Loader<'a>) -> Self {
-        let (interfaces, types, families, laid, lists, bodies, read, tycons, envs, functors) =
+        let (interfaces, types, families, laid, lists, bodies, read, decoded, tycons, envs, functors) =
             Default::default();
-        Self { load, interfaces, types, families, laid, lists, bodies, read, tycons, envs, functors }
+        Self { load, interfaces, types, families, laid, lists, bodies, read, decoded, tycons, envs, functors }
     }
 
     /// The modules whose interfaces were asked for.
@@ -81,12 +84,30 @@ impl<'a> Importer<'a> {
             self.interfaces.insert(module, None);
             return None;
         };
-        let stored = postcard::from_bytes(bytes).expect("a checksum shows that this compiler wrote it");
+        let stored = self.decoded.remove(&origin).unwrap_or_else(|| decode(bytes));
         let lines = self.lines(module);
         let body =
             Arc::new(Reader { lines, ..Reader::new(self, store, module, &interface) }.whole_body(&stored));
+        rayon::spawn(|| drop(stored));
         self.read.insert(origin, body.clone());
+        self.decode_applied(store, &body);
         Some(body)
+    }
+
+    /// Expansion takes one thread, so the others at least help to decode the bodies that this one applies.
+    fn decode_applied(&mut self, store: &Store, body: &Body) {
+        let mut encoded = FxHashMap::default();
+        for statement in &body.statements {
+            if let Statement::Apply(application) = statement
+                && let BodySource::Imported(origin) = *store.body(application.body)
+                && !(self.read.contains_key(&origin) || self.decoded.contains_key(&origin))
+                && let Some(interface) = self.interface(origin.module)
+                && let Some(Stored::Here(bytes)) = interface.bodies.get(origin.index as usize)
+            {
+                encoded.insert(origin, bytes.clone());
+            }
+        }
+        self.decoded.par_extend(encoded.into_par_iter().map(|(origin, bytes)| (origin, decode(&bytes))));
     }
 
     pub fn binding(&mut self, store: &mut Store, module: ModuleName, key: EnvKey) -> Option<Binding> {
@@ -99,6 +120,10 @@ impl<'a> Importer<'a> {
     pub(super) fn whole(&mut self, store: &mut Store, interface: &Interface) -> Env {
         Reader::new(self, store, ModuleName::builtin(), interface).whole_env(&interface.top)
     }
+}
+
+fn decode(bytes: &[u8]) -> Body {
+    postcard::from_bytes(bytes).expect("a checksum shows that this compiler wrote it")
 }
 
 struct Reader<'a, 'b> {
