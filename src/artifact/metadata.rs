@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::{Digest, encode};
+use super::{Digest, decode, encode};
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
 use crate::itc::Fragment;
 use crate::opt::Offers;
@@ -174,8 +174,6 @@ impl<T: DeserializeOwned> Encoded<T> {
     }
 
     pub fn get(&self) -> &Arc<T> {
-        let decode =
-            || postcard::from_bytes(&self.bytes).expect("a checksum shows that this compiler wrote it");
-        self.decoded.get_or_init(|| Arc::new(decode()))
+        self.decoded.get_or_init(|| Arc::new(decode(&self.bytes)))
     }
 }

@@ -19,3 +19,8 @@ pub const STAMP: &str = env!("EMLC_STAMP");
 pub fn encode(value: &impl serde::Serialize) -> Vec<u8> {
     postcard::to_stdvec(value).expect("every stored type has a plain encoding")
 }
+
+/// For a section of an object that has been verified.
+fn decode<T: serde::de::DeserializeOwned>(bytes: &bytes::Bytes) -> T {
+    postcard::from_bytes(bytes).expect("a checksum shows that this compiler wrote it")
+}

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::metadata::{Encoded, Manifest, Metadata};
-use super::{CallGraph, elf, encode};
+use super::{CallGraph, decode, elf, encode};
 use crate::diagnostic::Diagnostic;
 use crate::ir::SlotUsage;
 use crate::symbol::ModuleName;
@@ -43,10 +43,6 @@ pub struct Linkage {
     pub slots: Vec<Bytes>,
     /// The C declarations of its exports.
     pub prototypes: Vec<String>,
-}
-
-fn decode<T: serde::de::DeserializeOwned>(bytes: &Bytes) -> T {
-    postcard::from_bytes(bytes).expect("a checksum shows that this compiler wrote it")
 }
 
 impl Linkage {

@@ -188,13 +188,14 @@ impl PartBuild<'_> {
         let Some(assembly) = pipeline.generate(&code) else { return Err(pipeline.diagnostics) };
         let (linkage, initialiser) = (pipeline::linkage(&code, &assembly), code.initialiser());
         let synopsis = Synopsis { shelf: Shelf { digest, files: code.files }, initialiser, linkage, offers };
-        let put =
-            |what, value: &dyn Fn(CacheKey)| session.time("write cache", || value(Shelf::key(digest, what)));
-        put("assembly", &|key| session.cache.put(key, &assembly, &[]));
+        let cache = &session.cache;
+        session.time("write cache", || cache.put(Shelf::key(digest, "assembly"), &assembly, &[]));
         let object = session.time("write objects", || object_of(assembly));
-        put("object", &|key| session.cache.put(key, &(), &[&object]));
-        put("synopsis", &|key| session.cache.put(key, &synopsis, &[]));
-        session.cache.put(Shelf::key(tree, "asked"), &asked, &[]);
+        session.time("write cache", || {
+            cache.put(Shelf::key(digest, "object"), &(), &[&object]);
+            cache.put(Shelf::key(digest, "synopsis"), &synopsis, &[]);
+            cache.put(Shelf::key(tree, "asked"), &asked, &[]);
+        });
         Ok(CompiledPart { synopsis, object, consulted: self.modules_of(&asked), listing: pipeline.listing })
     }
 
