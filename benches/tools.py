@@ -7,6 +7,9 @@ from pathlib import Path
 
 BENCHES = Path(__file__).resolve().parent
 
+# The programs whose integers outgrow MLton's 32 bits.
+NEED_64_BITS = {BENCHES / "programs" / name / "sources.mlb" for name in ("deep", "maps")}
+
 
 class Failure(Exception):
     """A build or a run went wrong."""
@@ -14,7 +17,15 @@ class Failure(Exception):
 
 def execute(*command: str | Path, cwd: Path | None = None) -> subprocess.CompletedProcess[str]:
     try:
-        done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            command,
+            cwd=cwd,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="backslashreplace",
+            check=False,
+        )
     except OSError as error:
         raise Failure(f"cannot run {command[0]}: {error.strerror}") from error
     if done.returncode != 0:
@@ -28,6 +39,11 @@ class Measurement:
     seconds: float
     megabytes: float
     output: str
+
+
+def plain_twin(source: Path) -> Path:
+    """A program in Extensible ML has a twin in Standard ML beside it."""
+    return source.with_suffix(".sml") if source.suffix == ".eml" else source
 
 
 def sources(mlb: Path) -> list[Path]:
@@ -44,14 +60,20 @@ class Workshop:
         self.launcher = scratch / "measure"
         execute("cc", "-O1", BENCHES / "measure.c", "-o", self.launcher)
 
-    def target(self, mlb: Path, compiler: str) -> Path:
-        folder = self.scratch / f"{mlb.parent.name}-{mlb.stem}-{compiler}"
+    def target(self, source: Path, compiler: str) -> Path:
+        folder = self.scratch / f"{source.parent.name}-{source.name}-{compiler}"
         folder.mkdir(exist_ok=True)
         return folder / "program"
 
-    def with_emlc(self, mlb: Path) -> Path:
-        program = self.target(mlb, "emlc")
-        execute(self.emlc, "build", mlb, "-o", program)
+    def with_emlc(self, source: Path, *flags: str) -> Path:
+        program = self.target(source, "".join(["emlc", *flags]))
+        execute(self.emlc, "build", *flags, source, "-o", program)
+        return program
+
+    def with_mlton(self, source: Path) -> Path:
+        program = self.target(source, "mlton")
+        flags = ["-default-type", "int64"] if source in NEED_64_BITS else []
+        execute("mlton", *flags, "-output", program, plain_twin(source))
         return program
 
     def with_ocaml(self, mlb: Path) -> Path:
@@ -75,7 +97,7 @@ class Workshop:
         execute("g++", "-O2", *sorted(mlb.parent.glob("*.cpp")), "-o", program)
         return program
 
-    def measure(self, *command: str | Path) -> Measurement:
-        done = execute(self.launcher, *command)
+    def measure(self, *command: str | Path, cwd: Path) -> Measurement:
+        done = execute(self.launcher, *command, cwd=cwd)
         seconds, kibibytes = done.stderr.split()[-2:]
         return Measurement(float(seconds), int(kibibytes) / 1024, done.stdout)
