@@ -198,7 +198,7 @@ impl<'a> Build<'a> {
     /// The object that holds the class numbers, the dispatchers and the code that starts the modules.
     fn merged_object(&self, program: &[Arc<Object>]) -> Result<Vec<u8>, Reported> {
         let Self { session, options, .. } = *self;
-        let merged = session.time("merge", || link::dispatch::merge(&fragments(program)));
+        let merged = session.time("merge", || link::dispatch::merge(&fragments(program), Default::default()));
         let merged = merged.map_err(|errors| session.fail_all(errors))?;
         session.report(session.time("merge", || link::start_order::check(program)))?;
         let mut pipeline = Pipeline::new(session, options);

@@ -63,7 +63,8 @@ impl<'a> Pipeline<'a> {
             translated.map_err(|errors| health = self.report(errors, Health::BreaksRules)).ok().flatten()
         });
 
-        let fragment = checked.map(|checked| checked.fragment).unwrap_or_default();
+        let mut fragment = checked.map(|checked| checked.fragment).unwrap_or_default();
+        fragment.eager.extend(translated.iter().flat_map(|(optimised, ..)| &optimised.module.eager));
         let (code, offers) = translated.map_or_else(Default::default, |(optimised, parts)| {
             consulted.extend(parts.iter().flat_map(|part| &part.consulted).chain(&optimised.consulted));
             (Some((optimised.module, parts)), optimised.offers)

@@ -5,7 +5,7 @@
 //! a nested function.
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -37,6 +37,8 @@ pub struct Module {
     /// In source order: an item refers only to itself, to earlier items and to other modules.
     pub items: Vec<Item>,
     pub exports: Vec<CExport>,
+    /// The curried extensible functions for which it has a case that may act before the last argument.
+    pub eager: BTreeSet<Symbol>,
     /// Further names for functions, which may be in other objects: `(name, function)`.
     pub aliases: Vec<(Symbol, Symbol)>,
     /// For each curried closure: how many arguments it takes, and a function that takes them all and the closure.

@@ -24,6 +24,8 @@ pub struct Fragment {
     pub public: Facts,
     /// Everything as it really is, in source order, for the link step.
     pub complete: Facts,
+    /// The functions for which it has an eager case, which only lowering can tell. It is for the link step.
+    pub eager: BTreeSet<Symbol>,
     /// Where each class, function and case was written. Only messages use it.
     pub origins: IndexMap<Symbol, Origin>,
 }

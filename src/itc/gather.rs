@@ -31,6 +31,7 @@ pub fn declarations(module: &TypedModule, declared: &Declarations, view: &View) 
             functions: declared.functions.iter().map(|declared| function(module, declared)).collect(),
             cases: Vec::new(),
         },
+        eager: Default::default(),
         origins: origins.map(|(symbol, origin)| (symbol, origin.clone())).collect(),
     }
 }

@@ -16,8 +16,7 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use self::fragment::FunctionFact;
-pub use self::fragment::{CaseFact, Fragment};
+pub use self::fragment::{CaseFact, Fragment, FunctionFact};
 use self::messages::Reporter;
 use self::view::View;
 use self::visible::{Load, Visible};

@@ -12,6 +12,8 @@ use ustr::Ustr;
 
 pub use header::ObjectHeader;
 
+use crate::symbol::Symbol;
+
 /// How a variable or a field holds its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Rep {
@@ -88,13 +90,56 @@ impl Constructor {
     }
 }
 
-/// How an extensible function's dispatcher and cases take its argument. They all return one uniform word,
-/// so that any tail call in a case is a jump.
+/// How an extensible function's dispatchers and cases take its arguments.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Passing {
-    /// The argument itself or, if there are several, the fields of a record in label order.
+    /// The first argument itself or, if there are several, the fields of a record in label order.
     pub params: Vec<Rep>,
     /// The positions of at most two parameters that are instances, ascending. If there are any, a call finds its
     /// way by their classes in the function's table; otherwise it calls the dispatcher.
     pub instances: Vec<u8>,
+    /// Each further curried argument that the full entrance takes: itself, or the fields of a pair.
+    pub later: Vec<Vec<Rep>>,
+    /// What the full entrance returns.
+    pub result: Rep,
+}
+
+impl Passing {
+    /// It has none where that would be the same as the general one.
+    pub fn has_full_entrance(&self) -> bool {
+        !self.later.is_empty() || !self.result.is_uniform()
+    }
+
+    pub fn entrances(&self) -> impl Iterator<Item = Entrance> + use<> {
+        std::iter::once(Entrance::General).chain(self.has_full_entrance().then_some(Entrance::Full))
+    }
+
+    /// The parameters and the result of an entrance.
+    pub fn signature(&self, entrance: Entrance) -> (Vec<Rep>, Rep) {
+        match entrance {
+            Entrance::General => (self.params.clone(), Rep::Value),
+            Entrance::Full => {
+                (self.params.iter().chain(self.later.iter().flatten()).copied().collect(), self.result)
+            }
+        }
+    }
+}
+
+/// A way into an extensible function. Each has its own dispatcher, and its own code for every case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Entrance {
+    /// Takes the first argument and returns a uniform word, as a function value does.
+    General,
+    /// Takes the curried arguments too, and returns a number raw.
+    Full,
+}
+
+impl Entrance {
+    /// Its symbol in the function or the case that has this one.
+    pub fn of(self, symbol: Symbol) -> Symbol {
+        match self {
+            Entrance::General => symbol,
+            Entrance::Full => symbol.derived("full"),
+        }
+    }
 }

@@ -1,15 +1,49 @@
 //! Applications: of known functions, of function values, and of the operators that are not values at all.
 
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 
+use super::expression::Dest;
+use super::extensible::Resent;
 use super::*;
-use crate::layout::ConLayout;
+use crate::layout::{ConLayout, Entrance};
 use crate::typing::tree::{Exp, ExpKind};
 
 /// An application, all but the call itself, which its context may make a tail call.
 pub(super) enum Applied {
     Value(Atom),
     Call(Call),
+}
+
+/// A function and the curried arguments that it is applied to.
+pub(super) struct CallSpine<'t> {
+    pub head: &'t Exp,
+    pub args: SmallVec<[&'t Exp; 4]>,
+    /// The shape of the head, and then of each application.
+    shapes: SmallVec<[ShapeId; 5]>,
+    span: Span,
+}
+
+impl<'t> CallSpine<'t> {
+    fn of(exp: &'t Exp) -> Self {
+        let (mut head, mut args, mut shapes) = (exp, SmallVec::new(), SmallVec::from_elem(exp.shape, 1));
+        while let ExpKind::Apply(function, argument) = &head.kind {
+            args.push(&**argument);
+            shapes.push(function.shape);
+            head = function;
+        }
+        args.reverse();
+        shapes.reverse();
+        Self { head, args, shapes, span: exp.span }
+    }
+
+    pub fn result_after(&self, count: usize) -> ShapeId {
+        self.shapes[count]
+    }
+
+    /// An infix operator may be lines below its left operand.
+    pub fn operator_span(&self) -> Span {
+        if self.head.span.start.line == 0 { self.span } else { self.head.span }
+    }
 }
 
 /// Whether it is a function that is expanded where it is applied.
@@ -37,37 +71,61 @@ impl<'t> Lowerer<'t> {
     }
 
     pub(super) fn application(&mut self, exp: &'t Exp) -> Applied {
-        let (mut head, mut args) = (exp, smallvec::SmallVec::<[&Exp; 4]>::new());
-        let mut functions = smallvec::SmallVec::<[ShapeId; 4]>::new();
-        while let ExpKind::Apply(function, argument) = &head.kind {
-            args.push(argument);
-            functions.push(function.shape);
-            head = function;
+        let spine = CallSpine::of(exp);
+        match self.full_call(&spine) {
+            Some(full) => {
+                let applied = self.full_value(&full, &spine);
+                self.apply_rest(applied, full.count, &spine)
+            }
+            None => self.general_application(&spine),
         }
-        args.reverse();
-        let (mut applied, used) = self.apply_head(head, &args, exp.span);
+    }
+
+    /// Leaves the function with the result of an application.
+    pub(super) fn tail_application(&mut self, exp: &'t Exp, exit: Dest) -> End {
+        let spine = CallSpine::of(exp);
+        let applied = match self.full_call(&spine).filter(|full| full.count == spine.args.len()) {
+            Some(full) if full.exit() == exit => return self.full_tail_call(&full, &spine),
+            Some(_) if exit == Dest::Return => self.general_application(&spine),
+            _ => self.application(exp),
+        };
+        if exit == Dest::Return {
+            return self.return_result(applied, exp.shape);
+        }
+        let result = self.result_of(applied, self.rep(exp.shape));
+        let result = self.ascribe(result, exp.shape);
+        self.deliver(result, exit)
+    }
+
+    fn general_application(&mut self, spine: &CallSpine<'t>) -> Applied {
+        let (mut applied, used) = self.apply_head(spine);
         if let (Applied::Call(call), 1..) = (&mut applied, used) {
-            call.instance = self.ty(head.shape);
+            call.instance = self.ty(spine.head.shape);
         }
-        for (argument, &shape) in args.iter().zip(functions.iter().rev()).skip(used) {
+        self.apply_rest(applied, used, spine)
+    }
+
+    /// Applies what the head has made of the first arguments to the others.
+    fn apply_rest(&mut self, mut applied: Applied, used: usize, spine: &CallSpine<'t>) -> Applied {
+        for (argument, &shape) in spine.args.iter().zip(&spine.shapes).skip(used) {
             let function = self.result_of(applied, Rep::Value);
             let function = self.ascribe(function, shape);
             let parts = self.parts(argument);
-            self.at(exp.span);
+            self.at(spine.span);
             let call = self.apply_value(function, &parts, self.form(argument.shape));
             applied = Applied::Call(Call { instance: self.ty(shape), ..call });
         }
         applied
     }
 
-    /// Applies `head` to as many arguments as it takes at once, and says how many that is.
-    fn apply_head(&mut self, head: &'t Exp, args: &[&'t Exp], span: Span) -> (Applied, usize) {
+    /// Applies the head to as many arguments as it takes at once, and says how many that is.
+    fn apply_head(&mut self, spine: &CallSpine<'t>) -> (Applied, usize) {
+        let CallSpine { head, ref args, span, .. } = *spine;
         match &head.kind {
             ExpKind::Resend => {
-                let (target, args) = self.resend.clone().expect("`resend` has a target");
-                self.uses.note(Node::Case(target));
+                let Resent { target, args, .. } = self.resent();
                 self.at(span);
-                (Applied::Call(self.b.call_of(Callee::Direct(target.0), args)), 0)
+                (Applied::Call(self.enter_case(target, Entrance::General, args)), 0)
             }
             ExpKind::Var(place) => match self.binding(*place) {
                 Residence::Function(known) if known.levels.len() <= args.len() => {
@@ -87,8 +145,7 @@ impl<'t> Lowerer<'t> {
             ExpKind::New(_) => self.apply_name(head, args[0], span),
             _ if is_operator(head) => {
                 let argument = self.parts(args[0]);
-                // An infix operator may be lines below its left operand.
-                self.at(if head.span.start.line == 0 { span } else { head.span });
+                self.at(spine.operator_span());
                 (self.apply_operator(head, &argument), 1)
             }
             _ => (Applied::Value(self.value(head)), 0),
@@ -120,16 +177,8 @@ impl<'t> Lowerer<'t> {
         let (domain, range) = self.signature(operator.shape);
         Applied::Value(match &operator.kind {
             ExpKind::Extensible(function) => {
-                let is_own = function.id.0.module == self.tree.name;
-                self.uses.note(if is_own { Node::Function(function.id) } else { Node::Elsewhere });
-                let args = self.spread(argument, self.form_to_read(domain), &function.passing.params);
-                let callee = match function.passing.instances[..] {
-                    [] => Callee::Direct(function.id.0),
-                    [first, ref others @ ..] => {
-                        Callee::Table(function.id.table(), first, others.first().copied())
-                    }
-                };
-                return Applied::Call(self.b.call_of(callee, args));
+                let args = self.dispatched_args(function, argument, domain);
+                return Applied::Call(self.dispatch(function, Entrance::General, args));
             }
             ExpKind::Constructor(constructor) => self.construct(&constructor.info().layout, argument, domain),
             ExpKind::Exception { tag, .. } => {

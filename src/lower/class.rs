@@ -1,4 +1,4 @@
-//! Classes and cases.
+//! Classes.
 //!
 //! A class gives two functions of its constructor's argument. One computes the fields, for the class itself
 //! and for its subclasses: it returns unit, the only field, or a record of them. The other makes an instance.
@@ -8,11 +8,10 @@
 use smallvec::smallvec;
 
 use super::expression::Dest;
-use super::matching::Arm;
 use super::*;
 use crate::layout::header::ObjectHeader;
 use crate::pattern::identity::ClassId;
-use crate::typing::tree::{CaseDec, ClassDec, ClassLayout, Pat, PatKind};
+use crate::typing::tree::{ClassDec, ClassLayout};
 
 const FIELDS: &str = "fields";
 const CONSTRUCTOR: &str = "new";
@@ -26,13 +25,6 @@ fn is_wide(class: &ClassLayout) -> bool {
 
 fn function_symbol(class: ClassId, role: &str) -> Symbol {
     class.0.derived(role).derived("fn")
-}
-
-/// A case's body, with what is needed to put a guard before it.
-pub(super) struct Case<'t> {
-    pub dec: &'t CaseDec,
-    pub function: Function,
-    pub builder: Builder,
 }
 
 impl<'t> Lowerer<'t> {
@@ -211,68 +203,5 @@ impl<'t> Lowerer<'t> {
             Function::new(self.name, Convention::Closure, params, &[Rep::Value], body, self.b.loc),
             returns,
         )
-    }
-
-    /// Adds the cases after everything else, each after the one it resends to: no item may refer to a later one.
-    pub(super) fn cases(&mut self, decs: &[&'t CaseDec]) {
-        let resends = &self.checked.resends;
-        let mut waiting: FxHashMap<CaseId, &CaseDec> = decs.iter().map(|&dec| (dec.id, dec)).collect();
-        let mut cases = Vec::new();
-        for dec in decs {
-            let targets = std::iter::successors(Some(dec.id), |case| resends.get(case).copied());
-            let chain: Vec<_> = targets.map_while(|case| waiting.remove(&case)).collect();
-            cases.extend(chain.into_iter().rev().map(|dec| self.case(dec, resends.get(&dec.id).copied())));
-        }
-        self.guard_early_cases(&mut cases);
-        for Case { dec, function, .. } in cases {
-            self.out.items.push(Item::Functions(vec![Definition {
-                symbol: dec.id.0,
-                exported: true,
-                function,
-            }]));
-        }
-    }
-
-    fn case(&mut self, dec: &'t CaseDec, target: Option<CaseId>) -> Case<'t> {
-        self.begin(dec.id.0, dec.function.id.0.name, Node::Case(dec.id), dec.span);
-        let (dispatched, curried) = dec.clause.pats.split_first().expect("a case has a pattern");
-        let (params, loc) = (self.case_params(dispatched, &dec.function.passing.params), self.b.loc);
-        let mut returns = self.ty(dec.clause.body.shape);
-        for pat in curried.iter().rev() {
-            let argument = self.ty(pat.shape);
-            returns = self.out.types.function(argument, returns);
-        }
-        self.resend = target.map(|target| (target, params.iter().map(|&param| param.into()).collect()));
-        let body = self.block(|l| {
-            l.bind(dispatched, &Parts::of_params(&params));
-            if curried.is_empty() {
-                return l.finish(&dec.clause.body, Dest::Return);
-            }
-            End::Return(smallvec![l.anonymous(
-                &[Arm { pats: curried, body: &dec.clause.body }],
-                returns,
-                dec.span
-            )])
-        });
-        let function = Function::new(self.name, Convention::Direct, params, &[Rep::Value], body, loc);
-        let argument = self.ty(dispatched.shape);
-        let function = Function { ty: self.out.types.function(argument, returns), returns, ..function };
-        Case { dec, function, builder: std::mem::take(&mut self.b) }
-    }
-
-    /// The dispatcher has made the pattern's tests, so the parameters have the classes that it names.
-    fn case_params(&mut self, mut pat: &Pat, reps: &[Rep]) -> Vars {
-        let whole = self.type_matching(pat);
-        let mut params = self.params(reps, whole);
-        while let PatKind::Bind(_, inner) = &pat.kind {
-            pat = inner;
-        }
-        if let (PatKind::Record(fields), [_, _, ..]) = (&pat.kind, reps) {
-            for (position, (label, inner)) in fields.iter().enumerate() {
-                let param = &mut params[self.field_index(pat.shape, *label, position)];
-                *param = param.seen_as(self.type_matching(inner));
-            }
-        }
-        params
     }
 }

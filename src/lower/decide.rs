@@ -242,6 +242,16 @@ impl Emitter<'_> {
                 let number = self.b().op(Op::Tag, &[value], Rep::Tagged);
                 self.bisect(number, tests, last)
             }
+            Test::Number(_) => {
+                let key = |(test, node): &(Test, NodeId)| match *test {
+                    Test::Number(number) => (i64::from(number), *node),
+                    _ => unreachable!("a switch has tests of one kind"),
+                };
+                let number = self.b().op(Op::Tag, &[value], Rep::Tagged);
+                self.switch(number, &tests.iter().map(key).collect::<Vec<_>>(), |e| {
+                    e.go(TestTarget::Node(last))
+                })
+            }
             Test::Length(_) | Test::Exception(_) | Test::Instance(_) => self.in_turn(value, tests, last),
         }
     }

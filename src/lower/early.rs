@@ -12,7 +12,7 @@ use std::mem;
 
 use rustc_hash::FxHashSet;
 
-use super::class::Case;
+use super::case::Case;
 use super::*;
 use crate::pattern::identity::{ClassId, FunctionId};
 use crate::typing::tree::Dec;
@@ -168,7 +168,8 @@ impl Lowerer<'_> {
         if conditions.is_empty() {
             return;
         }
-        self.statics = Statics::of(case.dec.id.0.derived("early"));
+        self.note_eager(case.dec);
+        self.statics = Statics::of(case.symbol.derived("early"));
         self.b = mem::take(&mut case.builder);
         self.b.loc = case.function.loc;
         let body = mem::take(&mut case.function.body);

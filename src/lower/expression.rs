@@ -16,6 +16,8 @@ const OUTLINE_DEPTH: u32 = 64;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dest {
     Return,
+    /// It is returned as a raw number, from the full entrance of a case.
+    ReturnRaw(Rep),
     Jump(Label),
     /// It is dropped, and the jump has no argument.
     Discard(Label),
@@ -24,6 +26,16 @@ pub(super) enum Dest {
         yes: Label,
         no: Label,
     },
+}
+
+impl Dest {
+    pub fn returning(rep: Rep) -> Dest {
+        if rep.is_uniform() { Dest::Return } else { Dest::ReturnRaw(rep) }
+    }
+
+    fn is_exit(self) -> bool {
+        matches!(self, Dest::Return | Dest::ReturnRaw(_))
+    }
 }
 
 fn truth(exp: &Exp) -> Option<bool> {
@@ -208,10 +220,7 @@ impl<'t> Lowerer<'t> {
                 End::Raise { exception, site: Site::At(self.loc(exp.span)) }
             }
             ExpKind::Handle(body, rules) => self.handle(body, rules, dest),
-            ExpKind::Apply(..) | ExpKind::Resend if dest == Dest::Return => {
-                let applied = self.application(exp);
-                self.return_result(applied, exp.shape)
-            }
+            ExpKind::Apply(..) | ExpKind::Resend if dest.is_exit() => self.tail_application(exp, dest),
             _ => {
                 let atom = self.value(exp);
                 self.deliver(atom, dest)
@@ -232,6 +241,7 @@ impl<'t> Lowerer<'t> {
     pub(super) fn deliver(&mut self, atom: Atom, dest: Dest) -> End {
         match (dest, atom) {
             (Dest::Return, _) => End::Return(smallvec![self.uniform(atom)]),
+            (Dest::ReturnRaw(rep), _) => End::Return(smallvec![self.coerce(atom, rep)]),
             (Dest::Jump(label), _) => End::Jump(label, smallvec![self.uniform(atom)]),
             (Dest::Discard(label), _) | (Dest::Branch { no: label, .. }, Atom::Int(0)) => End::jump(label),
             (Dest::Branch { yes, .. }, Atom::Int(_)) => End::jump(yes),
@@ -275,9 +285,10 @@ impl<'t> Lowerer<'t> {
     fn handle(&mut self, body: &'t Exp, rules: &'t [(Pat, Exp)], dest: Dest) -> End {
         // The body leaves by a jump, since a call in its tail position must keep the handler.
         let mut exit = dest;
-        if dest == Dest::Return {
+        if dest.is_exit() {
             let (done, result) = (self.b.label(), self.var_of(body.shape));
-            self.b.declare(done, smallvec![result], End::Return(smallvec![result.into()]).into());
+            let leave = self.block(|l| l.deliver(result.into(), dest));
+            self.b.declare(done, smallvec![result], leave);
             exit = Dest::Jump(done);
         }
         let body = Box::new(self.block_for(body, exit));

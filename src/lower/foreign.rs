@@ -266,8 +266,13 @@ impl<'t> Lowerer<'t> {
     /// Defines the C function `name`, and makes it call `function` from here on.
     pub(super) fn export(&mut self, name: Ustr, shape: ShapeId, function: Atom) {
         let entry = Symbol::new(self.tree.name, &name).derived("export");
-        let cell = self.named_data(entry.derived("installed"), Contents::Ref(Atom::UNIT));
-        self.b.effect(Op::SetRef(Element::Uniform), &[cell, function]);
+        let installed = entry.derived("installed");
+        self.b.effect(Op::SetRef(Element::Uniform), &[Atom::Static(installed), function]);
+        // A case may be lowered twice.
+        if self.out.exports.iter().any(|export| export.entry == entry) {
+            return;
+        }
+        let cell = self.named_data(installed, Contents::Ref(Atom::UNIT));
 
         let (domain, range) = self.signature(shape);
         let params = self.c_parameters(domain);

@@ -175,7 +175,7 @@ impl<'t> Lowerer<'t> {
     }
 
     /// The argument and the result of a function of this type.
-    fn arrow(&self, ty: IrType) -> [IrType; 2] {
+    pub(super) fn arrow(&self, ty: IrType) -> [IrType; 2] {
         [0, 1].map(|index| self.out.types.part(ty, index))
     }
 

@@ -2,11 +2,13 @@
 //! than a look at one expression is left to the optimiser.
 
 mod apply;
+mod case;
 mod class;
 mod decide;
 mod early;
 mod equality;
 mod expression;
+mod extensible;
 mod foreign;
 mod function;
 mod integer;
@@ -27,6 +29,7 @@ use ustr::Ustr;
 
 pub use self::decide::{Outcomes, decide};
 use self::early::{Node, Uses};
+use self::extensible::Resent;
 use self::function::{CurriedStage, OwnFunction};
 pub use self::parts::Parts;
 use crate::diagnostic::{Diagnostic, FileId, Span};
@@ -89,8 +92,7 @@ struct Lowerer<'t> {
     uses: Uses,
     /// The innermost named function, whose name the anonymous ones inside it share.
     name: Ustr,
-    /// Inside a case that resends: its target and its own parameters.
-    resend: Option<(CaseId, Atoms)>,
+    resend: Option<Resent<'t>>,
     operand_depth: u32,
     /// The result of the last outlined operand that was the first thing in its block.
     leading_call: Option<Var>,

@@ -67,6 +67,8 @@ pub enum Test {
     Instance(ClassId),
     /// Only in dispatchers: the class number (`Op::Tag`) is less than this. Ascending, and there is a default.
     NumberBelow(u32),
+    /// Only in dispatchers: the class number is this. There is a default.
+    Number(u32),
 }
 
 impl std::hash::Hash for Test {
@@ -75,7 +77,10 @@ impl std::hash::Hash for Test {
             // Hashing the whole family for each arm would be quadratic.
             Test::Constructor(constructor) => constructor.index.hash(state),
             Test::Constant(constant) => constant.hash(state),
-            Test::Length(number) | Test::Exception(number) | Test::NumberBelow(number) => number.hash(state),
+            Test::Length(number)
+            | Test::Exception(number)
+            | Test::NumberBelow(number)
+            | Test::Number(number) => number.hash(state),
             Test::Instance(class) => class.hash(state),
         }
     }

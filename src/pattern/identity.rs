@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
+use crate::layout::Entrance;
 use crate::symbol::Symbol;
 
 /// A class or an interface. The link step defines its symbol: two words, the class's number and the count
@@ -24,8 +25,13 @@ pub struct FunctionId(pub Symbol);
 
 impl FunctionId {
     /// Words: a mask, a factor for each instance if there are two, and the addresses of functions.
-    pub fn table(self) -> Symbol {
-        self.0.derived("table")
+    pub fn table(self, entrance: Entrance) -> Symbol {
+        entrance.of(self.0).derived("table")
+    }
+
+    /// For a curried function: a record of one boolean, which says whether the program has an eager case of it.
+    pub fn eagerness(self) -> Symbol {
+        self.0.derived("eager")
     }
 }
 

@@ -314,7 +314,8 @@ impl<'m> Checker<'m> {
             &Callee::Table(_, first, second) => {
                 let is_instance = |at: u8| args.get(at as usize).is_some_and(|rep| rep.is_uniform());
                 ensure!(is_instance(first) && second.is_none_or(is_instance), "{call} needs instances");
-                return expect(call, results, &[Rep::Value]);
+                ensure!(results.len() == 1, "{call} has one result");
+                return Ok(());
             }
             Callee::Code(address) => {
                 self.atoms(&[*address])?;

@@ -7,12 +7,13 @@ use ustr::Ustr;
 
 use super::calls::CallTable;
 use super::plan::{DispatchChoice, DispatchPlan};
-use super::table::{Axis, DispatchTable};
+use super::table::{Axis, COMPARED_RUNS, DispatchTable};
 use crate::ir::{
-    self, Atom, Block, Builder, CType, Callee, Contents, Convention, Conversion, Data, Definition, End,
-    Function, IntOp, Item, Loc, ModuleName, Op, Rep, Stmt, Symbol, Vars, Width, Word,
+    self, Atom, Atoms, Block, Builder, CType, Callee, Contents, Convention, Conversion, Data, Definition,
+    End, Function, IntOp, Item, Layout, Loc, ModuleName, Op, Rep, Stmt, Symbol, Vars, Width, Word,
 };
-use crate::itc::CaseFamily;
+use crate::itc::{CaseFamily, FunctionFact};
+use crate::layout::Entrance;
 use crate::lower::{Outcomes, Parts, decide};
 use crate::pattern::graph::{Decision, Graph, NodeId, PlaceId};
 use crate::pattern::hierarchy::Hierarchy;
@@ -22,11 +23,28 @@ use crate::symbol::ProgramSymbol;
 /// each function that a table points at could have a copy of them.
 const COPIED_ARMS: usize = 16;
 
+/// The most arms, in all, of a dispatcher that is written as switches.
+const SWITCHED_ARMS: usize = 256;
+
+/// How the link step writes its module.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum DispatchMode {
+    /// For modules that are compiled already, whose calls look in tables.
+    #[default]
+    Tables,
+    /// For the optimiser, beside the IR of the modules: a dispatcher of moderate size is switches and direct calls.
+    Switches,
+}
+
 #[derive(Default)]
 pub struct DispatchEmitter {
+    mode: DispatchMode,
+    /// For each table that is left out, the function that takes its place.
+    pub replaced: FxHashMap<Symbol, Symbol>,
     items: Vec<Item>,
     aliases: Vec<(Symbol, Symbol)>,
-    call_tables: Vec<Data>,
+    /// What calls read.
+    exported: Vec<Data>,
     /// Equal tables and maps are shared, between functions too.
     data: IndexMap<Contents, Symbol, FxBuildHasher>,
 }
@@ -39,39 +57,64 @@ pub struct TableSizes {
 }
 
 impl DispatchEmitter {
-    pub fn dispatcher(&mut self, family: &CaseFamily, plan: &DispatchPlan) -> TableSizes {
-        let (id, passing) = (family.function.id, &family.function.passing);
+    pub fn new(mode: DispatchMode) -> Self {
+        Self { mode, ..Self::default() }
+    }
+
+    /// Writes all that calls of a function need. The sizes are those of one entrance.
+    pub fn function(&mut self, family: &CaseFamily, plan: &DispatchPlan, is_eager: bool) -> TableSizes {
+        let FunctionFact { id, passing, .. } = family.function;
+        if !passing.later.is_empty() {
+            let contents = Contents::Record(Layout::Tag(0), vec![Atom::bool(is_eager)]);
+            self.exported.push(Data { symbol: id.eagerness(), exported: true, contents });
+        }
+        let mut sizes = TableSizes::default();
+        passing.entrances().for_each(|entrance| sizes = self.dispatcher(family, plan, entrance));
+        sizes
+    }
+
+    fn dispatcher(&mut self, family: &CaseFamily, plan: &DispatchPlan, entrance: Entrance) -> TableSizes {
+        let FunctionFact { id, passing, .. } = family.function;
+        let is_switched = self.mode == DispatchMode::Switches && arms(plan) <= SWITCHED_ARMS;
+        let symbol = entrance.of(id.0);
         let mut writer = Writer {
             emitter: self,
             family,
             plan,
-            outlined: outlined(plan),
+            entrance,
+            is_switched,
+            outlined: if is_switched { vec![false; plan.ids().len()] } else { outlined(plan) },
             tables: FxHashMap::default(),
             entries: IndexMap::default(),
             builder: Builder::default(),
-            params: Vars::new(),
+            params: Atoms::new(),
         };
         let (factors, cells) = match plan.root {
-            Some(root) => {
+            Some(root) if !is_switched => {
                 let CallTable { factors, cells } = CallTable::of(plan, root, passing);
                 (factors, cells.into_iter().map(|cell| writer.entry(cell)).collect())
             }
-            None => (vec![0; passing.instances.len()], vec![id.0]),
+            _ => (vec![0; passing.instances.len()], vec![symbol]),
         };
-        let mut definitions = Vec::from_iter(plan.root.is_none().then(|| writer.definition(id.0, None)));
+        let mut definitions = Vec::new();
+        if is_switched || plan.root.is_none() {
+            definitions.push(writer.definition(symbol, plan.root));
+        }
         while let Some((&id, &symbol)) = writer.entries.get_index(definitions.len()) {
             definitions.push(writer.definition(symbol, Some(id)));
         }
         let mut sizes: Vec<_> = writer.tables.values().flatten().map(|table| table.size).collect();
         sizes.extend(Some(cells.len()).filter(|&size| size > 1));
         self.items.extend((!definitions.is_empty()).then_some(Item::Functions(definitions)));
-        if !passing.instances.is_empty() {
+        if passing.instances.is_empty() {
+            self.aliases.extend((cells[0] != symbol).then_some((symbol, cells[0])));
+        } else if is_switched {
+            self.replaced.insert(id.table(entrance), symbol);
+        } else {
             let factors = factors.iter().filter(|_| factors.len() > 1).map(|&factor| u64::from(factor));
             let numbers = std::iter::once(cells.len() as u64 - 1).chain(factors).map(Word::Bits);
             let contents = Contents::Words(numbers.chain(cells.into_iter().map(Word::Code)).collect());
-            self.call_tables.push(Data { symbol: id.table(), exported: true, contents });
-        } else if cells[0] != id.0 {
-            self.aliases.push((id.0, cells[0]));
+            self.exported.push(Data { symbol: id.table(entrance), exported: true, contents });
         }
         TableSizes { tables: sizes.len(), cells: sizes.iter().sum() }
     }
@@ -81,7 +124,7 @@ impl DispatchEmitter {
             .data
             .into_iter()
             .map(|(contents, symbol)| Data { symbol, exported: false, contents })
-            .chain(self.call_tables)
+            .chain(self.exported)
             .collect();
         for class in hierarchy.all() {
             let Some(numbers) = hierarchy.numbers(class.id) else { continue };
@@ -119,6 +162,15 @@ fn definition(symbol: Symbol, name: Ustr, params: Vars, results: &[Rep], body: B
     Definition { symbol, exported: true, function }
 }
 
+/// How many arms the choices have when they are written as switches.
+fn arms(plan: &DispatchPlan) -> usize {
+    let arms = |id| match plan.choice(id) {
+        DispatchChoice::Class(runs) if runs.runs.len() > COMPARED_RUNS => (runs.end() - runs.start) as usize,
+        choice => choice.successors().len(),
+    };
+    plan.ids().map(arms).sum()
+}
+
 /// For each choice, whether it is written once and jumped to.
 fn outlined(plan: &DispatchPlan) -> Vec<bool> {
     let mut edges = vec![0; plan.ids().len()];
@@ -154,26 +206,36 @@ struct Writer<'a> {
     emitter: &'a mut DispatchEmitter,
     family: &'a CaseFamily<'a>,
     plan: &'a DispatchPlan,
+    entrance: Entrance,
+    is_switched: bool,
     outlined: Vec<bool>,
     tables: FxHashMap<NodeId, Option<EmittedPlace>>,
     /// The choices that have a function of their own. All take the dispatcher's parameters.
     entries: IndexMap<NodeId, Symbol, FxBuildHasher>,
     builder: Builder,
-    params: Vars,
+    params: Atoms,
 }
 
 impl Writer<'_> {
     fn definition(&mut self, symbol: Symbol, root: Option<NodeId>) -> Definition {
-        let reps = &self.family.function.passing.params;
+        let passing = &self.family.function.passing;
+        let (reps, result) = passing.signature(self.entrance);
         self.builder = Builder::default();
-        self.params = reps.iter().map(|&rep| self.builder.var(rep)).collect();
+        let params: Vars = reps.iter().map(|&rep| self.builder.var(rep)).collect();
+        self.params = params.iter().map(|&param| param.into()).collect();
         let outer = self.builder.open();
+        if self.is_switched {
+            // Once a case is inlined, nothing but this says that its parameters have the types that it needs.
+            for param in self.params[..passing.params.len()].iter_mut().filter(|it| it.rep() == Rep::Value) {
+                *param = self.builder.op(Op::Cast, &[*param], Rep::Value);
+            }
+        }
         let end = root.map_or(End::Unreachable, |root| {
             let graph = Graph::reachable(self.plan.places.clone(), root, |id| self.decision(id, root));
-            decide(&graph, &[Parts::of_params(&self.params)], self)
+            decide(&graph, &[Parts::of_atoms(&self.params[..passing.params.len()])], self)
         });
         let body = self.builder.close(outer, end);
-        definition(symbol, self.family.function.path, self.params.clone(), &[Rep::Value], body)
+        definition(symbol, self.family.function.path, params, &[result], body)
     }
 
     /// What the function for `root` does at a choice. A leaf's row is the choice, and its bindings are the places
@@ -184,6 +246,13 @@ impl Writer<'_> {
             _ if id != root && self.outlined[id.0 as usize] => leaf(Vec::new()),
             DispatchChoice::Case(_) => leaf(Vec::new()),
             DispatchChoice::Switch(decision) => decision.clone(),
+            DispatchChoice::Class(runs) if self.is_switched => {
+                if runs.runs.len() > COMPARED_RUNS {
+                    runs.enumerated()
+                } else {
+                    runs.decision()
+                }
+            }
             DispatchChoice::Class(runs) => match self.table(id) {
                 Some(table) => leaf((0..).zip(table.axes.iter().map(|axis| axis.place)).collect()),
                 None => runs.decision(),
@@ -193,9 +262,9 @@ impl Writer<'_> {
 
     fn entry(&mut self, id: NodeId) -> Symbol {
         if let DispatchChoice::Case(row) = *self.plan.choice(id) {
-            return self.family.cases[row as usize].id.0;
+            return self.entrance.of(self.family.cases[row as usize].id.0);
         }
-        let (function, number) = (self.family.function.id.0, self.entries.len());
+        let (function, number) = (self.entrance.of(self.family.function.id.0), self.entries.len());
         let name = || {
             if self.plan.root == Some(id) { function } else { function.derived(&format!("choice{number}")) }
         };
@@ -281,7 +350,7 @@ impl Outcomes for Writer<'_> {
             Some(table) => Callee::Code(self.look_up(&table, bindings)),
             None => Callee::Direct(self.entry(NodeId(row))),
         };
-        End::TailCall(self.builder.call_of(callee, self.params.iter().map(|&param| param.into()).collect()))
+        End::TailCall(self.builder.call_of(callee, self.params.clone()))
     }
 
     fn fail(&mut self) -> End {

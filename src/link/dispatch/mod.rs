@@ -11,9 +11,10 @@ mod table;
 use std::cmp::Reverse;
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::emit::DispatchEmitter;
+pub use self::emit::DispatchMode;
 use self::plan::DispatchPlan;
 pub use self::summary::Summary;
 use crate::diagnostic::{Code, Diagnostic};
@@ -28,6 +29,8 @@ pub struct Merged {
     /// The class numbers, the dispatchers and `eml_program`.
     pub module: ir::Module,
     pub summary: Summary,
+    /// For each table that `module` leaves out, the dispatcher that a call through it must call instead.
+    pub replaced: FxHashMap<ir::Symbol, ir::Symbol>,
 }
 
 /// The errors that `merge` would report.
@@ -37,14 +40,15 @@ pub fn check(program: &[&Fragment]) -> Vec<Diagnostic> {
 }
 
 /// `program` has the fragment of every module, in the order they are initialised.
-pub fn merge(program: &[&Fragment]) -> Result<Merged, Vec<Diagnostic>> {
+pub fn merge(program: &[&Fragment], mode: DispatchMode) -> Result<Merged, Vec<Diagnostic>> {
     let (hierarchy, families) = (hierarchy(program), families(program));
     let reporter = Reporter::new(&hierarchy, program.iter().copied());
     let errors = errors(&families, &hierarchy, &reporter);
     if !errors.is_empty() {
         return Err(errors);
     }
-    let mut emitter = DispatchEmitter::default();
+    let mut emitter = DispatchEmitter::new(mode);
+    let eager: FxHashSet<_> = program.iter().flat_map(|fragment| &fragment.eager).collect();
     let mut summary = Summary::of_classes(&hierarchy, &reporter);
     for mut family in families {
         // Each argument has one most specific case, so in this order that is the first to match.
@@ -53,10 +57,15 @@ pub fn merge(program: &[&Fragment]) -> Result<Merged, Vec<Diagnostic>> {
         let graph = compile::first_match(&rows, &hierarchy)
             .map_err(|_| vec![reporter.too_complex(family.function, family.function.id.0)])?;
         let plan = DispatchPlan::new(graph);
-        let tables = emitter.dispatcher(&family, &plan);
+        let tables = emitter.function(&family, &plan, eager.contains(&family.function.id.0));
         summary.add_function(&family, &plan, tables, &hierarchy, &reporter);
     }
-    Ok(Merged { module: emitter.finish(&hierarchy, program.iter().map(|fragment| fragment.module)), summary })
+    let replaced = std::mem::take(&mut emitter.replaced);
+    Ok(Merged {
+        replaced,
+        module: emitter.finish(&hierarchy, program.iter().map(|fragment| fragment.module)),
+        summary,
+    })
 }
 
 fn hierarchy(program: &[&Fragment]) -> Hierarchy {

@@ -48,6 +48,14 @@ impl Runs {
         let default = arms.pop().map(|(_, next)| next);
         Decision::Switch { place: self.place, arms, default }
     }
+
+    /// The same choice with an arm for each class.
+    pub fn enumerated(&self) -> Decision {
+        let (before_last, last) = (self.runs[self.runs.len() - 2].0, self.runs[self.runs.len() - 1].1);
+        let arms =
+            (self.start..before_last).map(|number| (Test::Number(number), self.lookup(number))).collect();
+        Decision::Switch { place: self.place, arms, default: Some(last) }
+    }
 }
 
 impl DispatchChoice {

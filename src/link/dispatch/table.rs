@@ -8,7 +8,7 @@ use super::plan::{DispatchChoice, DispatchPlan, Runs};
 use crate::pattern::graph::{NodeId, Occurrence, PlaceId, Step};
 
 /// Up to this many runs, comparisons beat an indirect jump.
-const COMPARED_RUNS: usize = 4;
+pub const COMPARED_RUNS: usize = 4;
 /// The same for two arguments, counting the runs of the first and the most of the second.
 const COMPARED_PAIR_RUNS: usize = 6;
 

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::artifact::{CallGraph, CallNode, CallNodeKind, Object};
+use crate::layout::Entrance;
 use crate::pattern::identity::FunctionId;
 use crate::symbol::{ModuleName, Symbol};
 
@@ -46,9 +47,13 @@ impl<'a> Starts<'a> {
     pub fn new(program: &'a [Arc<Object>], places: &'a FxHashMap<ModuleName, usize>) -> Self {
         let mut cases: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for case in program.iter().flat_map(|object| &object.metadata.fragment.get().complete.cases) {
-            cases.entry(case.function).or_default().push(case.id.0);
+            cases.entry(case.function).or_default().extend([case.id.0, Entrance::Full.of(case.id.0)]);
         }
-        let functions = cases.keys().flat_map(|&id| [(id.0, id), (id.table(), id)]).collect();
+        let symbols =
+            |id: FunctionId, entrance: Entrance| [(entrance.of(id.0), id), (id.table(entrance), id)];
+        let functions =
+            cases.keys().flat_map(|&id| [symbols(id, Entrance::General), symbols(id, Entrance::Full)]);
+        let functions = functions.flatten().collect();
         let decoded = program.iter().map(|_| OnceCell::new()).collect();
         let graphs = ProgramGraphs { program, places, decoded, functions, cases };
         Self { graphs, writers: FxHashMap::default(), closures: Vec::new() }

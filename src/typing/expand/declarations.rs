@@ -64,13 +64,13 @@ impl Expander<'_, '_> {
     fn function(&mut self, name: &str, scheme: Ty, view: &FunctionView, origin: Origin) {
         let FunctionIdentity::Token(token) = view.identity else { unreachable!("it is declared here") };
         let types = &mut self.store.types;
-        let argument = types.as_arrow(scheme).map_or(Ty::ERROR, |(argument, _)| argument);
+        let (argument, result) = types.as_arrow(scheme).unwrap_or((Ty::ERROR, Ty::ERROR));
         let owner = view.owner.clone();
         self.out.declarations.functions.push(DeclaredFunction {
             function: self.layouts.declare_function(
                 types,
                 token,
-                argument,
+                (argument, result),
                 owner.as_deref().unwrap_or_default(),
             ),
             path: types.tycon(token).name,

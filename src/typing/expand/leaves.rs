@@ -7,7 +7,7 @@ use ustr::Ustr;
 
 use super::{BodyRole, Expander, Instance};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::layout::{Constructor, Passing};
+use crate::layout::{Constructor, Passing, Rep};
 use crate::pattern::identity::{CaseId, FunctionId};
 use crate::symbol::Symbol;
 use crate::typing::declared::DeclaredCase;
@@ -81,7 +81,8 @@ impl Leaves<'_, '_, '_, '_> {
     fn laid_function(&mut self, identity: &FunctionIdentity) -> Arc<Extensible> {
         let function = self.expander.layouts.function(identity).unwrap_or_else(|| {
             assert!(!self.yields_code(), "a function is declared before it is used");
-            let passing = Passing { params: Vec::new(), instances: Vec::new() };
+            let passing =
+                Passing { params: Vec::new(), instances: Vec::new(), later: Vec::new(), result: Rep::Value };
             Arc::new(Extensible { id: FunctionId(Symbol::foreign("")), passing })
         });
         self.precis.dispatches |= function.id.0.module == self.expander.layouts.symbols.module();

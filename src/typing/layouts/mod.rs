@@ -23,6 +23,8 @@ use crate::symbol::{ModuleName, Symbol};
 const UNFOLDING_LIMIT: usize = 64;
 /// The most fields of an extensible function's argument that are passed one by one.
 const SPREAD_LIMIT: usize = 6;
+/// The most curried arguments that are passed with it.
+const CURRIED_LIMIT: usize = 7;
 
 pub struct Layouts {
     pub symbols: SymbolSupply,
@@ -115,11 +117,11 @@ impl Layouts {
         &mut self,
         types: &mut Types,
         token: Tycon,
-        argument: Ty,
+        arrow: (Ty, Ty),
         owner: &[Ustr],
     ) -> Arc<Extensible> {
         let id = FunctionId(self.symbols.allocate(&format!("{}$fun", types.tycon(token).name)));
-        let function = Arc::new(Extensible { id, passing: passing(types, argument, owner) });
+        let function = Arc::new(Extensible { id, passing: passing(types, arrow, owner) });
         self.functions.insert(token, function.clone());
         function
     }
@@ -162,7 +164,7 @@ fn constructors(types: &mut Types, variants: &[Variant]) -> Arc<[ConInfo]> {
     variants.iter().map(constructor).collect()
 }
 
-fn passing(types: &mut Types, argument: Ty, owner: &[Ustr]) -> Passing {
+fn passing(types: &mut Types, (argument, mut result): (Ty, Ty), owner: &[Ustr]) -> Passing {
     let fields = types.as_record(argument).filter(|fields| (2..=SPREAD_LIMIT).contains(&fields.len()));
     let params = fields.unwrap_or_else(|| vec![(Ustr::default(), argument)]);
     let mut instances: Vec<_> =
@@ -171,7 +173,18 @@ fn passing(types: &mut Types, argument: Ty, owner: &[Ustr]) -> Passing {
     instances.sort_by_key(|&at| owner != [params[at as usize].0]);
     instances.truncate(2);
     instances.sort_unstable();
-    Passing { params: params.iter().map(|param| rep(types, param.1)).collect(), instances }
+    let mut later = Vec::new();
+    while let Some((argument, rest)) = types.as_arrow(result).filter(|_| later.len() < CURRIED_LIMIT) {
+        later.push(match types.as_record(argument).as_deref() {
+            Some(&[(_, first), (label, second)]) if label == "2" => {
+                vec![rep(types, first), rep(types, second)]
+            }
+            _ => vec![rep(types, argument)],
+        });
+        result = rest;
+    }
+    let result = Some(rep(types, result)).filter(|rep| !rep.is_uniform()).unwrap_or(Rep::Value);
+    Passing { params: params.iter().map(|param| rep(types, param.1)).collect(), instances, later, result }
 }
 
 /// How a field or a parameter that is declared with this type holds its value.
