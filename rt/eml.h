@@ -13,6 +13,11 @@
 #define EML_HEADER_FLAT 0x04
 #define EML_HEADER_BYTES 0x08
 #define EML_HEADER_SEQUENCE 0x80
+/* These say how numbers are packed: 1, 2, 4 or 8 to a word, and whether they are signed integers. */
+#define EML_HEADER_NARROW 0x30
+#define EML_HEADER_NARROW_SHIFT 4
+#define EML_HEADER_SIGNED 0x40
+#define EML_HEADER_PACKING (EML_HEADER_NARROW | EML_HEADER_SIGNED)
 /* The rest is a sequence's length, or else a tag, a count of fields and a bit for each raw one. */
 #define EML_HEADER_LENGTH_SHIFT 8
 #define EML_HEADER_TAG_SHIFT 8
@@ -63,7 +68,25 @@ enum eml_kind {
   EML_BYTES = EML_ARRAY | EML_HEADER_BYTES
 };
 
-static inline uint64_t eml_header(eml_value object) { return ((const uint64_t *)object)[-1]; }
+/* A sequence or a ref may hold its numbers packed. The functions here hide that from all but the runtime: such
+ * an object reads as one whose fields are values. These two serve them. */
+#ifdef EML_RUNTIME_H
+static inline bool eml_is_packed(eml_value object) { return (void)object, false; }
+#else
+static inline bool eml_is_packed(eml_value object) {
+  uint64_t header = ((const uint64_t *)object)[-1];
+  return (header & EML_HEADER_PACKING) != 0;
+}
+#endif
+eml_value eml_packed_field(eml_value object, size_t i);
+
+static inline uint64_t eml_header(eml_value object) {
+  uint64_t header = ((const uint64_t *)object)[-1];
+  if (!eml_is_packed(object)) return header;
+  if ((header & (EML_HEADER_SEQUENCE | EML_HEADER_MUTABLE)) == EML_HEADER_MUTABLE)
+    header &= ((uint64_t)1 << EML_HEADER_RAW_SHIFT) - 1;
+  return header & ~(uint64_t)(EML_HEADER_PACKING | EML_HEADER_FLAT);
+}
 static inline enum eml_kind eml_kind_of(eml_value object) {
   return (enum eml_kind)(eml_header(object) & 0xff);
 }
@@ -80,7 +103,9 @@ static inline bool eml_field_is_raw(eml_value object, size_t i) {
   return i < 64 - EML_HEADER_RAW_SHIFT && (eml_header(object) >> (EML_HEADER_RAW_SHIFT + i) & 1);
 }
 /* Also an element of a vector or an array that is not flat. */
-static inline eml_value eml_field(eml_value object, size_t i) { return ((const eml_value *)object)[i]; }
+static inline eml_value eml_field(eml_value object, size_t i) {
+  return eml_is_packed(object) ? eml_packed_field(object, i) : ((const eml_value *)object)[i];
+}
 
 /* For the other kinds: the number of elements, and the first of them. A zero byte follows a string. */
 static inline size_t eml_length(eml_value sequence) {

@@ -13,12 +13,19 @@ static inline bool same_bytes(eml_value a, eml_value b, size_t length) {
   return eml_last_bytes(a, length) == eml_last_bytes(b, length);
 }
 
+/* Two vectors of one type may be laid out differently, if one has such a header. */
+static inline bool is_packed_vector(uint64_t header) {
+  return __builtin_expect(header & EML_HEADER_PACKING, 0) && header & EML_HEADER_SEQUENCE;
+}
+
 /* It recurses on all fields but the last. That is safe because it runs on the ML stack. */
 static __attribute__((noinline)) int64_t equal(eml_value a, eml_value b) {
   while (a != b) {
     if (eml_is_int(a | b)) return false;
     uint64_t header = eml_header(a);
-    if (header != eml_header(b) || header & EML_HEADER_MUTABLE) return false;
+    if (header & EML_HEADER_MUTABLE) return false;
+    if (is_packed_vector(header | eml_header(b))) return eml_same_numbers(a, b);
+    if (header != eml_header(b)) return false;
     size_t count = eml_payload_words(header);
     if (eml_kind_of(a) == EML_STRING) return same_bytes(a, b, eml_length(a));
     if (count == 0) return true;
@@ -38,7 +45,7 @@ static __attribute__((noinline)) int64_t equal(eml_value a, eml_value b) {
 /* Takes two distinct objects. Most calls are settled here, before any register has to be saved. */
 int64_t eml_equal(eml_value a, eml_value b) {
   uint64_t header = eml_header(a);
-  if (header != eml_header(b)) return false;
+  if (header != eml_header(b)) return is_packed_vector(header | eml_header(b)) && equal(a, b);
   if (eml_kind_of(a) == EML_STRING && eml_length(a) <= SHORT_STRING) return same_bytes(a, b, eml_length(a));
   if (eml_kind_of(a) == EML_RECORD && eml_field_count(a) > 0) {
     eml_value x = eml_field(a, 0), y = eml_field(b, 0);

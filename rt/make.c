@@ -30,7 +30,7 @@ eml_value eml_make_real(double real) {
 }
 
 eml_value eml_make_word64(uint64_t bits) {
-  eml_value box = eml_alloc(eml_record_header(0, 1, 1));
+  eml_value box = eml_alloc(eml_record_header(0, 1, 1) | EML_HEADER_FLAT | EML_HEADER_SIGNED);
   eml_fields(box)[0] = bits;
   return box;
 }

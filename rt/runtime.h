@@ -16,7 +16,17 @@ static inline uint64_t eml_record_header(unsigned tag, size_t fields, uint32_t r
          (uint64_t)raw << EML_HEADER_RAW_SHIFT;
 }
 
-static inline uint64_t eml_sequence_header(enum eml_kind kind, size_t length) {
+/* An object with any of these bits holds no pointer. */
+#define EML_HEADER_NO_POINTERS (EML_HEADER_FLAT | EML_HEADER_BYTES | EML_HEADER_PACKING)
+/* The bits that the kind of a boxed number shares with that of a sequence of them. */
+#define EML_HEADER_NUMBER (EML_HEADER_FLAT | EML_HEADER_PACKING)
+
+/* A word of a sequence holds two to this power elements. */
+static inline unsigned eml_narrowing(uint64_t header) {
+  return (header & EML_HEADER_NARROW) >> EML_HEADER_NARROW_SHIFT;
+}
+
+static inline uint64_t eml_sequence_header(unsigned kind, size_t length) {
   return kind | (uint64_t)length << EML_HEADER_LENGTH_SHIFT;
 }
 
@@ -35,6 +45,11 @@ eml_value eml_make_real(double real);
 eml_value eml_make_word64(uint64_t bits);
 
 static inline uint64_t eml_to_word64(eml_value box) { return eml_field(box, 0); }
+
+/* An element as a value or, if that would be a box, as what the box would hold. */
+eml_value eml_element_word(eml_value sequence, size_t i);
+/* Whether two vectors of one type, one of them packed, have the same elements. */
+bool eml_same_numbers(eml_value a, eml_value b);
 
 /* The arguments of eml_init. */
 extern int eml_argc;

@@ -81,9 +81,17 @@ struct
   val arrayFreeze = _prim "freeze" : 'a array -> 'a vector;
   val bytesFreeze = _prim "freeze" : bytes -> string;
 
-  (* None of these checks a length or a range. To read from a vector or a string, cast it. *)
+  (* The first two raise Size. The elements of a blank array are to be given by `arrayFillIn`, the first one first. *)
   val maxLength = 0x3fffffffff
-  fun arrayNew (n : int, x : 'a) : 'a array = (_import "eml_array_new" runtime : int * 'a -> 'a array;) (n, x)
+  val arrayNew = _prim "new_array" : int * 'a -> 'a array;
+  val arrayBlank = _prim "new_blank" : int -> 'a array;
+  val arrayFillIn = _prim "fill_in" : 'a array * int * 'a -> unit;
+  (* Joins ranges, each a vector, a start and a length. *)
+  fun vectorJoin (ranges : ('a vector * int * int) list) : 'a vector =
+    let val joined = (_import "eml_vector_join" runtime : ('a vector * int * int) list -> 'a;) ranges
+    in if isTagged joined then raise Size else cast joined end
+
+  (* None of these checks a length or a range. To read from a vector or a string, cast it. *)
   (* A new array of the `n` elements from `start`. *)
   fun arrayExtract (a : 'a array, start : int, n : int) : 'a array =
     (_import "eml_array_extract" runtime : 'a array * int * int -> 'a array;) (a, start, n)

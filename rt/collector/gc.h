@@ -24,7 +24,8 @@ static inline size_t eml_payload_words(uint64_t header) {
   if (__builtin_expect(!(header & EML_HEADER_SEQUENCE), 1))
     return header >> EML_HEADER_COUNT_SHIFT & EML_HEADER_COUNT_MASK;
   size_t length = header >> EML_HEADER_LENGTH_SHIFT;
-  return header & EML_HEADER_BYTES ? length / WORD + 1 : length;
+  if (header & EML_HEADER_BYTES) return length / WORD + 1;
+  return (length + ((size_t)1 << eml_narrowing(header)) - 1) >> eml_narrowing(header);
 }
 
 /* Of a string's first `length` bytes, those after the last whole word, as a little-endian number. */
@@ -38,7 +39,7 @@ static inline uint64_t eml_last_bytes(eml_value string, size_t length) {
     eml_value *slot = (object) + 1, *end_ = slot + eml_payload_words(header);                  \
     uint64_t raw_ = 0;                                                                         \
     if (__builtin_expect(!((header) & EML_HEADER_SEQUENCE), 1)) raw_ = eml_raw_fields(header); \
-    else if ((header) & (EML_HEADER_FLAT | EML_HEADER_BYTES)) break;                           \
+    else if ((header) & EML_HEADER_NO_POINTERS) break;                                         \
     for (; slot < end_; slot++, raw_ >>= 1)                                                    \
       if (!(raw_ & 1)) statement;                                                              \
   } while (0)

@@ -71,7 +71,7 @@ static void scan_objects(void) {
     if (__builtin_expect(shift + words + 1 < BITS, 1)) *bits |= (((uint64_t)2 << words) - 1) << shift;
     else mark_span(index, index + words + 1);
 
-    if (header & (EML_HEADER_FLAT | EML_HEADER_BYTES)) continue;
+    if (header & EML_HEADER_NO_POINTERS) continue;
     if (__builtin_expect(words > SLICE, 0)) {
       defer(object, object + 1);
       continue;

@@ -14,7 +14,7 @@ static _Noreturn void damaged(const char *what, const eml_value *where) {
 }
 
 static bool is_header(uint64_t header) {
-  switch (header & 0xff) {
+  switch (header & 0xff & ~EML_HEADER_PACKING) {
     case EML_REF:
     case EML_REAL: return eml_payload_words(header) == 1;
     case EML_RECORD:

@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod element;
 mod op;
 mod print;
 mod term;
@@ -11,6 +12,7 @@ mod walk;
 
 pub use build::Builder;
 pub use check::{check, check_function};
+pub use element::Element;
 pub use op::*;
 pub use print::IrPrinter;
 pub use term::*;

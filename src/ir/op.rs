@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::{IrType, Rep, RuntimeException, RuntimeSymbol, Sort, Symbol};
+use super::{Element, IrType, Rep, RuntimeException, RuntimeSymbol, Sort, Symbol};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Op {
@@ -67,6 +67,11 @@ pub enum Op {
     /// `(is_needed)`: empties a global, which may be another module's, if these `Bits` are zero.
     Release(Symbol),
 
+    /// `(length, value)`: a new array. With no value, each element must be written before it is read.
+    NewArray(Element),
+    /// `(array, index, value)`: comes before each write that fills in an array of `Unknown` elements that was made
+    /// with no value. At index 0 it gives the array the layout that the value needs.
+    Adapt,
     /// `(sequence)`: the tagged length of a string, byte array, vector or array.
     Length,
     /// `(sequence, index)`, unchecked.
@@ -235,25 +240,12 @@ impl Op {
             Op::Field(_, Holder::Instance) | Op::IsInstance(_) => Sort::Instance,
             Op::GetRef(_) | Op::SetRef(_) => Sort::Ref,
             Op::Get(Element::Byte) | Op::Set(Element::Byte) => Sort::Bytes,
-            Op::Get(_) | Op::Set(_) => Sort::Array,
+            Op::Get(_) | Op::Set(_) | Op::Adapt => Sort::Array,
             Op::Length | Op::Freeze => Sort::Sequence,
             _ => return None,
         };
         Some(IrType::some(sort, 0))
     }
-}
-
-/// What is known of a sequence's elements, or of what a `ref` holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Element {
-    /// Uniform words that may be boxed reals, which are stored flat: the header says.
-    Unknown,
-    /// Uniform words that are not reals.
-    Uniform,
-    /// `F64`.
-    Real,
-    /// Bytes, as tagged integers.
-    Byte,
 }
 
 /// A C scalar. Integers of every size are `Rep::Bits` in the IR, extended as their sign asks.
@@ -280,6 +272,19 @@ impl CType {
             CType::Value => Rep::Value,
             _ => Rep::Bits,
         }
+    }
+
+    pub fn bytes(self) -> i32 {
+        match self {
+            CType::I8 | CType::U8 => 1,
+            CType::I16 | CType::U16 => 2,
+            CType::I32 | CType::U32 | CType::F32 => 4,
+            CType::I64 | CType::F64 | CType::Value => 8,
+        }
+    }
+
+    pub fn is_signed(self) -> bool {
+        matches!(self, CType::I8 | CType::I16 | CType::I32 | CType::I64)
     }
 }
 

@@ -46,6 +46,8 @@ impl Op {
                 SetRef(_)
                     | SetGlobal(_)
                     | Set(_)
+                    | Op::NewArray(_)
+                    | Op::Adapt
                     | Fill
                     | Freeze
                     | Store(_)

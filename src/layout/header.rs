@@ -15,15 +15,22 @@ pub struct ObjectHeader(u64);
 impl ObjectHeader {
     const ALWAYS: i64 = 0x01;
     pub const MUTABLE: i64 = 0x02;
-    /// It holds nothing but reals, unboxed.
+    /// It is a box, or a sequence of what boxes would hold.
     pub const FLAT: i64 = 0x04;
     const BYTES: i64 = 0x08;
-    const SEQUENCE: i64 = 0x80;
+    /// A word holds two to this power of its numbers.
+    pub const NARROW: i64 = 0x30;
+    pub const NARROW_SHIFT: i64 = 4;
+    /// It holds nothing but signed integers: tagged ones, unless it is flat or narrow.
+    pub const SIGNED: i64 = 0x40;
+    /// What tells the box of one kind of number from that of another, and a `ref` or a sequence likewise.
+    pub const PACKING: i64 = Self::NARROW | Self::SIGNED;
+    pub const SEQUENCE: i64 = 0x80;
 
     pub const TAG_SHIFT: i64 = 8;
     const COUNT_SHIFT: i64 = 24;
     const RAW_SHIFT: i64 = 40;
-    const LENGTH_SHIFT: i64 = 8;
+    pub const LENGTH_SHIFT: i64 = 8;
     /// A sequence's kind has its top bit set, so shifting its header this far leaves a tagged length.
     pub const TAGGED_LENGTH_SHIFT: i64 = Self::LENGTH_SHIFT - 1;
 
@@ -53,11 +60,35 @@ impl ObjectHeader {
     }
 
     pub fn reference(contents: Rep) -> Self {
-        Self::record(0, [contents]).with(Self::MUTABLE)
+        Self::record(0, [contents]).with(Self::MUTABLE | Self::packing(contents))
     }
 
     pub fn boxed(number: Rep) -> Self {
-        Self::record(0, [number]).with(if number == Rep::F64 { Self::FLAT } else { 0 })
+        Self::record(0, [number]).with(Self::FLAT | Self::packing(number))
+    }
+
+    fn packing(number: Rep) -> i64 {
+        match number {
+            Rep::Bits => Self::SIGNED,
+            Rep::F32 => 1 << Self::NARROW_SHIFT,
+            Rep::Value | Rep::Tagged | Rep::F64 => 0,
+        }
+    }
+
+    /// An empty array of these values, out of their boxes if they are raw.
+    pub fn array(elements: Rep) -> Self {
+        let flags = match elements {
+            Rep::Value => 0,
+            Rep::Tagged => Self::SIGNED,
+            raw => Self::FLAT | Self::packing(raw),
+        };
+        Self(0).with(Self::ALWAYS | Self::SEQUENCE | Self::MUTABLE | flags)
+    }
+
+    /// An empty array of integers of 1, 2 or 4 bytes.
+    pub fn narrow_array(bytes: i32, is_signed: bool) -> Self {
+        let narrowing = i64::from((WORD / bytes).ilog2()) << Self::NARROW_SHIFT;
+        Self::array(Rep::Value).with(narrowing | if is_signed { Self::SIGNED } else { 0 })
     }
 
     pub fn string(length: usize) -> Self {

@@ -53,12 +53,7 @@ impl Scalar {
     }
 
     fn size(self) -> Atom {
-        Atom::Bits(match self.c_type {
-            CType::I8 | CType::U8 => 1,
-            CType::I16 | CType::U16 => 2,
-            CType::I32 | CType::U32 | CType::F32 => 4,
-            CType::I64 | CType::F64 | CType::Value => 8,
-        })
+        Atom::Bits(self.c_type.bytes() as u64)
     }
 
     fn give(self, b: &mut Builder, value: Atom) -> Atom {
@@ -198,7 +193,9 @@ impl<'t> Lowerer<'t> {
     /// Whether its elements already lie as C wants them.
     fn is_flat(&self, shape: ShapeId) -> bool {
         match self.shape(shape) {
-            Shape::Array(element) | Shape::Vector(element) => self.element(*element) == Element::Real,
+            Shape::Array(element) | Shape::Vector(element) => {
+                *self.shape(*element) == Shape::Number(Number::Real64)
+            }
             other => matches!(other, Shape::String | Shape::Bytes),
         }
     }
@@ -241,7 +238,7 @@ impl<'t> Lowerer<'t> {
             let value = match container {
                 Container::Bytes => l.b.op(Op::Get(Element::Byte), &[original, index], Rep::Tagged),
                 Container::Sequence(element) => l.get_element(original, index, element),
-                Container::Ref(element) => l.load(Op::GetRef, &[original], element),
+                Container::Ref(element) => l.get_ref(original, element),
             };
             let args = [address, buffer.offset(&mut l.b, index), scalar.give(&mut l.b, value)];
             l.b.effect(Op::Store(scalar.c_type), &args);

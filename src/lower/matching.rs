@@ -182,7 +182,7 @@ impl<'t> Lowerer<'t> {
             }
             PatKind::Ref(inner) if binds(inner) => {
                 let cell = self.word(value, pat.shape);
-                let contents = self.load(Op::GetRef, &[cell], inner.shape);
+                let contents = self.get_ref(cell, inner.shape);
                 self.bind_part(inner, contents);
             }
             PatKind::Class(class, fields) => {

@@ -6,6 +6,7 @@ mod case;
 mod class;
 mod decide;
 mod early;
+mod element;
 mod equality;
 mod expression;
 mod extensible;

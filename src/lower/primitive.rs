@@ -4,6 +4,9 @@ use super::number::Fixed;
 use super::*;
 use crate::primitive::Primitive::*;
 
+/// `Array.maxLen`.
+const MAX_LENGTH: i64 = 0x3f_ffff_ffff;
+
 const UNTAG: (Conversion, Rep) = (Conversion::Untag, Rep::Bits);
 const TAG: (Conversion, Rep) = (Conversion::Tag, Rep::Tagged);
 
@@ -45,10 +48,7 @@ impl Lowerer<'_> {
             chain.iter().fold(first, |value, &(conversion, rep)| l.b.convert(conversion, value, rep))
         };
         match primitive {
-            Ref => {
-                let value = self.stored(args[0], domain);
-                self.b.op(Op::NewRef(self.element(domain)), &[value], Rep::Value)
-            }
+            Ref => self.new_ref(args[0], domain),
             Equal => self.equality(Cond::Eq, shapes[0], args[0], args[1]),
             NotEqual => self.equality(Cond::Ne, shapes[0], args[0], args[1]),
             Cast => self.cast(args[0], range),
@@ -57,7 +57,7 @@ impl Lowerer<'_> {
                 let [x, y] = [args[0], args[1]].map(|operand| self.uniform(operand));
                 self.b.compare(tagged, Cond::Eq, x, y)
             }
-            Deref => self.load(Op::GetRef, &args, range),
+            Deref => self.get_ref(args[0], range),
             Assign => {
                 self.set_ref(args[0], args[1], shapes[1]);
                 Atom::UNIT
@@ -103,6 +103,16 @@ impl Lowerer<'_> {
                 convert(self, &[(Conversion::UntagUnsigned, Rep::Bits), (Conversion::Reinterpret, Rep::F32)])
             }
 
+            NewArray | NewBlank => {
+                let holds = self.b.compare(tagged, Cond::BelowEq, args[0], Atom::Int(MAX_LENGTH));
+                self.b.effect(Op::Check(Fault::Size), &[holds]);
+                let Shape::Array(element) = *self.shape(range) else { unreachable!("it makes an array") };
+                self.new_array(args[0], args.get(1).copied(), element)
+            }
+            FillIn => {
+                self.fill_element(args[0], args[1], args[2], shapes[2]);
+                Atom::UNIT
+            }
             Length => self.b.op(Op::Length, &args, Rep::Tagged),
             Sub | SubUnchecked => self.get_element(args[0], args[1], range),
             Update | UpdateUnchecked => {

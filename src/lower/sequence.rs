@@ -12,41 +12,6 @@ const NIL: Atom = Atom::Int(0);
 const CONS: u32 = 0;
 
 impl<'t> Lowerer<'t> {
-    /// How an array, a vector or a `ref` stores elements of this shape.
-    pub(super) fn element(&self, shape: ShapeId) -> Element {
-        match self.shape(shape) {
-            Shape::Unknown | Shape::Variable(_) => Element::Unknown,
-            Shape::Number(Number::Real64) => Element::Real,
-            _ => Element::Uniform,
-        }
-    }
-
-    /// Applies an operation that reads an element of this shape.
-    pub(super) fn load(&mut self, op: fn(Element) -> Op, args: &[Atom], shape: ShapeId) -> Atom {
-        let element = self.element(shape);
-        let rep = if element == Element::Real { Rep::F64 } else { self.rep(shape) };
-        self.b.op(op(element), args, rep)
-    }
-
-    /// A value as the operations that store elements of its shape take it.
-    pub(super) fn stored(&mut self, value: Atom, shape: ShapeId) -> Atom {
-        self.coerce(value, if self.element(shape) == Element::Real { Rep::F64 } else { Rep::Value })
-    }
-
-    pub(super) fn get_element(&mut self, sequence: Atom, index: Atom, shape: ShapeId) -> Atom {
-        self.load(Op::Get, &[sequence, index], shape)
-    }
-
-    pub(super) fn set_element(&mut self, sequence: Atom, index: Atom, value: Atom, shape: ShapeId) {
-        let value = self.stored(value, shape);
-        self.b.effect(Op::Set(self.element(shape)), &[sequence, index, value]);
-    }
-
-    pub(super) fn set_ref(&mut self, cell: Atom, value: Atom, shape: ShapeId) {
-        let value = self.stored(value, shape);
-        self.b.effect(Op::SetRef(self.element(shape)), &[cell, value]);
-    }
-
     fn values(&mut self, elements: &'t [Exp]) -> Vec<Atom> {
         elements.iter().map(|element| self.uniform_value(element)).collect()
     }
@@ -104,10 +69,14 @@ impl<'t> Lowerer<'t> {
     }
 
     pub(super) fn vector(&mut self, elements: &'t [Exp]) -> Atom {
-        let first = elements.first().map_or(Atom::UNIT, |first| self.uniform_value(first));
-        let length = Atom::Bits(elements.len() as u64);
-        let array =
-            self.b.c_allocate(RuntimeSymbol::ArrayNew, &[(CType::I64, length), (CType::Value, first)]);
+        let length = Atom::Int(elements.len() as i64);
+        let array = match elements.first() {
+            Some(first) => {
+                let value = self.value(first);
+                self.new_array(length, Some(value), first.shape)
+            }
+            None => self.b.op(Op::NewArray(Element::Uniform), &[length], Rep::Value),
+        };
         let fill = |l: &mut Self, start: usize| {
             for (index, element) in elements.iter().enumerate().skip(start).take(RUN) {
                 let value = l.value(element);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::{Supply, resolve};
 use super::unit::Unit;
-use crate::ir::{Atom, Atoms, Block, Element, End, IrType, Join, Label, Op, Rep, Stmt, Var};
+use crate::ir::{Atom, Atoms, Block, End, Join, Label, Op, Rep, Stmt, Var};
 
 /// More refs than this in scope at once stay in the heap, as each adds a parameter to many join points.
 const MAX_IN_SCOPE: usize = 24;
@@ -149,7 +149,7 @@ impl Promoter<'_> {
     }
 
     /// Accounts in `values` for a statement on a promoted ref, and says whether anything of it is left. The values
-    /// are uniform, so an operation on a flat real becomes one that boxes or unboxes it.
+    /// are uniform, so an operation on a raw number becomes one that boxes or unboxes it.
     fn absorb(&mut self, stmt: &mut Stmt, values: &mut RefValues) -> bool {
         let Stmt::Let { var, op, args, .. } = stmt else { return true };
         let place = || values.iter().position(|&(cell, _)| args[0] == cell.into());
@@ -162,8 +162,11 @@ impl Promoter<'_> {
                 self.replaced.insert(*var, Atom::UNIT);
                 (place, element)
             }
-            Op::GetRef(Element::Real) if let Some(place) = place() => {
-                (*op, args[0]) = (Op::Unbox, values[place].1.seen_as(IrType::REAL));
+            Op::GetRef(_)
+                if !var.rep.is_uniform()
+                    && let Some(place) = place() =>
+            {
+                (*op, args[0]) = (Op::Unbox, values[place].1.seen_as(var.ty));
                 return true;
             }
             Op::GetRef(_) if let Some(place) = place() => {
@@ -173,12 +176,12 @@ impl Promoter<'_> {
             _ => return true,
         };
         let stored = resolve(&self.replaced, args[args.len() - 1]);
-        if element != Element::Real {
+        if element.rep().is_uniform() {
             values[place].1 = stored;
             return false;
         }
         (*var, *op, *args) =
-            (self.supply.typed(Rep::Value, IrType::REAL), Op::Box, Atoms::from_slice(&[stored]));
+            (self.supply.typed(Rep::Value, stored.ty()), Op::Box, Atoms::from_slice(&[stored]));
         values[place].1 = (*var).into();
         true
     }

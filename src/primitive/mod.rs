@@ -69,6 +69,9 @@ named! {
         Real32ToBits "real32_to_bits"
         Real32FromBits "real32_from_bits"
 
+        NewArray "new_array"
+        NewBlank "new_blank"
+        FillIn "fill_in"
         Length "length"
         Sub "sub"
         SubUnchecked "sub_unchecked"

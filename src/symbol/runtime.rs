@@ -45,6 +45,9 @@ runtime_symbols! {
     Leave = "eml_leave",
     Resume = "eml_resume",
     // C functions.
+    Alloc = "eml_alloc",
+    ArrayAdapt = "eml_array_adapt",
+    ArrayFilled = "eml_array_filled",
     ArrayNew = "eml_array_new",
     BufferFree = "eml_buffer_free",
     BufferNew = "eml_buffer_new",

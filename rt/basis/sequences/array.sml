@@ -37,6 +37,7 @@ struct
   type 'a array = 'a array
   type 'a vector = 'a vector
 
+  val array = Prim.arrayNew
   val length = Prim.arrayLength
   val sub = Prim.arraySub
   val update = Prim.arrayUpdate

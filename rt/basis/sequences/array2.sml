@@ -79,16 +79,13 @@ struct
     end
 
   fun tabulate traversal (rows, cols, f) =
-    if area (rows, cols) = 0 then Grid {rows = rows, cols = cols, cells = Array.fromList []}
-    else
-      let
-        val grid = array (rows, cols, f (0, 0))
-        fun fill (0, 0, ()) = ()
-          | fill (i, j, ()) = set (grid, i, j, f (i, j))
-      in
-        walk (traversal, 0, 0, rows, cols, fill, ());
-        grid
-      end
+    let
+      val grid = Grid {rows = rows, cols = cols, cells = Prim.arrayBlank (area (rows, cols))}
+      fun fill (i, j, ()) = Prim.arrayFillIn (cells grid, index (grid, i, j), f (i, j))
+    in
+      walk (traversal, 0, 0, rows, cols, fill, ());
+      grid
+    end
 
   fun row (grid, i) =
     if Range.below (i, nRows grid) then

@@ -11,11 +11,22 @@ struct
   fun extract (src, start, n) = let val array = fresh n in copy (src, start, array, 0, n); array end
   fun vectorLength (vector : vector) = size (Prim.cast vector)
   fun arrayLength array = Prim.bytesLength (bytes array)
-  fun empty () = fresh 0
-  fun filled (n, x : elem) : array = Prim.cast (RawString.filled (n, Prim.cast x))
-  fun blank (n, _ : elem) = fresh n
+  fun filled (n, x : elem) : array = (Range.checkLength n; Prim.cast (RawString.filled (n, Prim.cast x)))
+  fun blank n = (Range.checkLength n; fresh n)
+  val fillIn = arraySet
   fun freeze array : vector = Prim.cast (Prim.bytesFreeze (bytes array))
   fun thaw (vector : vector) : array = Prim.cast vector
+
+  fun join (range : 'part -> vector * int * int) parts =
+    let
+      fun measure (part, total) = let val total = total + #3 (range part) in Range.checkLength total; total end
+      val array = fresh (foldl measure 0 parts)
+      fun add (part, at) =
+        let val (vector, start, n) = range part in copy (thaw vector, start, array, at, n); at + n end
+    in
+      ignore (foldl add 0 parts);
+      freeze array
+    end
 
   type 'a elem = elem
   type 'a vector = vector

@@ -14,10 +14,12 @@ sig
 
   val vectorLength : 'a vector -> int
   val arrayLength : 'a array -> int
-  val empty : unit -> 'a array
+  (* These three raise Size. The elements of a blank array are to be given by `fillIn`, the first one first. *)
   val filled : int * 'a elem -> 'a array
-  (* The contents are unspecified. The element is a sample, which decides how reals are stored. *)
-  val blank : int * 'a elem -> 'a array
+  val blank : int -> 'a array
+  (* Joins ranges, each a vector, a start and a length. *)
+  val join : ('part -> 'a vector * int * int) -> 'part list -> 'a vector
+  val fillIn : 'a array * int * 'a elem -> unit
   (* The array must not be written afterwards. *)
   val freeze : 'a array -> 'a vector
   (* For reading only. *)
@@ -30,8 +32,6 @@ sig
 
   val tabulate : int * (int -> 'a elem) -> 'a array
   val fromList : 'a elem list -> 'a array
-  (* Joins ranges, each a vector, a start and a length. *)
-  val join : ('part -> 'a vector * int * int) -> 'part list -> 'a vector
   (* Copies a valid range to a place in an array, or raises Subscript. *)
   val copyTo : 'a array * int * int * 'a array * int -> unit
 end
@@ -41,42 +41,20 @@ struct
   open Layout
 
   fun tabulate (n, f) =
-    if n = 0 then empty ()
-    else
-      let
-        val first = (Range.checkLength n; f 0)
-        val array = blank (n, first)
-        fun fill i = if i < n then (arraySet (array, i, f i); fill (Range.next i)) else array
-      in
-        arraySet (array, 0, first);
-        fill 1
-      end
-
-  fun fromList [] = empty ()
-    | fromList (list as first :: _) =
-        let
-          val array = blank (length list, first)
-          fun fill ([], _) = array
-            | fill (x :: xs, i) = (arraySet (array, i, x); fill (xs, Range.next i))
-        in
-          fill (list, 0)
-        end
-
-  fun join range parts =
     let
-      fun count part : int = let val (_, _, n) = range part in n end
-      fun measure (part, total) = (Range.checkLength (total + count part); total + count part)
-      fun allocate [] = empty ()
-        | allocate (part :: rest) =
-            case range part of
-              (_, _, 0) => allocate rest
-            | (vector, start, n) => blank (foldl measure n rest, vectorGet (vector, start))
-      val array = allocate parts
-      fun add (part, at) =
-        let val (vector, start, n) = range part in copy (thaw vector, start, array, at, n); at + n end
+      val array = blank n
+      fun fill i = if i < n then (fillIn (array, i, f i); fill (Range.next i)) else array
     in
-      ignore (foldl add 0 parts);
-      freeze array
+      fill 0
+    end
+
+  fun fromList list =
+    let
+      val array = blank (length list)
+      fun fill ([], _) = array
+        | fill (x :: xs, i) = (fillIn (array, i, x); fill (xs, Range.next i))
+    in
+      fill (list, 0)
     end
 
   fun copyTo (src, start, n, dst, at) = (Range.check (arrayLength dst, at, n); copy (src, start, dst, at, n))

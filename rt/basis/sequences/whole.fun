@@ -33,8 +33,8 @@ struct
   val maxLen = Prim.maxLength
   val fromList = S.fromList
   val tabulate = S.tabulate
+  val array = S.filled
 
-  fun array (n : int, x : 'a S.elem) : 'a S.array = (Range.checkLength n; S.filled (n, x))
   fun vector (array : 'a S.array) : 'a S.vector = S.freeze (S.extract (array, 0, S.arrayLength array))
 
   fun copy {src : 'a S.array, dst : 'a S.array, di : int} : unit = S.copyTo (src, 0, S.arrayLength src, dst, di)

@@ -88,10 +88,15 @@ impl Translator<'_> {
         if !function.allocates {
             return self.invoke_c(function, &arguments);
         }
+        self.invoke_allocating(function, &arguments)
+    }
+
+    /// After a poll.
+    pub(super) fn invoke_allocating(&mut self, function: &CSignature, arguments: &[Value]) -> Value {
         let (pointer, shared) =
             (self.at.ins().get_pinned_reg(WORD), self.runtime_variable(RuntimeSymbol::HeapPointer));
         self.at.ins().store(MEMORY, pointer, shared, 0);
-        let result = self.invoke_c(function, &arguments);
+        let result = self.invoke_c(function, arguments);
         let shared = self.runtime_variable(RuntimeSymbol::HeapPointer);
         let pointer = self.at.ins().load(WORD, MEMORY, shared, 0);
         self.at.ins().set_pinned_reg(pointer);

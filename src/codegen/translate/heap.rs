@@ -14,7 +14,7 @@ use crate::layout::{ObjectHeader, header};
 
 /// How much code may allocate after one poll. With the largest object on top, that is the nursery's slack.
 const POLL_ALLOWANCE: i64 = 256 << 10;
-const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
+pub const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 
 /// Space that one bump of the allocation pointer has claimed for several objects.
 #[derive(Clone, Copy)]
@@ -45,6 +45,9 @@ impl Translator<'_> {
     pub(super) fn memory(&mut self, rest: &[Stmt], var: Var, op: &Op, args: &[Atom]) -> Value {
         if allocated_bytes(&rest[0]).is_some() {
             return self.allocate(rest, op, args);
+        }
+        if let Op::NewArray(element) = *op {
+            return self.new_array(&rest[0], element, args);
         }
         let values = self.values(args);
         let result = type_of(var.rep);
@@ -82,10 +85,8 @@ impl Translator<'_> {
             Op::OwnClosure => {
                 return self.own_closure.expect("a function with captures is passed its closure");
             }
-            Op::SetRef(Element::Unknown) => {
-                let is_flat = self.has_raw_fields(values[0]);
-                self.store_unknown(is_flat, (values[0], 0), values[1], args[1]);
-            }
+            Op::SetRef(Element::Unknown) => self.set_unknown_ref(values[0], values[1], args[1]),
+            Op::Adapt => self.adapt(&values),
             Op::SetRef(_) => self.assign(values[0], 0, values[1], args[1]),
             Op::SetGlobal(symbol) => {
                 let slot = self.address(Target::Slot(symbol));
@@ -170,9 +171,7 @@ impl Translator<'_> {
         fields.extend(self.values(args));
         let object = self.initialise(space, word, &fields);
         match op {
-            Op::NewRef(Element::Unknown) => {
-                self.flatten_reals(object, &fields, ObjectHeader::reference(Rep::F64))
-            }
+            Op::NewRef(Element::Unknown) => self.flatten_ref(object, fields[0]),
             Op::UnknownRecord => {
                 self.flatten_reals(object, &fields, ObjectHeader::record(0, args.iter().map(|_| Rep::F64)))
             }
@@ -207,7 +206,7 @@ impl Translator<'_> {
 
     /// Stores `value`, which is `atom`, through the write barrier.
     pub(super) fn assign(&mut self, base: Value, offset: i32, value: Value, atom: Atom) {
-        if matches!(atom, Atom::Var(Var { rep: Rep::Value, .. })) {
+        if matches!(atom, Atom::Var(Var { rep: Rep::Value, ty, .. }) if ty.unboxed() != Rep::Tagged) {
             let pointer = self.at.ins().get_pinned_reg(WORD);
             let (test_slot, remember, done) =
                 (self.new_block(true), self.new_block(true), self.new_block(self.is_cold()));
@@ -243,48 +242,6 @@ impl Translator<'_> {
     fn distance_from_nursery(&mut self, address: Value, allocation_pointer: Value) -> Value {
         let difference = self.at.ins().bxor(address, allocation_pointer);
         self.at.ins().ushr_imm_u(difference, 32)
-    }
-
-    /// A base and an offset for an element. A tagged index is twice too big, plus one.
-    fn element(&mut self, element: Element, sequence: Value, index: Value) -> (Value, i32) {
-        let (scaled, offset) = match element {
-            Element::Byte => (self.at.ins().sshr_imm_u(index, 1), 0),
-            _ => (self.at.ins().ishl_imm_u(index, 2), -header::WORD / 2),
-        };
-        (self.at.ins().iadd(sequence, scaled), offset)
-    }
-
-    fn get(&mut self, stmt: &Stmt, element: Element, sequence: Value, index: Value) -> Value {
-        let (base, offset) = self.element(element, sequence, index);
-        match element {
-            Element::Uniform => self.at.ins().load(WORD, MEMORY, base, offset),
-            Element::Real => self.at.ins().load(types::F64, MEMORY, base, offset),
-            Element::Byte => {
-                let byte = self.at.ins().uload8(WORD, MEMORY, base, offset);
-                self.tag(byte)
-            }
-            Element::Unknown => {
-                let word = self.at.ins().load(WORD, MEMORY, base, offset);
-                let is_flat = self.is_flat(sequence);
-                self.box_if(stmt, is_flat, word)
-            }
-        }
-    }
-
-    fn set(&mut self, element: Element, values: &[Value], atom: Atom) {
-        let (base, offset) = self.element(element, values[0], values[1]);
-        let value = values[2];
-        match element {
-            Element::Byte => {
-                let byte = self.at.ins().ushr_imm_u(value, 1);
-                self.at.ins().istore8(MEMORY, byte, base, offset);
-            }
-            Element::Unknown if atom.rep() == Rep::Value => {
-                let is_flat = self.is_flat(values[0]);
-                self.store_unknown(is_flat, (base, offset), value, atom);
-            }
-            _ => self.assign(base, offset, value, atom),
-        }
     }
 }
 

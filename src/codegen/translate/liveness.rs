@@ -77,6 +77,7 @@ pub fn may_collect(op: &Op) -> bool {
         Op::Box | Op::Record(_) | Op::UnknownRecord | Op::Unfinished(_) | Op::NewRef(_) | Op::Closure(_) => {
             true
         }
+        Op::NewArray(_) => true,
         Op::Get(Element::Unknown) | Op::GetRef(Element::Unknown) | Op::UnknownField { .. } => true,
         Op::CCall(signature) => signature.allocates || !signature.keeps_rounding,
         _ => false,

@@ -7,6 +7,7 @@
 mod arithmetic;
 mod calls;
 mod control;
+mod elements;
 mod flat;
 mod foreign;
 mod heap;

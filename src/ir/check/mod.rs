@@ -171,14 +171,21 @@ impl<'m> Checker<'m> {
             Op::Field(index, Holder::Record(_)) | Op::UnknownField { index, .. } => {
                 return self.flows(result.into(), self.types.part(object.ty, index as usize));
             }
-            Op::Get(element) | Op::GetRef(element) if element != Element::Byte => {
-                let stored = self.types.part(object.ty, 0).or(result.ty);
-                let is_flat = element == Element::Real;
+            Op::Get(element) | Op::GetRef(element) | Op::Set(element) | Op::SetRef(element)
+                if element != Element::Byte =>
+            {
+                let stored = self.types.part(object.ty, 0);
+                let expected = if needed.sort == Sort::Ref {
+                    Element::in_ref(stored)
+                } else {
+                    Element::in_sequence(stored)
+                };
                 ensure!(
-                    element == Element::Unknown || is_flat == (stored == IrType::REAL),
+                    element == expected || [element, expected].contains(&Element::Unknown),
                     "{object} is not {op}'s"
                 );
-                return self.flows(result.into(), stored);
+                let gives_it = !op.has_effect() && !element.is_narrow();
+                return if gives_it { self.flows(result.into(), stored) } else { Ok(()) };
             }
             Op::Field(_, Holder::Constructor(alternative)) => Claim::Constructor(alternative),
             Op::Field(1.., Holder::Exception) => Claim::Payload,

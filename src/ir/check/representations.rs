@@ -22,7 +22,6 @@ pub fn accepts(op: &Op, args: &[Rep], result: Rep) -> bool {
     let is = |params: &[Rep], gives: Rep| all_agree(args, params) && agree(result, gives);
     let for_a_real = |test: &dyn Fn(Rep) -> bool| test(F64) || test(F32);
     let for_a_base = |test: &dyn Fn(Rep) -> bool| test(Bits) || test(Word);
-    let element = |element| if element == Element::Real { F64 } else { Word };
     let is_object = || args.iter().skip(RAW_FIELD_LIMIT).all(|rep| rep.is_uniform()) && result == Word;
     match op {
         Op::Integer(width, IntOp::ShiftLeft | IntOp::ShiftRight | IntOp::ShiftRightSigned) => {
@@ -56,13 +55,15 @@ pub fn accepts(op: &Op, args: &[Rep], result: Rep) -> bool {
         Op::Check(_) | Op::IsTagged | Op::Tag | Op::IsInstance(_) | Op::Length | Op::Freeze => {
             is(&[Word], Word)
         }
-        Op::NewRef(kind) => is(&[element(*kind)], Word),
-        Op::GetRef(kind) => is(&[Word], element(*kind)),
-        Op::SetRef(kind) => is(&[Word, element(*kind)], Word),
+        Op::NewRef(kind) => is(&[kind.rep()], Word),
+        Op::GetRef(kind) => is(&[Word], kind.rep()),
+        Op::SetRef(kind) => is(&[Word, kind.rep()], Word),
         Op::SetGlobal(_) | Op::Cast => is(&[Word], Word),
         Op::Equal | Op::HasTag | Op::Patch(_) => is(&[Word; 2], Word),
-        Op::Get(kind) => is(&[Word; 2], element(*kind)),
-        Op::Set(kind) => is(&[Word, Word, element(*kind)], Word),
+        Op::NewArray(kind) => is(&[Word], Word) || is(&[Word, kind.rep()], Word),
+        Op::Adapt => is(&[Word; 3], Word),
+        Op::Get(kind) => is(&[Word; 2], kind.rep()),
+        Op::Set(kind) => is(&[Word, Word, kind.rep()], Word),
         Op::Load(c_type) => for_a_base(&|base| is(&[base, Bits], c_type.rep())),
         Op::Store(c_type) => for_a_base(&|base| is(&[base, Bits, c_type.rep()], Word)),
         Op::CCall(signature) => c_accepts(signature, args, result),

@@ -156,7 +156,7 @@ impl Converter<'_, '_> {
             Op::Record(layout @ Layout::Tag(_)) => Contents::Record(layout, args.to_vec()),
             Op::Box => Contents::Boxed(args[0]),
             // A static cell is a root for ever.
-            Op::NewRef(Element::Uniform | Element::Real)
+            Op::NewRef(Element::Uniform | Element::Real | Element::Packed(_))
                 if self.frame.runs_once
                     && (self.knowledge.is_permanent || self.supply.types.part(var.ty, 0).is_bounded()) =>
             {

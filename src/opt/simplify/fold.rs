@@ -1,6 +1,7 @@
 //! Simplifies single operations from what is known of their arguments.
 
 use super::Simplifier;
+use super::elements::raw_type;
 use super::scope::Range;
 use super::{integers, reals};
 use crate::ir::{
@@ -10,15 +11,6 @@ use crate::ir::{
 
 /// Longer than any sequence that fits in memory, and far from overflowing.
 const MAX_LENGTH: i64 = 1 << 56;
-
-/// How an array or a `ref` stores values of this type.
-fn element_of(ty: IrType) -> Element {
-    match ty {
-        IrType::REAL => Element::Real,
-        _ if ty.is_opaque() => Element::Unknown,
-        _ => Element::Uniform,
-    }
-}
 
 impl Simplifier<'_> {
     /// Gives `var` the value of `op(args)`, emitting the operation unless it is known. Fails if it always raises.
@@ -36,24 +28,21 @@ impl Simplifier<'_> {
                 self.replaced[var] = Some(var.into());
             }
         }
-        if let (
-            Op::Set(Element::Unknown) | Op::SetRef(Element::Unknown) | Op::NewRef(Element::Unknown),
-            Some(value),
-        ) = (&op, args.last_mut())
-            && value.ty() == IrType::REAL
-        {
-            *value = self.emit(Op::Unbox, &[*value], (Rep::F64, IrType::REAL), loc, out);
+        if var.rep == Rep::Value && var.ty.unboxed() == Rep::Tagged && op.element().is_some() {
+            var.rep = Rep::Tagged;
+            self.replaced[var] = Some(var.into());
         }
+        let op = self.specialise_element(var, op, &mut args, loc, out);
         let op = self.specialise(var, op, &mut args);
-        let is_raw = match op {
-            Op::Get(element) | Op::GetRef(element) => element == Element::Real,
-            Op::Field(_, Holder::Record(_)) => self.form(args[0]) == RecordForm::Flat,
-            _ => false,
+        let element = match op {
+            Op::Get(element) | Op::GetRef(element) => element,
+            Op::Field(_, Holder::Record(_)) if self.form(args[0]) == RecordForm::Flat => Element::Real,
+            _ => Element::Uniform,
         };
-        if is_raw && var.rep == Rep::Value {
-            let raw = self.emit(op, &args, (Rep::F64, IrType::REAL), loc, out);
+        if let Some((_, to_uniform)) = element.conversions().filter(|_| var.rep.is_uniform()) {
+            let raw = self.emit(op, &args, (element.rep(), raw_type(element, var.ty)), loc, out);
             self.progressed = true;
-            return self.bind(var, Op::Box, Atoms::from_slice(&[raw]), loc, out);
+            return self.bind(var, to_uniform, Atoms::from_slice(&[raw]), loc, out);
         }
         if let (&Op::Check(fault), &[Atom::Int(0)]) = (&op, &args[..]) {
             return Err(fault);
@@ -98,7 +87,9 @@ impl Simplifier<'_> {
             Op::Field(index, Holder::Record(_)) | Op::UnknownField { index, .. } => {
                 self.supply.types.part(args[0].ty(), index as usize)
             }
-            Op::Get(_) | Op::GetRef(_) => self.supply.types.part(args[0].ty(), 0),
+            Op::Get(element) | Op::GetRef(element) if !element.is_narrow() => {
+                self.supply.types.part(args[0].ty(), 0)
+            }
             Op::Box | Op::Unbox => args[0].ty(),
             _ => IrType::ANY,
         }
@@ -115,7 +106,7 @@ impl Simplifier<'_> {
         is_object.then_some(false)
     }
 
-    fn unboxed(&self, atom: Atom) -> Option<Atom> {
+    pub(super) fn unboxed(&self, atom: Atom) -> Option<Atom> {
         match (atom, self.definition(atom)) {
             (_, Some((Op::Box, &[raw]))) => Some(raw),
             (Atom::Static(symbol), _) if let Contents::Boxed(raw) = *self.knowledge.data(symbol)? => {
@@ -126,7 +117,7 @@ impl Simplifier<'_> {
     }
 
     /// Reads the layout and fields of a record that is known.
-    fn record<T>(&self, atom: Atom, read: impl FnOnce(Layout, &[Atom]) -> Option<T>) -> Option<T> {
+    pub(super) fn record<T>(&self, atom: Atom, read: impl FnOnce(Layout, &[Atom]) -> Option<T>) -> Option<T> {
         match (atom, self.definition(atom)) {
             (_, Some((&Op::Record(layout), fields))) => read(layout, fields),
             (Atom::Static(symbol), _)
@@ -156,30 +147,6 @@ impl Simplifier<'_> {
         is_copy.then_some(whole)
     }
 
-    /// What the making or the type of a value shows of how to store it. A real is replaced by its raw form.
-    fn element_written(&self, value: &mut Atom) -> Element {
-        match self.unboxed(*value) {
-            Some(raw) if raw.rep() == Rep::F64 => {
-                *value = raw;
-                Element::Real
-            }
-            // Any other static may be a real that its module does not offer.
-            None if matches!(value, Atom::Static(_)) => {
-                let is_known = self.is_function(*value) || self.record(*value, |_, _| Some(())).is_some();
-                if is_known { Element::Uniform } else { Element::Unknown }
-            }
-            None if value.rep() == Rep::F64 => Element::Real,
-            None if self.is_tagged(*value).is_none() => {
-                if element_of(value.ty()) == Element::Uniform {
-                    Element::Uniform
-                } else {
-                    Element::Unknown
-                }
-            }
-            _ => Element::Uniform,
-        }
-    }
-
     /// A cheaper operation that does the same here.
     fn specialise(&self, var: Var, op: Op, args: &mut Atoms) -> Op {
         match op {
@@ -190,28 +157,24 @@ impl Simplifier<'_> {
             {
                 Op::Compare(Width::Tagged, Cond::Eq)
             }
-            Op::Get(Element::Unknown) => Op::Get(element_of(var.ty)),
-            Op::GetRef(Element::Unknown) => Op::GetRef(element_of(var.ty)),
             Op::Record(Layout::Tag(0)) if let Some(whole) = self.copied_record(args) => {
                 *args = Atoms::from_slice(&[whole]);
                 Op::Cast
             }
-            Op::Set(Element::Unknown) => Op::Set(self.element_written(&mut args[2])),
-            Op::SetRef(Element::Unknown) => Op::SetRef(self.element_written(&mut args[1])),
-            Op::NewRef(Element::Unknown) => Op::NewRef(self.element_written(&mut args[0])),
             Op::UnknownRecord => {
-                let mut raw = args.clone();
-                let elements: Vec<Element> =
-                    raw.iter_mut().map(|field| self.element_written(field)).collect();
-                if elements.iter().all(|&element| element == Element::Real) {
-                    *args = raw;
-                } else if !elements.contains(&Element::Uniform) {
-                    return op;
+                let is_real = |&field: &Atom| self.unboxed(field).filter(|raw| raw.rep() == Rep::F64);
+                let may_be_real =
+                    |&field: &Atom| matches!(self.element_in_ref(field), Element::Real | Element::Unknown);
+                match args.iter().map(is_real).collect() {
+                    Some(raw) => *args = raw,
+                    None if args.iter().all(may_be_real) => return op,
+                    None => {}
                 }
                 Op::Record(Layout::Tag(0))
             }
             Op::UnknownField { index, width }
-                if element_of(var.ty) == Element::Uniform || self.form(args[0]) != RecordForm::Unknown =>
+                if !matches!(Element::in_ref(var.ty), Element::Real | Element::Unknown)
+                    || self.form(args[0]) != RecordForm::Unknown =>
             {
                 Op::Field(index, Holder::Record(width))
             }
@@ -253,6 +216,7 @@ impl Simplifier<'_> {
                 let is_same = value.ty().is_record() && result.ty.is_record();
                 (is_same || value.can_stand_for(result.ty)).then_some(value)
             }
+            (Op::Adapt, &[array, ..]) => (self.element_in(array) != Element::Unknown).then_some(Atom::UNIT),
             (Op::Unbox, &[boxed]) => self.unboxed(boxed),
             (Op::Box, &[raw]) if let (Op::Unbox, &[boxed]) = self.definition(raw)? => Some(boxed),
             (&Op::Field(index, holder), &[record]) => self.record(record, |layout, fields| {
@@ -317,6 +281,12 @@ impl Simplifier<'_> {
                 (Op::Convert(Conversion::Untag | Conversion::UntagUnsigned), &[tagged]) => Some(tagged),
                 _ => None,
             },
+            (Conversion::Untag | Conversion::UntagUnsigned, ..) => {
+                let (Op::Convert(Conversion::Tag), &[raw]) = self.definition(from)? else { return None };
+                let (range, least) = (self.scope.range(raw), Range::TAGGED.low);
+                let least = if conversion == Conversion::Untag { least } else { 0 };
+                (range.low >= least && range.high <= Range::TAGGED.high).then_some(raw)
+            }
             _ => None,
         }
     }
@@ -335,6 +305,15 @@ impl Simplifier<'_> {
             | Op::HasTag => Range::BOOLEAN,
             Op::Length => Range { low: 0, high: MAX_LENGTH },
             Op::Get(Element::Byte) => Range { low: 0, high: u8::MAX.into() },
+            Op::Get(Element::Packed(number)) | Op::Load(number) if Element::Packed(number).is_narrow() => {
+                let count = 1 << (8 * number.bytes());
+                let low = if number.is_signed() { -count / 2 } else { 0 };
+                Range { low, high: low + count - 1 }
+            }
+            Op::NewArray(_) => {
+                let length = (Op::Length, Atoms::from_slice(&[var.into()]), Rep::Value);
+                return self.scope.remember(length, args[0]);
+            }
             Op::Convert(Conversion::Untag) => range(0),
             Op::Convert(Conversion::UntagUnsigned) if range(0).low >= 0 => range(0),
             Op::Convert(Conversion::Tag)

@@ -5,6 +5,7 @@
 
 mod branches;
 mod calls;
+mod elements;
 mod fold;
 mod integers;
 mod joins;
