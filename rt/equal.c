@@ -42,14 +42,16 @@ static __attribute__((noinline)) int64_t equal(eml_value a, eml_value b) {
   return true;
 }
 
-/* Takes two distinct objects. Most calls are settled here, before any register has to be saved. */
+/* Takes two distinct objects. Short strings, and records up to their first pair of distinct objects, are settled here,
+ * before any register has to be saved. */
 int64_t eml_equal(eml_value a, eml_value b) {
   uint64_t header = eml_header(a);
   if (header != eml_header(b)) return is_packed_vector(header | eml_header(b)) && equal(a, b);
   if (eml_kind_of(a) == EML_STRING && eml_length(a) <= SHORT_STRING) return same_bytes(a, b, eml_length(a));
-  if (eml_kind_of(a) == EML_RECORD && eml_field_count(a) > 0) {
-    eml_value x = eml_field(a, 0), y = eml_field(b, 0);
-    if (x != y && eml_is_int(x | y)) return false;
+  if (eml_kind_of(a) != EML_RECORD) return equal(a, b);
+  for (size_t i = 0; i < eml_field_count(a); i++) {
+    eml_value x = eml_field(a, i), y = eml_field(b, i);
+    if (x != y) return !eml_is_int(x | y) && equal(a, b);
   }
-  return equal(a, b);
+  return true;
 }

@@ -33,6 +33,7 @@ enum OpenEnd {
     JoinBody { label: Label, params: Vars, entry: Block },
     JoinScope(Join),
     Default { on: Atom, arms: Vec<(i64, Block)> },
+    Arm { on: Atom, key: i64, default: Block },
 }
 
 impl From<End> for Block {
@@ -113,6 +114,9 @@ impl Builder {
                 },
                 OpenEnd::JoinScope(join) => End::Join { join: Box::new(join), body: Box::new(rest) },
                 OpenEnd::Default { on, arms } => End::Switch { on, arms, default: Box::new(rest) },
+                OpenEnd::Arm { on, key, default } => {
+                    End::Switch { on, arms: vec![(key, rest)], default: Box::new(default) }
+                }
             };
             Block { stmts, end }
         })
@@ -159,6 +163,11 @@ impl Builder {
     /// Goes on only if the boolean holds, or the list is not empty.
     pub fn guard(&mut self, condition: Atom, otherwise: Block) {
         self.leave_hole(OpenEnd::Default { on: condition, arms: vec![(0, otherwise)] });
+    }
+
+    /// Goes on only if `on` is `key`.
+    pub fn require_key(&mut self, on: Atom, key: i64, otherwise: Block) {
+        self.leave_hole(OpenEnd::Arm { on, key, default: otherwise });
     }
 
     /// The value that the code of `write` passes to the label it is given.

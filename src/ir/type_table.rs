@@ -1,5 +1,8 @@
 //! The parts of a module's types, each stored once, and substitution on them.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
@@ -7,6 +10,7 @@ use smallvec::SmallVec;
 
 use super::types::Vagueness;
 use super::{IrType, RecordForm, Sort, Symbol};
+use crate::layout::Anatomy;
 
 pub type IrTypes = SmallVec<[IrType; 4]>;
 
@@ -24,6 +28,7 @@ pub struct TypeTable {
     /// How many fields the instances of a class have. It lists only classes that no sealed one is above, since
     /// a match may find its way among the others by elimination.
     pub class_widths: FxHashMap<Symbol, u32>,
+    pub anatomies: BTreeMap<Symbol, Arc<Anatomy>>,
 }
 
 /// What some types have become, in a substitution or in another table.
@@ -60,6 +65,10 @@ impl TypeTable {
 
     pub fn name(&self, ty: IrType) -> Option<Symbol> {
         self.entry(ty)?.name
+    }
+
+    pub fn anatomy(&self, datatype: IrType) -> Option<Arc<Anatomy>> {
+        self.anatomies.get(&self.name(datatype)?).cloned()
     }
 
     /// A record's fields, a function's argument and result, or the arguments of any other type.

@@ -1,6 +1,7 @@
 //! Where the parts of a value are. A layout is fixed at a declaration and travels in its interface, since a
 //! signature may hide the types that decided it.
 
+mod anatomy;
 pub mod header;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
+pub use anatomy::{Anatomy, Makeup};
 pub use header::ObjectHeader;
 
 use crate::symbol::Symbol;

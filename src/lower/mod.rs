@@ -72,6 +72,7 @@ pub fn lower(module: &tree::TypedModule, checked: &Checked) -> Result<Module, Di
         operand_depth: 0,
         leading_call: None,
     };
+    lowerer.out.types.anatomies.clone_from(&module.anatomies);
     lowerer.structure();
     // Only the Basis has code and no lines.
     lowerer.out.is_permanent = lowerer.out.files.is_empty();

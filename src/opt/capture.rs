@@ -10,8 +10,8 @@ use super::unit::Unit;
 use crate::ir::{Atoms, Function, Loc, Op, Stmt, Symbol, Var};
 
 pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
-    let Unit { function, supply, census, roots, stored, .. } = unit;
-    if !roots.is_empty() || census.functions == 0 || knowledge.is_permanent {
+    let Unit { function, supply, census, roots, stored, comparisons, .. } = unit;
+    if roots.len() > *comparisons || census.functions == 0 || knowledge.is_permanent {
         return false;
     }
     let escapes = |var: Var| census.vars[var].uses > census.vars[var].direct_calls;

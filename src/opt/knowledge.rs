@@ -11,7 +11,7 @@ use ustr::Ustr;
 use super::globalise;
 use super::size::{self, Measure};
 use crate::ir::{
-    Atom, Contents, Convention, End, Function, Module, ModuleName, Reps, Symbol, TypeEntry, TypeMap,
+    Atom, Contents, Convention, End, Function, IrType, Module, ModuleName, Reps, Symbol, TypeEntry, TypeMap,
     TypeTable,
 };
 
@@ -82,6 +82,8 @@ pub struct Knowledge<'a> {
     pub is_permanent: bool,
     /// The slots whose value, or a part of it, the module does more with than to call it.
     pub travelling: FxHashSet<Symbol>,
+    /// The functions that `equality` has written so far.
+    pub comparisons: RefCell<FxHashMap<IrType, Symbol>>,
     statics: FxHashMap<Symbol, Fact>,
     slots: FxHashMap<Symbol, Atom>,
     offers_of: &'a dyn Fn(Symbol) -> Option<Arc<Offers>>,
@@ -98,6 +100,7 @@ impl<'a> Knowledge<'a> {
             module: module.name,
             is_permanent: module.is_permanent,
             travelling: globalise::travelling(module),
+            comparisons: RefCell::default(),
             statics: FxHashMap::default(),
             slots,
             offers_of,

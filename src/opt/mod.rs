@@ -5,6 +5,7 @@ mod capture;
 mod close;
 mod contify;
 mod crowd;
+mod equality;
 mod globalise;
 mod holes;
 mod join_params;
@@ -119,6 +120,7 @@ fn improve(unit: &mut Unit, knowledge: &Knowledge) {
     let mut unrolled = false;
     for _ in 0..MAX_ROUNDS {
         let mut changed = unit.run("simplify", |unit| simplify::run(unit, knowledge));
+        changed |= unit.census.has_equality && unit.run("equality", |unit| equality::run(unit, knowledge));
         changed |= unit.run_if_recursive("loops", loops::run);
         changed |= unit.run_if_recursive("holes", holes::run);
         changed |= unit.run_if_recursive("static_arguments", static_arguments::run);

@@ -76,9 +76,9 @@ impl Packing {
 
 /// How a value was made.
 #[derive(Clone)]
-struct Built {
-    tag: Option<u32>,
-    parts: Atoms,
+pub struct Built {
+    pub tag: Option<u32>,
+    pub parts: Atoms,
 }
 
 pub struct Survey<'a> {
@@ -106,7 +106,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn built(&self, atom: Atom) -> Option<Built> {
+    pub fn built(&self, atom: Atom) -> Option<Built> {
         match atom {
             Atom::Var(var) => self.built.get(&var).cloned(),
             Atom::Static(symbol) => match &*self.knowledge.data(symbol)? {

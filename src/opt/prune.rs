@@ -58,6 +58,7 @@ pub struct Census {
     /// Whether any of them can reach itself, and whether any `ref` is made.
     pub has_recursion: bool,
     pub has_refs: bool,
+    pub has_equality: bool,
     /// For the join points in scope that lose parameters, which ones they keep.
     kept_params: FxHashMap<Label, Vec<bool>>,
     groups: Vec<PrunedGroup>,
@@ -70,6 +71,7 @@ impl Census {
         self.vars.clear();
         self.labels.clear();
         (self.size, self.functions, self.has_recursion, self.has_refs) = (0, 0, false, false);
+        self.has_equality = false;
         for root in roots {
             self.vars[root] = Usage { uses: 1, is_pinned: true, ..Usage::default() };
         }
@@ -124,6 +126,7 @@ impl Census {
     fn operation(&mut self, var: Var, op: &Op, args: &[Atom]) {
         args.iter().for_each(|&atom| self.count(atom));
         self.has_refs |= matches!(op, Op::NewRef(_));
+        self.has_equality |= *op == Op::Equal;
         if matches!(op, Op::Record(_) | Op::Compare(..) | Op::CompareReal(_) | Op::Equal)
             && let Some(label) = self.vars[var].passed_to
         {

@@ -36,6 +36,8 @@ pub struct Unit {
     /// Exact between passes.
     pub census: Census,
     pub budget: usize,
+    /// How many of the roots are comparisons that `equality` has added.
+    pub comparisons: usize,
     pub options: Options,
     /// If it is asked for, each pass that changed the code, with the result.
     pub trace: Vec<(&'static str, String)>,
@@ -62,6 +64,7 @@ impl Unit {
             supply,
             census: Census::default(),
             budget,
+            comparisons: 0,
             options: *options,
             trace: Vec::new(),
         };
@@ -109,7 +112,7 @@ impl Unit {
 }
 
 /// Turns top-level functions into local ones, so that every pass treats the two alike.
-fn localise(definitions: Vec<Definition>, supply: &mut Supply) -> (Symbol, Function, Vec<Root>) {
+pub fn localise(definitions: Vec<Definition>, supply: &mut Supply) -> (Symbol, Function, Vec<Root>) {
     let roots: Vec<Root> = (definitions.iter())
         .map(|definition| Root {
             var: supply.typed(Rep::Value, definition.function.ty),

@@ -58,6 +58,9 @@ pub fn finish(
         }
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
+    if !failed {
+        module.anatomies = layouts.anatomies(&mut store.types);
+    }
     Elaborated {
         failed,
         module: TypedModule { name, shapes: layouts.into_shapes(), ..module },

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use crate::diagnostic::Span;
-use crate::layout::{Constructor, Passing, RecordForm, Rep};
+use crate::layout::{Anatomy, Constructor, Passing, RecordForm, Rep};
 use crate::pattern::identity::{CaseId, ClassId, FunctionId};
 use crate::primitive::{Operator, Primitive};
 use crate::symbol::{ModuleName, Symbol};
@@ -63,6 +63,8 @@ pub struct TypedModule {
     pub functor_bodies: Vec<Dec>,
     pub vars: Vec<VarInfo>,
     pub shapes: Vec<Shape>,
+    /// For the datatypes that admit equality.
+    pub anatomies: BTreeMap<Symbol, Arc<Anatomy>>,
 }
 
 /// What can be said of a structure-level declaration without walking it.

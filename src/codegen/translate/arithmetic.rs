@@ -1,13 +1,11 @@
 //! Arithmetic, conversions and tests. The tagged form of `n` is `2n + 1`.
 
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::cursor::FuncCursor;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
 
 use super::{MEMORY, Role, Target, Translator, WORD, type_of};
-use crate::ir::{
-    Atom, CSignature, CType, Cond, Conversion, Fault, IntOp, Op, RealOp, Rep, RuntimeSymbol, Var, Width,
-};
+use crate::ir::{Atom, Cond, Conversion, Fault, IntOp, Op, RealOp, Rep, Var, Width};
 use crate::layout::header;
 
 impl Translator<'_> {
@@ -236,33 +234,7 @@ impl Translator<'_> {
                 let count = self.at.ins().load(WORD, MEMORY, numbers, header::WORD);
                 self.at.ins().icmp(IntCC::UnsignedLessThan, distance, count)
             }
-            _ => self.equal(values[0], values[1]),
+            _ => self.equal(args, [values[0], values[1]]),
         }
-    }
-
-    /// Only two distinct objects need the runtime.
-    fn equal(&mut self, a: Value, b: Value) -> Value {
-        let cold = self.is_cold();
-        let (distinct, objects, done) = (self.new_block(cold), self.new_block(cold), self.new_block(cold));
-        let same = self.at.ins().icmp(IntCC::Equal, a, b);
-        let yes = self.at.ins().iconst(types::I8, 1);
-        self.at.ins().brif(same, done, &[yes.into()], distinct, &[]);
-        self.at.goto_bottom(distinct);
-        let either = self.at.ins().bor(a, b);
-        let (is_tagged, no) = (self.at.ins().band_imm_u(either, 1), self.at.ins().iconst(types::I8, 0));
-        self.at.ins().brif(is_tagged, done, &[no.into()], objects, &[]);
-        self.at.goto_bottom(objects);
-        let function = CSignature {
-            name: RuntimeSymbol::Equal.name(),
-            params: vec![CType::Value; 2],
-            result: Some(CType::I64),
-            allocates: false,
-            keeps_rounding: true,
-        };
-        let answer = self.invoke_c(&function, &[a, b]);
-        let answer = self.at.ins().ireduce(types::I8, answer);
-        self.jump_to(done, &[answer]);
-        self.at.goto_bottom(done);
-        self.at.func.dfg.append_block_param(done, types::I8)
     }
 }

@@ -8,6 +8,7 @@ mod arithmetic;
 mod calls;
 mod control;
 mod elements;
+mod equality;
 mod flat;
 mod foreign;
 mod heap;

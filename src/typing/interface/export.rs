@@ -243,7 +243,10 @@ impl Rename for Exporter<'_> {
                 FamilyInfo::Declared { datatype: self.tycon(datatype), variants: self.variants(&variants) }
             }
             _ => {
-                let laid = self.laying.layouts.family(types, family).clone();
+                let mut laid = self.laying.layouts.family(types, family).clone();
+                if !self.opaque && !self.failed {
+                    laid.anatomy = self.laying.layouts.anatomy(types, family);
+                }
                 self.tables.mentioned.insert(laid.id.module);
                 FamilyInfo::Laid(laid)
             }

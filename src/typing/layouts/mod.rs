@@ -1,6 +1,7 @@
 //! Chooses the layouts of a module's datatypes, classes and extensible functions, and gives them their symbols. It
 //! runs after inference and after substitution, so each application of a functor gets layouts that suit its argument.
 
+mod anatomies;
 mod shapes;
 
 use std::sync::Arc;
@@ -56,6 +57,7 @@ impl Layouts {
             FamilyInfo::Declared { datatype, variants } => LaidFamily {
                 id: self.symbols.allocate(&format!("{}$type", types.tycon(datatype).name)),
                 constructors: constructors(types, &variants),
+                anatomy: None,
             },
         })
     }

@@ -45,6 +45,16 @@ impl Layouts {
         self.within(types, ty, &mut Unfolded::default())
     }
 
+    /// The same inside a declaration whose parameters have these shapes.
+    pub(super) fn shape_with(&mut self, types: &mut Types, ty: Ty, params: &[ShapeId]) -> ShapeId {
+        self.within(types, ty, &mut Unfolded { params, ..Unfolded::default() })
+    }
+
+    /// Variables that no type of the program has.
+    pub(super) fn placeholders(&mut self, count: usize) -> Vec<ShapeId> {
+        (0..count as u32).map(|position| self.intern(Shape::Variable(u32::MAX - position))).collect()
+    }
+
     fn intern(&mut self, shape: Shape) -> ShapeId {
         ShapeId(self.shapes.all.insert_full(shape).0 as u32)
     }
@@ -129,7 +139,7 @@ impl Layouts {
             return self.intern(Shape::Unknown);
         }
         shapes.unfolding.push(tycon);
-        let shape = self.within(types, underlying, &mut Unfolded { params, ..Unfolded::default() });
+        let shape = self.shape_with(types, underlying, params);
         self.shapes.unfolding.pop();
         shape
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use super::{App, Representation, Ty, Tycon, TypeHead, TypeNode, Types};
-use crate::layout::{ConInfo, ConLayout, RecordForm, Rep};
+use crate::layout::{Anatomy, ConInfo, ConLayout, RecordForm, Rep};
 use crate::symbol::Symbol;
 
 /// The constructors of a datatype. An abstract copy of the datatype shares them.
@@ -39,6 +39,8 @@ pub enum FamilyInfo {
 pub struct LaidFamily {
     pub id: Symbol,
     pub constructors: Arc<[ConInfo]>,
+    /// Only in an interface, or for a built-in datatype.
+    pub anatomy: Option<Arc<Anatomy>>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -80,7 +82,8 @@ impl Types {
             let constructors =
                 constructors.map(|(name, layout)| ConInfo { name: name.into(), layout }).into();
             let id = Symbol::foreign(&self.tycon(tycon).name);
-            let family = self.add_family(FamilyInfo::Laid(LaidFamily { id, constructors }));
+            let anatomy = (tycon == Tycon::LIST).then(|| Arc::new(Anatomy::of_list(id)));
+            let family = self.add_family(FamilyInfo::Laid(LaidFamily { id, constructors, anatomy }));
             self.tycon_mut(tycon).representation = Representation::Data { family, content: None };
         }
     }
