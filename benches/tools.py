@@ -7,9 +7,6 @@ from pathlib import Path
 
 BENCHES = Path(__file__).resolve().parent
 
-# The programs whose integers outgrow MLton's 32 bits.
-NEED_64_BITS = {BENCHES / "programs" / name / "sources.mlb" for name in ("deep", "maps")}
-
 
 class Failure(Exception):
     """A build or a run went wrong."""
@@ -72,8 +69,7 @@ class Workshop:
 
     def with_mlton(self, source: Path) -> Path:
         program = self.target(source, "mlton")
-        flags = ["-default-type", "int64"] if source in NEED_64_BITS else []
-        execute("mlton", *flags, "-output", program, plain_twin(source))
+        execute("mlton", "-output", program, plain_twin(source))
         return program
 
     def with_ocaml(self, mlb: Path) -> Path:

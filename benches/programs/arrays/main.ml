@@ -19,7 +19,7 @@ let primes limit =
   let prime = Array.make limit true in
   let count = ref 0 in
   let rec strike i step = if i < limit then (prime.(i) <- false; strike (i + step) step) in
-  for i = 2 to limit - 1 do if prime.(i) then (incr count; strike (i * i) i) done;
+  for i = 2 to limit - 1 do if prime.(i) then (incr count; strike (Int.min i 1000 * i) i) done;
   !count
 
 let edit_distance a b =

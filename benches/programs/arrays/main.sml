@@ -32,7 +32,7 @@ fun primes limit =
     val count = ref 0
     fun strike (i, step) = if i < limit then (Array.update (prime, i, false); strike (i + step, step)) else ()
   in
-    for (2, limit, fn i => if Array.sub (prime, i) then (count := !count + 1; strike (i * i, i)) else ());
+    for (2, limit, fn i => if Array.sub (prime, i) then (count := !count + 1; strike (Int.min (i, 1000) * i, i)) else ());
     !count
   end
 

@@ -5,7 +5,7 @@ fun number (_, []) = []
   | number (i, x :: xs) = let val pair = (i, x) in pair :: number (i + 1, xs) end
 
 fun sum [] = 0
-  | sum ((i, x) :: rest) = (i * x + sum rest) mod 1000003
+  | sum ((i, x) :: rest) = (i mod 1000 * x + sum rest) mod 1000003
 
 fun ackermann (0, n) = n + 1
   | ackermann (m, 0) = ackermann (m - 1, 1)

@@ -22,5 +22,5 @@ let distances graph source =
 let () =
   let graph = Array.init nodes edges in
   let rewire n = for _ = 1 to n do let node = Rand.below nodes in graph.(node) <- edges node done in
-  let round source = rewire 50000; Printf.printf "%d\n" (Array.fold_left (+) 0 (distances graph source)) in
+  let round source = rewire 50000; Printf.printf "%d\n" (Array.fold_left (fun sum d -> (sum + d) mod 1000003) 0 (distances graph source)) in
   List.iter round [0; 1000; 2000]

@@ -26,7 +26,7 @@ fun main () =
     val graph = Array.tabulate (nodes, edges)
     fun rewire 0 = ()
       | rewire n = let val node = Rand.below nodes in Array.update (graph, node, edges node); rewire (n - 1) end
-    fun round source = (rewire 50000; print (Int.toString (Array.foldl op+ 0 (distances (graph, source))) ^ "\n"))
+    fun round source = (rewire 50000; print (Int.toString (Array.foldl (fn (d, sum) => (sum + d) mod 1000003) 0 (distances (graph, source))) ^ "\n"))
   in
     app round [0, 1000, 2000]
   end

@@ -20,5 +20,5 @@ let round seed =
   + (if List.exists (fun ((a : int), b) -> a = b) pairs then 1 else 0)
 
 let () =
-  let rec loop i sum = if i = 8000 then sum else loop (i + 1) (sum + round i) in
+  let rec loop i sum = if i = 8000 then sum else loop (i + 1) ((sum + round i) mod 1000003) in
   Printf.printf "%d\n" (loop 0 0)

@@ -29,6 +29,6 @@ fun round seed =
   end
 
 fun main () =
-  let fun loop (i, sum) = if i = 8000 then sum else loop (i + 1, sum + round i)
+  let fun loop (i, sum) = if i = 8000 then sum else loop (i + 1, (sum + round i) mod 1000003)
   in print (Int.toString (loop (0, 0)) ^ "\n") end
 val () = main ()

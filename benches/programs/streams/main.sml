@@ -5,7 +5,7 @@ fun sieve s =
 
 fun sums () =
   Stream.scan (fn (sum, n) => (sum + n) mod 1000003) 0
-    (Stream.map (fn n => n * n) (Stream.filter (fn n => n mod 3 = 1) (Stream.from 0)))
+    (Stream.map (fn n => n mod 500 * n) (Stream.filter (fn n => n mod 3 = 1) (Stream.from 0)))
 
 fun main () =
   ( print (Int.toString (Stream.nth (sieve (Stream.from 2), 3000)) ^ "\n")
