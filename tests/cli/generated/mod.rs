@@ -131,6 +131,11 @@ fn the_first_seeds_use_each_feature() {
             "  structure S",
             "= make",
             "''e",
+            "(Array.tabulate (",
+            "(Array.length a",
+            "(lookUp ",
+            "(reversed ",
+            "-> real\n  extend fun",
         ];
         for feature in features {
             assert!(text.contains(feature), "no program has {feature:?}");

@@ -11,6 +11,22 @@ in
 end
 fun arrayOfTwo x = Array.array (2, x)
 fun arrayOfThree f = Array.tabulate (3, f)
+fun doubled v = Vector.concat [v, v]
+fun modified f a = (Array.modify f a; a)
+fun either (f, g) x = case f x of NONE => g x | found => found
+fun reversed a =
+  let
+    fun loop (i, j) =
+      if i >= j then a
+      else let val x = Array.sub (a, i) in Array.update (a, i, Array.sub (a, j)); Array.update (a, j, x); loop (i + 1, j - 1) end
+  in loop (0, Array.length a - 1) end
+fun member (_, []) = false
+  | member (x, y :: rest) = x = y orelse member (x, rest)
+fun lookUp _ [] = NONE
+  | lookUp key ((other, value) :: rest) = if key = other then SOME value else lookUp key rest
+fun position x a =
+  let fun loop i = if i = Array.length a then NONE else if Array.sub (a, i) = x then SOME i else loop (i + 1)
+  in loop 0 end
 fun clip s = if size s > 12 then String.substring (s, 0, 12) else s
 
 (* The optimiser cannot see through an array. *)

@@ -43,10 +43,7 @@ static NATIVES: &[Native] = &[
         m.apply(&x[0].select("1")?, between)
     }),
     native(&["op ="], 1, |_, x| Ok(Value::whole(Scalar::Bool, x[0].select("1")?.equals(&x[0].select("2")?).into()))),
-    native(&["getOpt"], 1, |_, x| match x[0].select("1")? {
-        Value::Tagged(_, Some(contents)) => Ok((*contents).clone()),
-        _ => x[0].select("2"),
-    }),
+    native(&["getOpt"], 1, |_, x| contents(&x[0].select("1")?).map_or_else(|| x[0].select("2"), Ok)),
     native(&["exnName"], 1, |_, x| Ok(Value::Scalar(Scalar::String, Constant::Text(name_of(&x[0])?.into())))),
     native(&["report"], 1, |m, x| {
         match m.apply(&x[0], Value::unit()) {
@@ -60,7 +57,7 @@ static NATIVES: &[Native] = &[
     native(&["op ::"], 1, |m, x| appended(m, &[x[0].select("1")?], &x[0].select("2")?)),
     native(&["op @"], 1, |m, x| appended(m, &x[0].select("1")?.elements()?, &x[0].select("2")?)),
     native(&["rev"], 1, |_, x| Ok(Value::Sequence(x[0].elements()?.into_iter().rev().collect()))),
-    native(&["length"], 1, |_, x| Ok(Value::whole(Scalar::INT, x[0].elements()?.len()))),
+    native(&["length", "Array.length"], 1, |_, x| Ok(Value::whole(Scalar::INT, x[0].elements()?.len()))),
     native(&["map", "Vector.map"], 2, |m, x| Ok(Value::Sequence(mapped(m, &x[0], x[1].elements()?)?.into()))),
     native(&["app", "Vector.app"], 2, |m, x| mapped(m, &x[0], x[1].elements()?).map(|_| Value::unit())),
     native(&["List.filter"], 2, |m, x| {
@@ -72,6 +69,27 @@ static NATIVES: &[Native] = &[
     }),
     native(&["foldl", "Vector.foldl"], 3, |m, x| folded(m, x, x[2].elements()?)),
     native(&["foldr"], 3, |m, x| folded(m, x, x[2].elements()?.into_iter().rev())),
+    native(&["doubled"], 1, |m, x| appended(m, &x[0].elements()?, &x[0])),
+
+    native(&["Option.map"], 2, |m, x| Ok(option(contents(&x[1]).map(|it| m.apply(&x[0], it)).transpose()?))),
+    native(&["either"], 2, |m, x| match m.apply(&x[0].select("1")?, x[1].clone())? {
+        Value::Tagged(_, None) => m.apply(&x[0].select("2")?, x[1].clone()),
+        found => Ok(found),
+    }),
+    native(&["List.find"], 2, |m, x| {
+        for element in x[1].elements()? {
+            if m.apply(&x[0], element.clone())?.is_true()? {
+                return Ok(option(Some(element)));
+            }
+        }
+        Ok(option(None))
+    }),
+    native(&["member"], 1, |_, x| Ok(Value::whole(Scalar::Bool, position(&x[0].select("1")?, &x[0].select("2")?)?.is_some().into()))),
+    native(&["position"], 2, |_, x| Ok(option(position(&x[0], &x[1])?.map(|it| Value::whole(Scalar::INT, it))))),
+    native(&["lookUp"], 2, |_, x| {
+        let entry = x[1].elements()?.into_iter().find(|it| it.select("1").is_ok_and(|key| key.equals(&x[0])));
+        Ok(option(entry.map(|it| it.select("2")).transpose()?))
+    }),
 
     native(&["ref"], 1, |_, x| Ok(cells(x.to_vec()))),
     native(&["!"], 1, |_, x| with_cell(&x[0], &Value::whole(Scalar::INT, 0), |cell| cell.clone())),
@@ -81,7 +99,46 @@ static NATIVES: &[Native] = &[
     native(&["Array.sub"], 1, |_, x| with_cell(&x[0].select("1")?, &x[0].select("2")?, |cell| cell.clone())),
     native(&["Array.update"], 1, |_, x| assign(&x[0].select("1")?, &x[0].select("2")?, x[0].select("3")?)),
     native(&["Array.vector"], 1, |_, x| Ok(Value::Sequence(x[0].elements()?.into()))),
+    native(&["Array.tabulate"], 1, |m, x| {
+        let Constant::Whole(length) = x[0].select("1")?.constant(Scalar::INT)? else { return stuck("no length") };
+        mapped(m, &x[0].select("2")?, (0..length.clamp(0, 99) as usize).map(|it| Value::whole(Scalar::INT, it))).map(cells)
+    }),
+    // The function may write to the array, so each element is read when its turn comes.
+    native(&["Array.foldl"], 3, |m, x| indices(&x[2])?.try_fold(x[1].clone(), |so_far, index| {
+        m.apply(&x[0], Value::pair(with_cell(&x[2], &index, |cell| cell.clone())?, so_far))
+    })),
+    native(&["modified"], 2, |m, x| {
+        for index in indices(&x[1])? {
+            assign(&x[1], &index, m.apply(&x[0], with_cell(&x[1], &index, |cell| cell.clone())?)?)?;
+        }
+        Ok(x[1].clone())
+    }),
+    native(&["reversed"], 1, |_, x| {
+        for (index, element) in indices(&x[0])?.zip(x[0].elements()?.into_iter().rev()) {
+            assign(&x[0], &index, element)?;
+        }
+        Ok(x[0].clone())
+    }),
 ];
+
+fn option(contents: Option<Value>) -> Value {
+    Value::Tagged(
+        Tag { name: if contents.is_some() { "SOME" } else { "NONE" }, stamp: 0 },
+        contents.map(Rc::new),
+    )
+}
+
+fn contents<'a>(option: &Value<'a>) -> Option<Value<'a>> {
+    if let Value::Tagged(_, contents) = option { contents.as_deref().cloned() } else { None }
+}
+
+fn position<'a>(wanted: &Value<'a>, sequence: &Value<'a>) -> Evaluated<'a, Option<usize>> {
+    Ok(sequence.elements()?.iter().position(|element| element.equals(wanted)))
+}
+
+fn indices<'a>(array: &Value<'a>) -> Evaluated<'a, impl Iterator<Item = Value<'a>> + use<'a>> {
+    Ok((0..array.elements()?.len()).map(|index| Value::whole(Scalar::INT, index)))
+}
 
 fn name_of<'a>(exception: &Value<'a>) -> Evaluated<'a, &'a str> {
     if let Value::Tagged(tag, _) = exception { Ok(tag.name) } else { stuck("not an exception") }

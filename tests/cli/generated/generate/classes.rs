@@ -11,7 +11,7 @@ use super::super::tree::{Class, Clause, Dec, Exp, Field, Pat, numbered};
 use super::Generator;
 use super::observers::reported;
 use super::scope::{ClassInfo, Extensible, Item, Kind, Second};
-use super::types::Type;
+use super::types::{REAL, Type};
 
 /// Few, so that a subclass often reuses a label that is hidden from it.
 const LABELS: [&str; 5] = ["p", "q", "r", "s", "t"];
@@ -165,7 +165,9 @@ impl Generator {
                 Second::Constant(scalar, scalar.constants().swap_remove(1))
             }
         };
-        Extensible { owner, second, extra: self.payload_type(), result: self.payload_type() }
+        let last = if self.one_in(3) { REAL } else { self.payload_type() };
+        let later = if self.one_in(2) { self.several(1, 3, Self::payload_type) } else { Vec::new() };
+        Extensible { owner, second, extra: self.payload_type(), result: Type::curried(&later, last) }
     }
 
     pub fn extensible_type(&self, function: &Extensible) -> String {
@@ -224,8 +226,9 @@ impl Generator {
                 steps.extend(g.observe_variables(mark, 0));
             }
             let mut result = &function.result;
-            if let Type::Function(argument, rest) = result
-                && g.one_in(2)
+            // A case that stops short prints before it has the last argument.
+            while let Type::Function(argument, rest) = result
+                && !g.one_in(8)
             {
                 patterns.push(variable(g, argument));
                 result = rest;
@@ -252,7 +255,8 @@ impl Generator {
             {
                 let [_, second, extra] = function.parts();
                 let argument = Exp::tuple([Exp::name(&name), g.exp(&second, 0), g.exp(&extra, 0)]);
-                steps.push(g.observe(Exp::Name(item.path()).call([argument]), &function.result, 1));
+                let (call, result) = g.saturated(Exp::Name(item.path()).call([argument]), &function.result);
+                steps.push(g.observe(call, &result, 1));
             }
             Exp::Let(vec![Dec::Val(Pat::Variable(name), instance)], Box::new(Exp::Sequence(steps)))
         }))

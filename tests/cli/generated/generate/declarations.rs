@@ -19,6 +19,7 @@ impl Generator {
             decs.extend(self.exceptions());
         }
         decs.push(reported(self.round_trip(&Type::unit(), 0)));
+        decs.push(reported(if self.one_in(3) { self.several_instances() } else { self.sweep() }));
         [decs, self.declarations(count)].concat()
     }
 

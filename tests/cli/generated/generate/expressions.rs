@@ -31,6 +31,14 @@ const FORMS: &[(usize, Form)] = &[
     (2, |g, ty, below| Exp::Sequence(vec![g.statement(below), g.exp(ty, below)])),
     (1, Generator::handle),
     (2, Generator::recursion),
+    (1, |g, ty, below| {
+        let form = *g.random.pick(&[
+            Generator::replaced_records,
+            Generator::kept_functions,
+            Generator::returned_option,
+        ]);
+        form(g, ty, below)
+    }),
     (3, |g, ty, below| g.polymorphic(ty, below, |_| true).expect("`identity` has every type")),
 ];
 
@@ -190,13 +198,10 @@ impl Generator {
     pub fn statement(&mut self, depth: usize) -> Exp {
         let mutable = self
             .recent_item(|it| matches!(it.kind, Kind::Value(Type::Of(Container::Ref | Container::Array, _))));
-        match (self.random.below(8), mutable.as_deref()) {
-            (0..=3, Some(item @ Item { kind: Kind::Value(Type::Of(container, contents)), .. })) => {
-                let index = (*container == Container::Array).then(|| self.index(depth));
-                let function = Exp::name(if index.is_some() { "Array.update" } else { "op :=" });
-                let parts = [Some(Exp::Name(item.path())), index, Some(self.exp(contents, depth))];
-                function.call([Exp::tuple(parts.into_iter().flatten())])
-            }
+        match (self.random.below(if depth == 0 { 8 } else { 10 }), mutable) {
+            (0..=3, Some(item)) => self.assignment(&item, depth),
+            (8, _) => self.sweep(),
+            (9, _) => self.several_instances(),
             (4, _) => self.raise_if(Exp::UNIT, depth),
             (5, _) => self.scoped(|g| g.counted_loop(depth)),
             _ => {
@@ -205,6 +210,17 @@ impl Generator {
                 self.observe(value, &ty, 1)
             }
         }
+    }
+
+    /// Writes to a `ref` or an array.
+    pub fn assignment(&mut self, item: &Item, depth: usize) -> Exp {
+        let Kind::Value(Type::Of(container, contents)) = &item.kind else {
+            panic!("{} is immutable", item.name)
+        };
+        let index = (*container == Container::Array).then(|| self.index(depth));
+        let function = Exp::name(if index.is_some() { "Array.update" } else { "op :=" });
+        let parts = [Some(Exp::Name(item.path())), index, Some(self.exp(contents, depth))];
+        function.call([Exp::tuple(parts.into_iter().flatten())])
     }
 
     fn counted_loop(&mut self, depth: usize) -> Exp {

@@ -9,6 +9,7 @@ pub fn initial_scope() -> Vec<Item> {
     let [a, b, c] = [ALPHA, Type::Variable(1), Type::Variable(2)].map(|variable| move || variable.clone());
     let pair = |first, second| Type::tuple([first, second]);
     let step = || pair(a(), b()).to(b());
+    let finder = || a().to(b().within(Option));
     let functions = [
         ("identity", vec![a()], a()),
         ("stored", vec![a()], a()),
@@ -32,6 +33,16 @@ pub fn initial_scope() -> Vec<Item> {
         ("Vector.foldl", vec![step(), b(), a().within(Vector)], b()),
         ("Array.vector", vec![a().within(Array)], a().within(Vector)),
         ("arrayOfThree", vec![INT.to(a())], a().within(Array)),
+        ("Array.foldl", vec![step(), b(), a().within(Array)], b()),
+        ("List.find", vec![a().to(BOOL), a().within(List)], a().within(Option)),
+        ("Option.map", vec![a().to(b()), a().within(Option)], b().within(Option)),
+        ("doubled", vec![a().within(Vector)], a().within(Vector)),
+        ("modified", vec![a().to(a()), a().within(Array)], a().within(Array)),
+        ("either", vec![pair(finder(), finder()), a()], b().within(Option)),
+        ("reversed", vec![a().within(Array)], a().within(Array)),
+        ("member", vec![pair(EQUALITY, EQUALITY.within(List))], BOOL),
+        ("lookUp", vec![EQUALITY, pair(EQUALITY, a()).within(List)], a().within(Option)),
+        ("position", vec![EQUALITY, EQUALITY.within(Array)], INT.within(Option)),
     ];
     let functions =
         functions.map(|(name, parameters, result)| Item::new(name, Kind::Polymorphic(parameters, result)));

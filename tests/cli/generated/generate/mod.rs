@@ -7,6 +7,7 @@
 mod classes;
 mod declarations;
 mod expressions;
+mod holders;
 mod library;
 mod modules;
 mod observers;
@@ -14,6 +15,7 @@ mod patterns;
 mod payloads;
 mod scope;
 mod signatures;
+mod sweeps;
 mod types;
 mod values;
 

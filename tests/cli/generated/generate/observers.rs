@@ -123,7 +123,7 @@ impl Generator {
 
     /// A declaration that prints one line about the item, if it can be used.
     pub fn report(&mut self, item: &Item) -> Option<Dec> {
-        let (mut value, mut ty) = match &item.kind {
+        let (value, ty) = match &item.kind {
             Kind::Value(ty) => (Exp::Name(item.path()), ty.clone()),
             Kind::Extensible(function) => {
                 (Exp::Name(item.path()), Type::tuple(function.parts()).to(function.result.clone()))
@@ -144,12 +144,22 @@ impl Generator {
             Kind::Class(class) => return Some(self.class_report(&Type::Class(class.id))),
             Kind::Structure(_) => return None,
         };
+        let (value, ty) = self.saturated(value, &ty);
+        Some(reported(self.observe(value, &ty, 1)))
+    }
+
+    /// Applies a value until it is no function, and gives the type that it has then.
+    pub fn saturated(&mut self, mut value: Exp, mut ty: &Type) -> (Exp, Type) {
         while let Type::Function(argument, result) = ty {
             let depth = usize::from(self.one_in(4));
-            value = value.call([self.exp(&argument, depth).bare()]);
-            ty = (*result).clone();
+            let mut argument = self.exp(argument, depth).bare();
+            if self.one_in(6) {
+                argument =
+                    Exp::Sequence(vec![Exp::Put(Scalar::INT, Box::new(Exp::int(self.number()))), argument]);
+            }
+            (value, ty) = (value.call([argument]), result);
         }
-        Some(reported(self.observe(value, &ty, 1)))
+        (value, ty.clone())
     }
 
     /// Reports on up to `most` of the items that the scope has gained since it had `mark`.

@@ -223,7 +223,7 @@ impl Generator {
 
     /// A type of the kinds whose layouts differ most.
     pub fn payload_type(&mut self) -> Type {
-        match self.random.below(12) {
+        match self.random.below(13) {
             0 | 1 => REAL,
             2 => STRING,
             3 => Type::tuple(self.several(2, 3, |_| REAL)),
@@ -233,8 +233,20 @@ impl Generator {
             7 => self.function_type(&INT),
             8 => Type::Scalar(*self.random.pick(&SCALARS)),
             9 => self.declared_type(0).unwrap_or(INT),
+            10 => self.nested_reals(),
             _ => self.new_type(1),
         }
+    }
+
+    /// Records of reals inside a record, now and then beside something else.
+    pub fn nested_reals(&mut self) -> Type {
+        let part = |g: &mut Self| match g.random.below(8) {
+            0 => REAL,
+            1 => g.new_type(0),
+            2..=4 => Type::tuple(g.several(2, 3, |_| REAL)),
+            _ => g.record_type(|_| REAL),
+        };
+        if self.one_in(2) { Type::tuple(self.several(2, 3, part)) } else { self.record_type(part) }
     }
 
     /// One of any arity, tupled or curried.
