@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
-use super::machine::{CallSite, MachineCode};
+use super::machine::{CallSite, FrameState, MachineCode};
 use super::translate::Target;
 use super::{data, x86_64};
 use crate::diagnostic::FileId;
@@ -42,7 +42,8 @@ pub struct Placed {
     pub loc: Loc,
     pub offset: usize,
     pub size: usize,
-    pub has_frame: bool,
+    /// The offsets at which the frame changes.
+    pub frames: Vec<(u32, FrameState)>,
     pub calls: Vec<CallSite>,
     /// The offsets at which the source line changes.
     pub lines: Vec<(u32, Loc)>,
@@ -72,6 +73,12 @@ pub struct Assembly {
     pub(super) sites: Vec<(usize, Loc)>,
 }
 
+/// The bytes that `closure_entries` lays out.
+fn entries_size(params: usize) -> usize {
+    let unpacking = if params > 1 { x86_64::unpack(params).len() } else { 0 };
+    (MAX_CURRIED - 1 + MAX_SPREAD - 1) * x86_64::ENTRY_STRIDE + unpacking
+}
+
 impl Assembly {
     /// `functions` are the code of `definitions`, and `exports` that of the module's C exports.
     pub(super) fn new(
@@ -82,7 +89,10 @@ impl Assembly {
     ) -> Self {
         let mut assembly = Self { files: module.files.clone(), ..Self::default() };
         for (Definition { symbol, exported, function }, code) in definitions.iter().zip(functions) {
-            if function.convention == Convention::Closure {
+            let is_closure = function.convention == Convention::Closure;
+            assembly
+                .align_code(code.alignment, if is_closure { entries_size(function.params.len()) } else { 0 });
+            if is_closure {
                 assembly.closure_entries(*symbol, function.params.len(), module.curried.get(symbol).copied());
                 if !function.has_captures() {
                     data::static_closure(&mut assembly, *symbol, *exported);
@@ -124,6 +134,12 @@ impl Assembly {
         let bytes = self.bytes(section);
         let padding = if section == Section::Text { x86_64::PADDING } else { 0 };
         bytes.resize(bytes.len().next_multiple_of(alignment), padding);
+    }
+
+    /// Pads the text so that what comes after `lead` more bytes is aligned.
+    fn align_code(&mut self, alignment: usize, lead: usize) {
+        let bytes = self.bytes(Section::Text);
+        bytes.resize((bytes.len() + lead).next_multiple_of(alignment) - lead, x86_64::PADDING);
     }
 
     /// Defines `target` as the section's next byte.
@@ -180,8 +196,8 @@ impl Assembly {
                 absolute: false,
             });
         }
-        let MachineCode { bytes, has_frame, calls, lines, .. } = code;
-        self.functions.push(Placed { name, loc, offset: start, size: bytes.len(), has_frame, calls, lines });
+        let MachineCode { bytes, frames, calls, lines, .. } = code;
+        self.functions.push(Placed { name, loc, offset: start, size: bytes.len(), frames, calls, lines });
     }
 
     /// An `eml_site`, with a gap for its line.
@@ -198,8 +214,8 @@ impl Assembly {
         let (code, offset) = (x86_64::c_stub(reals), self.bytes(Section::Text).len());
         self.define(Section::Text, Target::CStub(name, reals), false);
         self.jumping_code(&code, x86_64::C_STUB_OPERAND, Target::TableEntry(name));
-        let (loc, calls, lines) = Default::default();
-        self.functions.push(Placed { name, loc, offset, size: code.len(), has_frame: false, calls, lines });
+        let (loc, frames, calls, lines) = Default::default();
+        self.functions.push(Placed { name, loc, offset, size: code.len(), frames, calls, lines });
     }
 
     /// The raise sites and the stubs that the code refers to and that are not laid out yet.

@@ -12,6 +12,7 @@ use object::{SectionFlags, SectionKind, elf};
 
 use super::assemble::Placed;
 use super::elf::relocation;
+use super::machine::FrameState;
 use super::x86_64;
 use crate::diagnostic::FileId;
 
@@ -88,8 +89,10 @@ fn unwind_rules(object: &mut Object, functions: &[Placed], text: SymbolId) -> De
     let common = table.add_cie(common);
     for function in functions {
         let mut entry = FrameDescriptionEntry::new(in_text(function.offset), function.size as u32);
-        for (offset, rule) in x86_64::prologue_unwind_rules().into_iter().filter(|_| function.has_frame) {
-            entry.add_instruction(offset, rule);
+        let mut last = FrameState::Absent;
+        for &(offset, state) in &function.frames {
+            let rules = x86_64::unwind_rules(std::mem::replace(&mut last, state), state);
+            rules.for_each(|rule| entry.add_instruction(offset, rule));
         }
         table.add_fde(common, entry);
     }

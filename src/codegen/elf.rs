@@ -24,7 +24,7 @@ pub const ROOT_SECTIONS: [(&str, [ProgramSymbol; 2]); 2] = [
 
 /// In the order of `Section`.
 const SECTIONS: [(&str, SectionKind, u64); 6] = [
-    (".text", SectionKind::Text, x86_64::FUNCTION_ALIGNMENT as u64),
+    (".text", SectionKind::Text, x86_64::CACHE_LINE as u64),
     (".rodata", SectionKind::ReadOnlyData, 8),
     (".data.rel.ro", SectionKind::ReadOnlyDataWithRel, 8),
     (GLOBALS, SectionKind::Data, 8),

@@ -1,12 +1,11 @@
 //! Runs Cranelift on one function and collects what the object file needs from the result.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::ExternalName;
+use cranelift_codegen::ir::{ExternalName, Function, Signature};
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
@@ -23,8 +22,19 @@ pub enum Listing {
     Assembly,
 }
 
+/// How much of its frame a function has at some point.
+#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+pub enum FrameState {
+    Absent,
+    /// The caller's frame pointer is saved, and not yet replaced.
+    Pushed,
+    Set,
+}
+
+#[derive(Default)]
 pub struct MachineCode {
     pub bytes: Vec<u8>,
+    pub alignment: usize,
     /// Each is a 32-bit displacement: its offset, what it reaches, and the addend. They ascend.
     pub references: Vec<(u32, Target, i64)>,
     pub calls: Vec<CallSite>,
@@ -32,23 +42,33 @@ pub struct MachineCode {
     pub lines: Vec<(u32, Loc)>,
     /// Its jump tables, and what follows its last block.
     pub data: Vec<Range<u32>>,
-    pub has_frame: bool,
+    /// The offsets at which the frame changes. It starts absent.
+    pub frames: Vec<(u32, FrameState)>,
     /// Cranelift's input, if that was asked for.
     pub listing: String,
 }
 
 impl MachineCode {
-    /// Nothing may refer to these bytes.
-    pub fn remove_start(&mut self, length: u32) {
-        self.bytes.drain(..length as usize);
-        self.references.iter_mut().for_each(|(offset, ..)| *offset -= length);
-        self.calls.iter_mut().for_each(|call| call.return_offset -= length);
-        self.lines.iter_mut().for_each(|(offset, _)| *offset = offset.saturating_sub(length));
-        self.data.iter_mut().for_each(|range| *range = range.start - length..range.end - length);
+    pub fn note_frame(&mut self, offset: usize, state: FrameState) {
+        self.frames.pop_if(|(last, _)| *last as usize == offset);
+        if self.frames.last().map_or(FrameState::Absent, |&(_, last)| last) != state {
+            self.frames.push((offset as u32, state));
+        }
     }
 }
 
-#[derive(serde::Serialize, serde::Deserialize)]
+/// What the patches need to know of Cranelift's code that its bytes do not say.
+pub struct Landmarks<'a> {
+    pub signature: &'a Signature,
+    /// The code of each call and tail call, in order, with the callee's signature.
+    pub callees: Vec<(Range<u32>, &'a Signature)>,
+    /// An offset in the first of the cold blocks, which come last.
+    pub cold_start: u32,
+    pub code_end: u32,
+    pub has_stack_arguments: bool,
+}
+
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct CallSite {
     pub return_offset: u32,
     pub loc: Loc,
@@ -63,7 +83,7 @@ thread_local! {
 
 pub fn compile(mut clif: Clif, symbol: Symbol, options: &CodegenOptions) -> Result<MachineCode, String> {
     if clif.treatment == Treatment::Direct {
-        placement::sink_pure_instructions(&mut clif.function);
+        placement::sink_pure_instructions(&mut clif.function, &clif.loop_heads);
     }
     CONTEXT.with_borrow_mut(|context| {
         context.clear();
@@ -99,11 +119,12 @@ pub fn compile(mut clif: Clif, symbol: Symbol, options: &CodegenOptions) -> Resu
             calls: calls(compiled, &clif).map_err(|why| format!("in `{symbol}`: {why}"))?,
             lines: lines(compiled, &clif),
             data: data(compiled, &clif),
-            has_frame: true,
+            alignment: x86_64::FUNCTION_ALIGNMENT,
+            frames: x86_64::PROLOGUE_STATES.to_vec(),
             listing,
         };
-        if options.patch {
-            patch(&mut code, compiled, &clif);
+        if options.patch && clif.treatment != Treatment::Hasty {
+            code = x86_64::tighten(&code, &landmarks(compiled, &context.func, &clif)).unwrap_or(code);
         }
         std::mem::swap(&mut context.func, &mut clif.function);
         recycle(clif.function);
@@ -132,51 +153,48 @@ fn calls(compiled: &CompiledCode, clif: &Clif) -> Result<Vec<CallSite>, String> 
             Some(Role::Safepoint(slots)) => Some(slots.iter().map(distance).collect()),
             Some(Role::Call) if place.loc.line != 0 => None,
             Some(Role::Call | Role::Exit) => continue,
-            Some(Role::OverflowCheck | Role::JumpTable { .. }) | None => return Err(unknown()),
+            Some(Role::JumpTable { .. }) | None => return Err(unknown()),
         };
         calls.push(CallSite { return_offset, loc: place.loc, roots });
     }
     Ok(calls)
 }
 
-fn patch(code: &mut MachineCode, compiled: &CompiledCode, clif: &Clif) {
-    let all = |wanted: Role| {
-        let chosen = stretches(compiled, clif).filter(move |(_, role, _)| **role == wanted);
-        chosen.map(|(place, _, range)| (place, range.start as usize..range.end as usize))
-    };
-    for (_, range) in all(Role::OverflowCheck) {
-        x86_64::branch_on_overflow_flag(&mut code.bytes[range]);
+fn landmarks<'a>(compiled: &CompiledCode, function: &'a Function, clif: &Clif) -> Landmarks<'a> {
+    let mut signatures = vec![None; clif.places.len()];
+    let mut has_stack_arguments = x86_64::needs_stack(&function.signature);
+    for inst in function.layout.blocks().flat_map(|block| function.layout.block_insts(block)) {
+        if let Some(signature) = function.dfg.call_signature(inst).map(|it| &function.dfg.signatures[it]) {
+            signatures[function.srcloc(inst).bits() as usize] = Some(signature);
+            has_stack_arguments |=
+                function.dfg.insts[inst].opcode().is_return() && x86_64::needs_stack(signature);
+        }
     }
-    if can_go_without_frame(compiled, clif) {
-        let last_of_each: BTreeMap<u32, Range<usize>> = all(Role::Exit).collect();
-        x86_64::strip_frame(code, last_of_each.values());
+    let ranges =
+        || compiled.buffer.get_srclocs_sorted().iter().map(|it| (it.start..it.end, it.loc.bits() as usize));
+    let first_cold = ranges().find(|(_, place)| clif.places.get(*place).is_some_and(|place| place.is_cold));
+    Landmarks {
+        signature: &function.signature,
+        callees: ranges().filter_map(|(range, place)| Some((range, (*signatures.get(place)?)?))).collect(),
+        cold_start: first_cold.map_or(u32::MAX, |(range, _)| range.start),
+        code_end: code_end(compiled),
+        has_stack_arguments,
     }
 }
 
-/// Removing the prologue shifts the code, which a constant pool that must be aligned would not survive.
-fn can_go_without_frame(compiled: &CompiledCode, clif: &Clif) -> bool {
-    let is_empty = compiled.buffer.frame_layout().is_some_and(|frame| frame.frame_to_fp_offset == 0);
-    is_empty && !clif.needs_frame && compiled.buffer.alignment <= header::WORD as u32
-}
-
-/// The stretches of code that have a role, each after its place.
-fn stretches<'a>(
-    compiled: &CompiledCode,
-    clif: &'a Clif,
-) -> impl Iterator<Item = (u32, &'a Role, Range<u32>)> {
-    compiled.buffer.get_srclocs_sorted().iter().filter_map(|range| {
-        let place = range.loc.bits();
-        Some((place, clif.places.get(place as usize)?.role.as_ref()?, range.start..range.end))
-    })
+fn code_end(compiled: &CompiledCode) -> u32 {
+    compiled.buffer.get_srclocs_sorted().last().map_or(0, |range| range.end)
 }
 
 fn data(compiled: &CompiledCode, clif: &Clif) -> Vec<Range<u32>> {
-    let tables = stretches(compiled, clif).filter_map(|(_, role, range)| match role {
-        Role::JumpTable { entries } => x86_64::jump_table(range, *entries),
-        _ => None,
+    let tables = compiled.buffer.get_srclocs_sorted().iter().filter_map(|range| {
+        match clif.places.get(range.loc.bits() as usize)?.role {
+            Some(Role::JumpTable { entries }) => x86_64::jump_table(range.start..range.end, entries),
+            _ => None,
+        }
     });
-    let code_end = compiled.buffer.get_srclocs_sorted().last().map_or(0, |range| range.end);
-    tables.chain(Some(code_end..compiled.buffer.total_size()).filter(|rest| !rest.is_empty())).collect()
+    let rest = code_end(compiled)..compiled.buffer.total_size();
+    tables.chain(Some(rest).filter(|rest| !rest.is_empty())).collect()
 }
 
 fn lines(compiled: &CompiledCode, clif: &Clif) -> Vec<(u32, Loc)> {
@@ -200,6 +218,8 @@ fn target(treatment: Treatment, verify: bool) -> &'static OwnedTargetIsa {
                 if treatment == Treatment::Hasty { "single_pass" } else { "backtracking" },
             ),
             ("enable_verifier", if verify { "true" } else { "false" }),
+            // It would hold addresses in registers across calls.
+            ("enable_licm", "false"),
             ("enable_pinned_reg", "true"),
             ("preserve_frame_pointers", "true"),
             ("unwind_info", "false"),

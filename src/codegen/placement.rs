@@ -2,7 +2,7 @@
 //! a path that has no use for it does not run it. Cranelift does this only as a part of its optimiser.
 
 use cranelift_codegen::entity::SecondaryMap;
-use cranelift_codegen::ir::{Function, Inst, Layout, Opcode};
+use cranelift_codegen::ir::{Block, Function, Inst, Layout, Opcode};
 
 /// The uses that have been seen of one instruction's result.
 #[derive(Clone, Copy, Default)]
@@ -12,8 +12,9 @@ struct Demand {
     in_several_blocks: bool,
 }
 
-/// Each instruction must have been made after those whose results it uses.
-pub fn sink_pure_instructions(function: &mut Function) {
+/// Each instruction must have been made after those whose results it uses, and each block of a loop after its head.
+pub fn sink_pure_instructions(function: &mut Function, loop_heads: &[Block]) {
+    let loops_before = |block: Option<Block>| loop_heads.partition_point(|&head| Some(head) <= block);
     let Function { stencil, .. } = function;
     let (dfg, layout) = (&stencil.dfg, &mut stencil.layout);
     let is_cheap = |inst: Inst| {
@@ -28,7 +29,8 @@ pub fn sink_pure_instructions(function: &mut Function) {
                 layout.remove_inst(inst);
                 continue;
             };
-            let can_reach = !in_several_blocks || layout.inst_block(user) == layout.inst_block(inst);
+            let (from, to) = (layout.inst_block(inst), layout.inst_block(user));
+            let can_reach = from == to || !in_several_blocks && loops_before(from) >= loops_before(to);
             if can_reach && layout.next_inst(inst) != Some(user) {
                 layout.remove_inst(inst);
                 layout.insert_inst(inst, user);

@@ -12,30 +12,28 @@ pub enum Treatment {
     Simplified,
 }
 
-/// A function with less arithmetic than one statement in this many is mostly calls, tests and allocation.
-const SPARSE: usize = 8;
+/// A function is left to Cranelift's optimiser if one statement in this many works on bits, and at least this many do.
+const DENSE: usize = 5;
 
 impl Treatment {
-    /// The cheapest that gives the best code. Cranelift's optimiser finds nothing new except in arithmetic.
+    /// The cheapest that gives the best code. Cranelift's optimiser finds nothing new except among shifts, masks and
+    /// tags. Elsewhere it does harm: it computes a sum again at each use, which keeps its operands in registers too.
     pub fn for_speed(function: &Function) -> Self {
-        let (mut statements, mut sums, mut has_harder) = (0, 0, false);
+        use IntOp::{And, Or, ShiftLeft, ShiftRight, ShiftRightSigned, Xor};
+        let (mut statements, mut on_bits) = (0, 0);
         function.body.walk(&mut |block| {
             statements += block.stmts.len();
-            for stmt in &block.stmts {
-                let Stmt::Let { op, .. } = stmt else { continue };
-                match op {
-                    Op::Integer(_, IntOp::Add | IntOp::AddChecked | IntOp::Sub | IntOp::SubChecked) => {
-                        sums += 1
+            let is_on_bits = |stmt: &&Stmt| {
+                matches!(
+                    stmt,
+                    Stmt::Let {
+                        op: Op::Integer(_, And | Or | Xor | ShiftLeft | ShiftRight | ShiftRightSigned),
+                        ..
                     }
-                    Op::Get(_) | Op::Set(_) | Op::Length | Op::IsInstance(_) => sums += 1,
-                    Op::Integer(..) | Op::Real(_) | Op::Convert(_) | Op::Load(_) | Op::Store(_) => {
-                        has_harder = true
-                    }
-                    _ => {}
-                }
-            }
+                )
+            };
+            on_bits += block.stmts.iter().filter(is_on_bits).count();
         });
-        let gains = has_harder || sums > 0 && (sums * SPARSE >= statements || function.body.has_loop());
-        if gains { Self::Simplified } else { Self::Direct }
+        if on_bits >= DENSE && on_bits * DENSE >= statements { Self::Simplified } else { Self::Direct }
     }
 }

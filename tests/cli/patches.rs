@@ -2,10 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use iced_x86::{
-    Code, Decoder, DecoderOptions, FlowControl, Instruction, InstructionInfoFactory, Mnemonic, OpAccess,
-    Register,
-};
+use iced_x86::{Decoder, DecoderOptions, FlowControl, Instruction, Mnemonic, Register};
 use object::{Object, ObjectSection};
 
 use crate::support::{Sandbox, files_below, repository};
@@ -40,7 +37,7 @@ fn parse(listing: &str) -> Vec<(&str, Vec<Line>)> {
             offset: u64::from_str_radix(words[0].trim_end_matches(':'), 16).unwrap(),
             bytes: (0..words[1].len()).step_by(2).map(byte).collect(),
             is_data: words[2] == "data",
-            note: note.replace("_frameless", ""),
+            note: note.to_owned(),
         });
     }
     parts
@@ -55,84 +52,69 @@ fn decode(lines: &[Line]) -> Vec<(Instruction, &Line)> {
     lines.iter().filter(|line| !line.is_data).map(|line| (one(line), line)).collect()
 }
 
-/// Whether any path from `start` reads the register before it writes it.
-fn is_read(code: &[(Instruction, &Line)], start: usize, register: Register) -> bool {
-    let (mut pending, mut seen, mut factory) = (vec![start], BTreeSet::new(), InstructionInfoFactory::new());
-    while let Some(index) = pending.pop() {
-        let Some((instruction, line)) = code.get(index).filter(|_| seen.insert(index)) else { continue };
-        let uses = factory.info(instruction).used_registers().iter();
-        let accesses: Vec<_> = uses.filter(|used| used.register().full_register() == register).collect();
-        if accesses.iter().any(|used| !matches!(used.access(), OpAccess::Write)) {
-            return true;
-        }
-        let flow = instruction.flow_control();
-        if accesses.is_empty() {
-            pending.extend(
-                matches!(flow, FlowControl::Next | FlowControl::ConditionalBranch).then_some(index + 1),
-            );
-            if instruction.near_branch_target() != 0 && line.note.is_empty() {
-                pending
-                    .push(code.partition_point(|(other, _)| other.ip() < instruction.near_branch_target()));
-            }
-        }
-    }
-    false
+/// What lies below the return address at some instruction.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Depth {
+    is_framed: bool,
+    bytes: i64,
 }
 
-/// The instructions, with their places counted in instructions and without padding. `fuses` says whether to rewrite
-/// each overflow check in turn, and `keeps_frame` whether to keep what sets up and takes down the frame.
-fn meaning(lines: &[Line], mut fuses: impl FnMut(usize) -> bool, keeps_frame: bool) -> Vec<String> {
-    let code = decode(lines);
-    let mut kept: Vec<(u64, Instruction, &Line)> = Vec::new();
-    let mut index = 0;
-    while let Some(&(mut instruction, line)) = code.get(index) {
-        let registers = (instruction.op0_register(), instruction.op1_register());
-        let is_frame = match instruction.mnemonic() {
-            Mnemonic::Push | Mnemonic::Pop => registers.0 == Register::RBP,
-            Mnemonic::Mov => {
-                matches!(registers, (Register::RBP, Register::RSP) | (Register::RSP, Register::RBP))
-            }
-            _ => false,
-        };
-        index += 1;
-        if instruction.mnemonic() == Mnemonic::Seto && fuses(kept.len()) {
-            let (test, jump) = (code[index].0, code[index + 1].0);
-            assert_eq!(test.mnemonic(), Mnemonic::Test);
-            assert_eq!([test.op0_register(), test.op1_register()], [registers.0; 2]);
-            assert!(!is_read(&code, index + 1, registers.0.full_register()), "at {:x}", line.offset);
-            instruction = jump;
-            instruction.set_code(match jump.mnemonic() {
-                Mnemonic::Jne => Code::Jo_rel32_64,
-                Mnemonic::Je => Code::Jno_rel32_64,
-                other => panic!("{other:?} follows the test"),
-            });
-            index += 2;
+/// Follows every direct jump of a function, and checks that its frame is whole at each call and gone at each exit.
+/// Says whether it can leave without ever having had one.
+fn check_frames(name: &str, code: &[(Instruction, &Line)]) -> bool {
+    let (mut pending, mut seen, mut is_spared) = (vec![(0, Depth::default(), false)], BTreeMap::new(), false);
+    while let Some((index, mut depth, mut was_framed)) = pending.pop() {
+        let (instruction, line) = code[index];
+        let place = format!("in {name} at {:x}", line.offset);
+        if let Some(earlier) = seen.insert((index, was_framed), depth) {
+            assert_eq!(earlier, depth, "{place}");
+            continue;
         }
-        if !matches!(instruction.mnemonic(), Mnemonic::Nop | Mnemonic::Int3) && (keeps_frame || !is_frame) {
-            kept.push((line.offset, instruction, line));
+        match (instruction.mnemonic(), instruction.op0_register()) {
+            (Mnemonic::Push, Register::RBP) => {
+                (depth, was_framed) = (Depth { is_framed: true, bytes: 8 }, true)
+            }
+            (Mnemonic::Pop, Register::RBP) => depth = Depth { is_framed: false, bytes: depth.bytes - 8 },
+            (Mnemonic::Mov, Register::RSP) => depth.bytes = 8,
+            (Mnemonic::Sub, Register::RSP) => depth.bytes += instruction.immediate(1) as i64,
+            (Mnemonic::Add, Register::RSP) => depth.bytes -= instruction.immediate(1) as i64,
+            (Mnemonic::Call, _) if line.note.ends_with("_frameless") => assert!(!depth.is_framed, "{place}"),
+            (Mnemonic::Call, _) if line.note == "eml_remember" => {}
+            (Mnemonic::Call, _) => assert!(depth.is_framed && depth.bytes % 16 == 8, "{place}"),
+            (_, written) => {
+                use Register::{R12, R13, R14, RBP, RBX, RSP};
+                let is_in_frame = matches!(instruction.memory_base(), RBP | RSP);
+                let is_kept = matches!(written.full_register(), RBX | R12 | R13 | R14);
+                assert!(depth.is_framed || !(is_in_frame || is_kept), "{place}");
+            }
+        }
+        let is_inner = instruction.near_branch_target() != 0 && line.note.is_empty();
+        if is_inner {
+            let target = code.binary_search_by_key(&instruction.near_branch_target(), |(it, _)| it.ip());
+            pending.push((
+                target.unwrap_or_else(|_| panic!("no instruction is reached {place}")),
+                depth,
+                was_framed,
+            ));
+        }
+        match instruction.flow_control() {
+            FlowControl::Return | FlowControl::UnconditionalBranch if !is_inner => {
+                assert_eq!(depth, Depth::default(), "{place}");
+                is_spared |= !was_framed;
+            }
+            FlowControl::UnconditionalBranch | FlowControl::IndirectBranch | FlowControl::Exception => {}
+            _ => pending.push((index + 1, depth, was_framed)),
         }
     }
-    let place = |address: u64| kept.partition_point(|&(offset, ..)| offset < address);
-    let describe = |(_, instruction, line): &(u64, Instruction, &Line)| match instruction.code() {
-        code if !line.note.is_empty() => format!("{code:?} {:?} {}", instruction.op0_register(), line.note),
-        code if instruction.near_branch_target() != 0 => {
-            format!("{code:?} {}", place(instruction.near_branch_target()))
-        }
-        code if instruction.is_ip_rel_memory_operand() => {
-            format!(
-                "{code:?} {:?} {}",
-                instruction.op0_register(),
-                place(instruction.ip_rel_memory_address())
-            )
-        }
-        _ => {
-            let touches_frame = |register| matches!(register, Register::RBP | Register::RSP);
-            assert!(keeps_frame || !touches_frame(instruction.memory_base()), "at {:x}", line.offset);
-            format!("{:02x?}", line.bytes)
-        }
-    };
-    let data = lines.iter().filter(|line| line.is_data).map(|line| format!("{:02x?}", line.bytes));
-    kept.iter().map(describe).chain(data).collect()
+    is_spared
+}
+
+/// Each call's callee and roots.
+fn calls(code: &[(Instruction, &Line)]) -> Vec<String> {
+    let calls = code.iter().filter(|(instruction, _)| instruction.mnemonic() == Mnemonic::Call);
+    let mut notes: Vec<String> = calls.map(|(_, line)| line.note.replace("_frameless", "")).collect();
+    notes.sort();
+    notes
 }
 
 /// Compiles the inputs, and checks that the listing is the text of their objects.
@@ -161,33 +143,53 @@ fn listing(sandbox: &Sandbox, inputs: &str, patches: u8) -> String {
 }
 
 #[test]
-fn a_patch_changes_only_what_it_says() {
+fn patched_code_keeps_its_calls_and_its_frames() {
     let sandbox = Sandbox::with_files(&[("lookalikes.sml", LOOKALIKES)]);
-    let folders =
-        ["examples/shapes", "tests/run/c/scalars.sml"].map(|path| repository(path).display().to_string());
+    let others =
+        ["examples/shapes", "tests/run/optimiser/choices.sml", "benches/programs/arrays/sources.mlb"];
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
-    for inputs in ["lookalikes.sml", "lookalikes.sml -O0", &folders[0], &folders[1]] {
+    for inputs in
+        others.map(|path| repository(path).display().to_string()).iter().chain([&"lookalikes.sml".into()])
+    {
         let [plain, patched] = [0, 1].map(|patches| listing(&sandbox, inputs, patches));
         let (plain, patched) = (parse(&plain), parse(&patched));
         assert_eq!(plain.len(), patched.len());
         for ((name, plain), (_, patched)) in plain.iter().zip(&patched) {
-            let has_frame = |lines: &[Line]| lines.first().is_some_and(|line| line.bytes == [0x55]);
-            let keeps_frame = has_frame(patched) || !has_frame(plain);
-            let found = meaning(patched, |_| false, keeps_frame);
-            let is_fused = |index: usize| ["Jo_", "Jno_"].iter().any(|jump| found[index].starts_with(jump));
-            assert_eq!(found, meaning(plain, is_fused, keeps_frame), "{name} in {inputs}");
-            assert!(
-                !decode(plain).iter().any(|(one, _)| matches!(one.mnemonic(), Mnemonic::Jo | Mnemonic::Jno))
-            );
-            let mnemonics: Vec<_> = decode(patched).iter().map(|(one, _)| one.mnemonic()).collect();
-            let is_missed =
-                |run: &[_]| matches!(run, [Mnemonic::Seto, Mnemonic::Test, Mnemonic::Jne | Mnemonic::Je]);
-            assert!(!mnemonics.windows(3).any(is_missed), "{name} in {inputs} keeps an overflow flag");
-            *counts.entry("frames").or_default() += usize::from(!keeps_frame);
-            *counts.entry("checks").or_default() += (0..found.len()).filter(|&index| is_fused(index)).count();
+            let (plain, patched) = (decode(plain), decode(patched));
+            assert_eq!(calls(&plain), calls(&patched), "{name} in {inputs}");
+            let count = |code: &[(Instruction, &Line)], wanted: &[Mnemonic]| {
+                code.iter().filter(|(instruction, _)| wanted.contains(&instruction.mnemonic())).count()
+            };
+            assert_eq!(count(&plain, &[Mnemonic::Jo, Mnemonic::Jno]), 0);
+            // Code that runs once is left as it is.
+            if plain.first().is_some_and(|(first, _)| first.mnemonic() == Mnemonic::Push)
+                && !name.contains("'init")
+            {
+                assert_eq!(
+                    count(&patched, &[Mnemonic::Seto]),
+                    0,
+                    "{name} in {inputs} keeps an overflow flag"
+                );
+                assert!(!check_frames(name, &plain));
+                *counts.entry("frames").or_default() += usize::from(check_frames(name, &patched));
+                *counts.entry("checks").or_default() += count(&patched, &[Mnemonic::Jo, Mnemonic::Jno]);
+            }
         }
     }
     assert!(counts.values().all(|&count| count >= 10), "too little was patched: {counts:?}");
+}
+
+#[test]
+fn patched_and_plain_code_print_the_same() {
+    let sandbox = Sandbox::with_files(&[]);
+    for name in ["choices", "constant_divisors"] {
+        let source = repository(&format!("tests/run/optimiser/{name}.sml"));
+        let expected = std::fs::read_to_string(source.with_extension("out")).unwrap();
+        for patches in [0, 1] {
+            let command = format!("EMLC_PATCHES={patches} $EMLC build {} -o it && ./it", source.display());
+            sandbox.shell(&command).prints(&expected);
+        }
+    }
 }
 
 #[test]

@@ -4,7 +4,7 @@ use cranelift_codegen::cursor::FuncCursor;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
 
-use super::{MEMORY, Role, Target, Translator, WORD, type_of};
+use super::{MEMORY, Target, Translator, WORD, type_of};
 use crate::ir::{Atom, Cond, Conversion, Fault, IntOp, Op, RealOp, Rep, Var, Width};
 use crate::layout::header;
 
@@ -74,6 +74,10 @@ impl Translator<'_> {
                 };
                 return if is_tagged { self.at.ins().bor_imm_s(shifted, 1) } else { shifted };
             }
+            IntOp::Mul if let Some(factor) = b.integer() => {
+                let a = self.even(a);
+                self.times_constant(a, factor)
+            }
             IntOp::ShiftLeft | IntOp::Mul | IntOp::MulChecked => {
                 let (a, b) = (self.even(a), self.number(b, true));
                 match op {
@@ -93,43 +97,32 @@ impl Translator<'_> {
     fn checked_sum(&mut self, op: IntOp, a: Atom, b: Atom) -> Value {
         let adding = op == IntOp::AddChecked;
         let (left, right) = (self.value(a), self.even(b));
-        let Some(constant) = b.integer() else {
-            return self.checked(|at| {
-                if adding { at.ins().sadd_overflow(right, left) } else { at.ins().ssub_overflow(left, right) }
-            });
-        };
-        // With the sign known one comparison shows the wrap, and the sum is free to go in another register.
-        let sum = if adding { self.at.ins().iadd(left, right) } else { self.at.ins().isub(left, right) };
-        let wrapped =
-            if adding == (constant >= 0) { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan };
-        let overflowed = self.at.ins().icmp(wrapped, sum, left);
-        self.fault(overflowed, true, Fault::Overflow);
-        sum
+        self.checked(|at| match (adding, b.var()) {
+            (true, Some(_)) => at.ins().sadd_overflow(right, left),
+            (true, None) => at.ins().sadd_overflow(left, right),
+            (false, _) => at.ins().ssub_overflow(left, right),
+        })
     }
 
     /// `compute` gives a result and whether it overflowed.
     fn checked(&mut self, compute: impl FnOnce(&mut FuncCursor) -> (Value, Value)) -> Value {
-        self.in_role(Role::OverflowCheck, |this| {
-            let (result, overflowed) = compute(&mut this.at);
-            this.fault(overflowed, true, Fault::Overflow);
-            result
-        })
+        let (result, overflowed) = compute(&mut self.at);
+        self.fault(overflowed, true, Fault::Overflow);
+        result
     }
 
     fn divide(&mut self, op: IntOp, a: Atom, b: Atom) -> Value {
         let signed = !matches!(op, IntOp::DivUnsigned | IntOp::ModUnsigned);
-        let (dividend, divisor) = (self.number(a, signed), self.number(b, signed));
-        let positive = b.integer().filter(|&constant| constant > 0);
-        let power = positive.filter(|constant| constant.count_ones() == 1);
-        match (op, power) {
-            (IntOp::Quot, _) => return self.at.ins().sdiv(dividend, divisor),
-            (IntOp::Rem, _) => return self.at.ins().srem(dividend, divisor),
-            (IntOp::DivUnsigned, _) => return self.at.ins().udiv(dividend, divisor),
-            (IntOp::ModUnsigned, _) => return self.at.ins().urem(dividend, divisor),
-            (IntOp::Div, Some(power)) => {
-                return self.at.ins().sshr_imm_u(dividend, i64::from(power.trailing_zeros()));
-            }
-            (_, Some(power)) => return self.at.ins().band_imm_s(dividend, power - 1),
+        let dividend = self.number(a, signed);
+        if let Some(divisor) = b.integer().filter(|&constant| constant > 0) {
+            return self.divide_by_constant(op, dividend, divisor, a.rep() == Rep::Bits);
+        }
+        let divisor = self.number(b, signed);
+        match op {
+            IntOp::Quot => return self.at.ins().sdiv(dividend, divisor),
+            IntOp::Rem => return self.at.ins().srem(dividend, divisor),
+            IntOp::DivUnsigned => return self.at.ins().udiv(dividend, divisor),
+            IntOp::ModUnsigned => return self.at.ins().urem(dividend, divisor),
             _ => {}
         }
         let quotient = (op == IntOp::Div).then(|| self.at.ins().sdiv(dividend, divisor));
@@ -141,11 +134,8 @@ impl Translator<'_> {
             None => self.at.ins().srem(dividend, divisor),
         };
         // Truncation rounded up if there is a remainder and its sign is not the divisor's.
-        let mut signs = remainder;
-        if positive.is_none() {
-            let differing = self.at.ins().bxor(remainder, divisor);
-            signs = self.at.ins().select(remainder, differing, remainder);
-        }
+        let differing = self.at.ins().bxor(remainder, divisor);
+        let signs = self.at.ins().select(remainder, differing, remainder);
         let rounded_up = self.at.ins().sshr_imm_u(signs, 63);
         match quotient {
             Some(quotient) => self.at.ins().iadd(quotient, rounded_up),

@@ -78,8 +78,6 @@ impl Translator<'_> {
 
     pub(super) fn tail_call(&mut self, call: &Call) {
         let (destination, arguments) = self.destination(call, self.results.clone());
-        self.needs_frame |=
-            x86_64::needs_stack(arguments.iter().map(|&value| self.at.func.dfg.value_type(value)));
         self.in_role(Role::Exit, |Self { at, .. }| match destination {
             Destination::Direct(callee) => at.ins().return_call(callee, &arguments),
             Destination::Indirect(signature, address) => {
@@ -89,7 +87,6 @@ impl Translator<'_> {
     }
 
     pub(super) fn call(&mut self, stmt: &Stmt, results: &[Var], call: &Call) {
-        self.needs_frame = true;
         if let Callee::Reentrant(signature) = &call.callee {
             self.locate(call.loc);
             let value = self.call_reentrant(stmt, signature, &call.args);

@@ -19,7 +19,12 @@ const TABLE_SPARSENESS: i128 = 6;
 
 impl Translator<'_> {
     pub(super) fn block(&mut self, block: &Block) {
-        for (position, stmt) in block.stmts.iter().enumerate() {
+        self.statements(&block.stmts);
+        self.end(&block.end);
+    }
+
+    pub(super) fn statements(&mut self, stmts: &[Stmt]) {
+        for (position, stmt) in stmts.iter().enumerate() {
             match stmt {
                 Stmt::Let { var, op, args, loc } => {
                     self.locate(*loc);
@@ -43,7 +48,7 @@ impl Translator<'_> {
                             self.value(Atom::UNIT)
                         }
                         Op::CCall(signature) => self.call_c(stmt, signature, args),
-                        _ => self.memory(&block.stmts[position..], *var, op, args),
+                        _ => self.memory(&stmts[position..], *var, op, args),
                     };
                     self.define(*var, value);
                 }
@@ -51,7 +56,6 @@ impl Translator<'_> {
                 Stmt::Functions(_) => unreachable!("closure conversion leaves no local functions"),
             }
         }
-        self.end(&block.end);
     }
 
     fn end(&mut self, end: &End) {
@@ -128,6 +132,9 @@ impl Translator<'_> {
     }
 
     fn switch(&mut self, on: Atom, arms: &[(i64, Block)], default: &Block) {
+        if matches!(arms, [arm] if self.choose(on, arm, default)) {
+            return;
+        }
         let untagged = on.var().and_then(|var| self.untagged.get(&var).copied());
         let value = untagged.unwrap_or_else(|| self.value(on));
         let is_tagged = untagged.is_none() && on.rep() != Rep::Bits;

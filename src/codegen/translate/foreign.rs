@@ -69,7 +69,6 @@ impl Translator<'_> {
     }
 
     pub(super) fn invoke_c(&mut self, function: &CSignature, arguments: &[Value]) -> Value {
-        self.needs_frame = true;
         let callee = self.callee(c_target(function), c_signature(function));
         let call = self.in_role(Role::Call, |this| this.at.ins().call(callee, arguments));
         let Some(scalar) = function.result else { return self.value(Atom::UNIT) };

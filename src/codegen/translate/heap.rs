@@ -19,11 +19,10 @@ pub const UNALIGNED: MemFlagsData = MemFlagsData::new().with_notrap();
 /// Space that one bump of the allocation pointer has claimed for several objects.
 #[derive(Clone, Copy)]
 pub struct Reservation {
-    /// The allocation pointer before the bump.
-    top: Value,
-    size: i64,
-    /// The bytes below `top` that objects have taken.
-    used: i64,
+    /// The allocation pointer after the bump.
+    base: Value,
+    /// The bytes above `base` that no object has taken.
+    free: i64,
 }
 
 /// The size of the object that `stmt` always allocates.
@@ -123,7 +122,6 @@ impl Translator<'_> {
         if self.state.since_poll.is_some_and(|bytes| bytes < POLL_ALLOWANCE) {
             return;
         }
-        self.needs_frame = true;
         let live = self.liveness.at(stmt);
         let pointer = self.at.ins().get_pinned_reg(WORD);
         let low = self.at.ins().ireduce(types::I32, pointer);
@@ -146,7 +144,8 @@ impl Translator<'_> {
         let pointer = self.at.ins().get_pinned_reg(WORD);
         let base = self.at.ins().iadd_imm_s(pointer, -bytes);
         self.at.ins().set_pinned_reg(base);
-        Reservation { top: pointer, size: bytes, used: 0 }
+        // A fresh copy is one that the patches can replace by the register itself.
+        Reservation { base: self.at.ins().get_pinned_reg(WORD), free: bytes }
     }
 
     fn allocate(&mut self, rest: &[Stmt], op: &Op, args: &[Atom]) -> Value {
@@ -189,7 +188,7 @@ impl Translator<'_> {
 
     /// Makes an object at the top of `space`, and keeps what is left for the next.
     pub(super) fn initialise(&mut self, space: Reservation, header_word: Value, fields: &[Value]) -> Value {
-        let start = -(space.used as i32) - (fields.len() as i32 + 1) * header::WORD;
+        let start = space.free as i32 - (fields.len() as i32 + 1) * header::WORD;
         for (index, &field) in (0..).zip([header_word].iter().chain(fields)) {
             let mut field = field;
             if self.at.func.dfg.value_type(field) == types::F32 {
@@ -197,11 +196,10 @@ impl Translator<'_> {
                 let bits = self.at.ins().bitcast(types::I32, MemFlagsData::new(), field);
                 field = self.at.ins().uextend(WORD, bits);
             }
-            self.at.ins().store(MEMORY, field, space.top, start + index * header::WORD);
+            self.at.ins().store(MEMORY, field, space.base, start + index * header::WORD);
         }
-        let used = i64::from(-start);
-        self.reserved = (used < space.size).then_some(Reservation { used, ..space });
-        self.at.ins().iadd_imm_s(space.top, i64::from(start - ObjectHeader::OFFSET))
+        self.reserved = (start > 0).then_some(Reservation { free: start.into(), ..space });
+        self.at.ins().iadd_imm_s(space.base, i64::from(start - ObjectHeader::OFFSET))
     }
 
     /// Stores `value`, which is `atom`, through the write barrier.

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod calls;
+mod choice;
 mod control;
 mod elements;
 mod equality;
@@ -14,13 +15,14 @@ mod foreign;
 mod heap;
 mod liveness;
 mod looping;
+mod reciprocal;
 mod rounding;
 mod variables;
 
 use std::cell::Cell;
 use std::fmt;
 
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::cursor::{Cursor, CursorPosition, FuncCursor};
 use cranelift_codegen::ir::{
     self as clif, AbiParam, Block, ExternalName, GlobalValueData, InstBuilder, MemFlagsData, Signature,
     SourceLoc, StackSlot, Type, UserExternalName, Value, types,
@@ -33,7 +35,6 @@ use ustr::Ustr;
 pub use foreign::export;
 
 use super::treatment::Treatment;
-use super::x86_64;
 use crate::ir::{self, Fault, Label, Loc, ModuleName, Rep, RuntimeSymbol, Symbol, Var};
 use liveness::Liveness;
 use looping::Looping;
@@ -79,6 +80,8 @@ pub struct CodePlace {
     pub loc: Loc,
     /// Set if it is that of one piece of code alone, which must be found again after Cranelift has run.
     pub role: Option<Role>,
+    /// Whether it is that of a cold block's last instruction.
+    pub is_cold: bool,
 }
 
 #[derive(PartialEq)]
@@ -89,8 +92,6 @@ pub enum Role {
     Call,
     /// A return or a tail call.
     Exit,
-    /// Arithmetic and the branch on its overflow.
-    OverflowCheck,
     JumpTable {
         entries: u32,
     },
@@ -104,8 +105,8 @@ pub struct Clif {
     /// Indexed by source location.
     pub places: Vec<CodePlace>,
     pub spill_area: Option<StackSlot>,
-    /// Whether it takes or passes arguments on the stack, or makes a call that expects a frame.
-    pub needs_frame: bool,
+    /// The first block of each loop, in order.
+    pub loop_heads: Vec<Block>,
 }
 
 pub fn function(function: &ir::Function, treatment: Treatment) -> Clif {
@@ -151,7 +152,6 @@ fn build(
     liveness: &Liveness,
     body: impl FnOnce(&mut Translator, &[Value]),
 ) -> Clif {
-    let needs_frame = x86_64::needs_stack(signature.params.iter().map(|param| param.value_type));
     let mut function = SPARE.take().unwrap_or_else(clif::Function::new);
     function.signature = signature;
     let entry = function.dfg.make_block();
@@ -178,21 +178,22 @@ fn build(
         edges: FxHashMap::default(),
         loops: FxHashMap::default(),
         faults: FxHashMap::default(),
-        spill_address: None,
         handler: None,
         handler_record: None,
         reserved: None,
         own_closure: None,
         results: ir::Reps::new(),
-        needs_frame,
     };
     body(&mut translator, &arguments);
-    let Translator { targets, places, slots, needs_frame, .. } = translator;
+    translator.mark_cold_blocks();
+    let Translator { targets, places, slots, loops, .. } = translator;
+    let mut loop_heads: Vec<Block> = loops.into_values().collect();
+    loop_heads.sort_unstable();
     let spill_area = slots.finish(&mut function);
     if treatment == Treatment::Simplified {
         rounding::hide_constants(&mut function);
     }
-    Clif { function, treatment, targets, places, spill_area, needs_frame }
+    Clif { function, treatment, targets, places, spill_area, loop_heads }
 }
 
 struct Translator<'a> {
@@ -215,13 +216,11 @@ struct Translator<'a> {
     loops: FxHashMap<Label, Block>,
     /// The blocks that raise a fault out of the function.
     faults: FxHashMap<(Fault, Loc), Block>,
-    spill_address: Option<Value>,
     handler: Option<Label>,
     handler_record: Option<StackSlot>,
     reserved: Option<heap::Reservation>,
     own_closure: Option<Value>,
     results: ir::Reps,
-    needs_frame: bool,
 }
 
 impl Translator<'_> {
@@ -260,7 +259,24 @@ impl Translator<'_> {
 
     fn mark(&mut self, role: Option<Role>) {
         self.at.set_srcloc(SourceLoc::new(self.places.len() as u32));
-        self.places.push(CodePlace { loc: self.loc, role });
+        self.places.push(CodePlace { loc: self.loc, role, is_cold: false });
+    }
+
+    /// Cranelift does not say where it puts them, but it does say where each source location's code is.
+    fn mark_cold_blocks(&mut self) {
+        self.at.set_position(CursorPosition::Nowhere);
+        while let Some(block) = self.at.next_block() {
+            let layout = &self.at.func.layout;
+            let Some(last) = layout.last_inst(block).filter(|_| layout.is_cold(block)) else { continue };
+            match self.places.get_mut(self.at.func.srcloc(last).bits() as usize) {
+                Some(place) if place.role.is_some() => place.is_cold = true,
+                place => {
+                    let loc = place.map_or(Loc::default(), |place| place.loc);
+                    self.at.func.set_srcloc(last, SourceLoc::new(self.places.len() as u32));
+                    self.places.push(CodePlace { loc, role: None, is_cold: true });
+                }
+            }
+        }
     }
 
     /// Gives what `emit` emits a source location of its own. That is what ties a call's roots to its return address.
@@ -312,17 +328,8 @@ impl Translator<'_> {
         self.in_role(role, |this| this.at.ins().call(callee, arguments));
     }
 
-    /// One value serves the whole function. It takes no register, since every use is folded into an address.
-    fn spill_address(&mut self, area: StackSlot) -> Value {
-        *self.spill_address.get_or_insert_with(|| {
-            let entry = self.at.func.layout.entry_block().expect("it is made first");
-            FuncCursor::new(self.at.func).at_first_insertion_point(entry).ins().stack_addr(WORD, area, 0)
-        })
-    }
-
     fn store_slot(&mut self, value: Value, area: StackSlot, offset: i32) {
-        let base = self.spill_address(area);
-        self.at.ins().store(MEMORY, value, base, offset);
+        self.at.ins().stack_store(WORD, value, area, offset);
     }
 
     fn load_slot(&mut self, rep: Rep, area: StackSlot, offset: i32) -> Value {
@@ -330,8 +337,7 @@ impl Translator<'_> {
         // register across calls, so each load takes a different way to its slot.
         let detour =
             if self.treatment == Treatment::Simplified { self.at.func.dfg.num_insts() as i32 } else { 0 };
-        let base =
-            if detour == 0 { self.spill_address(area) } else { self.at.ins().stack_addr(WORD, area, detour) };
+        let base = self.at.ins().stack_addr(WORD, area, detour);
         self.at.ins().load(type_of(rep), MEMORY, base, offset - detour)
     }
 

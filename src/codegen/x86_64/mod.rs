@@ -6,18 +6,21 @@ mod patches;
 use std::ops::Range;
 
 use cranelift_codegen::binemit::Reloc;
-use cranelift_codegen::ir::Type;
+use cranelift_codegen::ir::Signature;
 use gimli::X86_64;
 use gimli::write::{CallFrameInstruction, CommonInformationEntry};
 use object::elf;
 
 pub use decode::instructions;
-pub use patches::{branch_on_overflow_flag, strip_frame};
+pub use patches::tighten;
+
+use super::machine::FrameState;
 
 pub const TRIPLE: &str = "x86_64-unknown-linux-gnu";
 pub const ARCHITECTURE: object::Architecture = object::Architecture::X86_64;
 pub const MACHINE: elf::Machine = elf::EM_X86_64;
 pub const FUNCTION_ALIGNMENT: usize = 16;
+pub const CACHE_LINE: usize = 64;
 /// `int3`, for bytes that never run.
 pub const PADDING: u8 = 0xcc;
 
@@ -69,23 +72,33 @@ pub fn entry_unwind_rules(encoding: gimli::Encoding) -> CommonInformationEntry {
     entry
 }
 
-/// How that changes over the prologue.
-pub fn prologue_unwind_rules() -> [(u32, CallFrameInstruction); 3] {
-    [
-        (1, CallFrameInstruction::CfaOffset(16)),
-        (1, CallFrameInstruction::Offset(X86_64::RBP, -16)),
-        (4, CallFrameInstruction::CfaRegister(X86_64::RBP)),
-    ]
+/// How the frame changes over Cranelift's prologue.
+pub const PROLOGUE_STATES: [(u32, FrameState); 2] = [(1, FrameState::Pushed), (4, FrameState::Set)];
+
+/// How to find the caller once the frame has gone from one state to another.
+pub fn unwind_rules(from: FrameState, to: FrameState) -> impl Iterator<Item = CallFrameInstruction> {
+    let (base, saved) = match to {
+        FrameState::Absent => {
+            (CallFrameInstruction::Cfa(X86_64::RSP, 8), CallFrameInstruction::Restore(X86_64::RBP))
+        }
+        FrameState::Pushed => {
+            (CallFrameInstruction::Cfa(X86_64::RSP, 16), CallFrameInstruction::Offset(X86_64::RBP, -16))
+        }
+        FrameState::Set => {
+            (CallFrameInstruction::Cfa(X86_64::RBP, 16), CallFrameInstruction::Offset(X86_64::RBP, -16))
+        }
+    };
+    [base, saved].into_iter().take(if from == FrameState::Absent || to == FrameState::Absent { 2 } else { 1 })
 }
 
 const WORD_REGISTERS: usize = 6;
 const REAL_REGISTERS: usize = 8;
 
-/// Whether arguments of these types are too many for the registers.
-pub fn needs_stack(arguments: impl ExactSizeIterator<Item = Type>) -> bool {
-    let count = arguments.len();
-    let reals = arguments.filter(|argument| argument.is_float()).count();
-    reals > REAL_REGISTERS || count - reals > WORD_REGISTERS
+/// Whether the arguments may be too many for the registers. Many results take one more, for their place.
+pub fn needs_stack(signature: &Signature) -> bool {
+    let reals = signature.params.iter().filter(|param| param.value_type.is_float()).count();
+    let words = signature.params.len() - reals + usize::from(signature.returns.len() > WORD_REGISTERS);
+    reals > REAL_REGISTERS || words > WORD_REGISTERS
 }
 
 /// Where the table is in the code of a jump through one.

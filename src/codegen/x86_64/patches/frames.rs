@@ -1,0 +1,229 @@
+//! Sets up a function's frame only on the paths that need it. Cranelift does so on entry, always.
+//!
+//! If some path reaches a stretch without touching the frame or a callee-saved register, then nothing in either is live
+//! there. So any other path may take its frame down on the way to that stretch.
+
+use iced_x86::{Code, Instruction, MemoryOperand, Register};
+
+use super::copies::as_copy;
+use super::graph::{Anchor, MachineStep, Outlet, Routine, Stretch, StretchIndex};
+use super::registers::{self, CALLEE_SAVED, FLAGS, Registers, STACK};
+use crate::codegen::machine::FrameState;
+use crate::codegen::translate::Target;
+use crate::ir::Loc;
+use crate::symbol::RuntimeSymbol;
+
+/// The routines that may be called without a frame, and the entry of each that makes up for its absence.
+const FRAMELESS_ENTRIES: [(RuntimeSymbol, RuntimeSymbol); 3] = [
+    (RuntimeSymbol::Raise, RuntimeSymbol::RaiseFrameless),
+    (RuntimeSymbol::Reraise, RuntimeSymbol::ReraiseFrameless),
+    (RuntimeSymbol::Remember, RuntimeSymbol::Remember),
+];
+
+/// The most instructions to spend on copies of the prologue.
+const MAX_COPIED: usize = 96;
+
+pub struct Prologue {
+    /// The bytes below the frame pointer.
+    size: i32,
+    /// Each callee-saved register that the function uses, with its offset from the stack pointer.
+    saves: Vec<(Register, i64)>,
+}
+
+/// The state of the frame after an instruction, if that changes it.
+pub fn state_after(instruction: &Instruction) -> Option<FrameState> {
+    match (instruction.code(), instruction.op0_register()) {
+        (Code::Push_r64, Register::RBP) => Some(FrameState::Pushed),
+        (Code::Pop_r64, Register::RBP) => Some(FrameState::Absent),
+        (_, Register::RBP) if as_copy(instruction).is_some() => Some(FrameState::Set),
+        _ => None,
+    }
+}
+
+/// The constant that `instruction` adds to the stack pointer.
+fn stack_adjustment(instruction: &Instruction) -> Option<i32> {
+    let sign = match instruction.code() {
+        Code::Add_rm64_imm8 | Code::Add_rm64_imm32 => 1,
+        Code::Sub_rm64_imm8 | Code::Sub_rm64_imm32 => -1,
+        _ => return None,
+    };
+    (instruction.op0_register() == Register::RSP).then(|| sign * instruction.immediate(1) as i32)
+}
+
+/// The callee-saved register that an instruction of this code moves to or from the stack, and its offset.
+fn stack_move(instruction: &Instruction, code: Code) -> Option<(Register, i64)> {
+    let register = instruction.op_register(u32::from(code == Code::Mov_rm64_r64));
+    let is_move = instruction.code() == code
+        && instruction.memory_base() == Register::RSP
+        && registers::bit(register) & CALLEE_SAVED != 0;
+    is_move.then_some((register, instruction.memory_displacement64() as i64))
+}
+
+/// Takes out the prologue and every epilogue.
+pub fn remove(routine: &mut Routine) -> Option<Prologue> {
+    let steps = &mut routine.stretches[routine.entry].steps;
+    let mut start = steps.iter().map(|step| &step.instruction).peekable();
+    if [state_after(start.next()?)?, state_after(start.next()?)?] != [FrameState::Pushed, FrameState::Set] {
+        return None;
+    }
+    let size = -start.next_if(|it| stack_adjustment(it).is_some()).and_then(stack_adjustment).unwrap_or(0);
+    let prologue =
+        Prologue { size, saves: start.map_while(|it| stack_move(it, Code::Mov_rm64_r64)).collect() };
+    steps.drain(..prologue.length());
+    for stretch in routine.stretches.iter_mut().filter(|stretch| matches!(stretch.outlet, Outlet::Leave)) {
+        let mut last = stretch.steps.pop()?;
+        let first = stretch.steps.len().checked_sub(prologue.length())?;
+        if !prologue.is_undone_by(&stretch.steps[first..]) {
+            return None;
+        }
+        stretch.steps.truncate(first);
+        last.reads &= !CALLEE_SAVED;
+        stretch.steps.push(last);
+    }
+    Some(prologue)
+}
+
+impl Prologue {
+    /// In instructions. Cranelift's epilogue has as many.
+    fn length(&self) -> usize {
+        2 + usize::from(self.size != 0) + self.saves.len()
+    }
+
+    fn is_undone_by(&self, steps: &[MachineStep]) -> bool {
+        let (restores, rest) = steps.split_at(self.saves.len());
+        let [adjustment @ .., reset, pop] = rest else { return false };
+        (restores.iter().zip(&self.saves))
+            .all(|(it, &save)| stack_move(&it.instruction, Code::Mov_r64_rm64) == Some(save))
+            && adjustment.iter().all(|it| stack_adjustment(&it.instruction) == Some(self.size))
+            && as_copy(&reset.instruction) == Some((Register::RSP.number(), Register::RBP.number()))
+            && state_after(&pop.instruction) == Some(FrameState::Absent)
+    }
+
+    fn adjustment(&self, short: Code, long: Code) -> Option<Result<Instruction, iced_x86::IcedError>> {
+        let code = if i8::try_from(self.size).is_ok() { short } else { long };
+        (self.size != 0).then(|| Instruction::with2(code, Register::RSP, self.size))
+    }
+
+    fn setting_up(&self) -> Vec<MachineStep> {
+        let start = [
+            Instruction::with1(Code::Push_r64, Register::RBP),
+            Instruction::with2(Code::Mov_rm64_r64, Register::RBP, Register::RSP),
+        ];
+        let saves =
+            self.saves.iter().map(|&(it, offset)| Instruction::with2(Code::Mov_rm64_r64, slot(offset), it));
+        steps(
+            start.into_iter().chain(self.adjustment(Code::Sub_rm64_imm8, Code::Sub_rm64_imm32)).chain(saves),
+        )
+    }
+
+    fn taking_down(&self) -> Vec<MachineStep> {
+        let restores =
+            self.saves.iter().map(|&(it, offset)| Instruction::with2(Code::Mov_r64_rm64, it, slot(offset)));
+        let pop = Instruction::with1(Code::Pop_r64, Register::RBP);
+        steps(restores.chain(self.adjustment(Code::Add_rm64_imm8, Code::Add_rm64_imm32)).chain([pop]))
+    }
+}
+
+fn slot(offset: i64) -> MemoryOperand {
+    MemoryOperand::with_base_displ_size(Register::RSP, offset, u32::from(offset != 0))
+}
+
+fn steps(instructions: impl Iterator<Item = Result<Instruction, iced_x86::IcedError>>) -> Vec<MachineStep> {
+    instructions.map(|it| MachineStep::new(it.expect("the operands suit the code"), Loc::default())).collect()
+}
+
+fn frameless_entry(step: &MachineStep) -> Option<Anchor> {
+    let Some(Anchor::Outside(Target::Code(callee), offset)) = step.anchor else { return None };
+    let (_, entry) = FRAMELESS_ENTRIES.iter().find(|(usual, _)| usual.symbol() == callee)?;
+    Some(Anchor::Outside(Target::Code(entry.symbol()), offset))
+}
+
+fn uses_frame(stretch: &Stretch) -> bool {
+    let leaves = matches!(stretch.outlet, Outlet::Leave);
+    let uses = |step: &MachineStep| match step.is_call() {
+        true => frameless_entry(step).is_none(),
+        false => step.mentions(STACK | CALLEE_SAVED),
+    };
+    stretch.is_landing || stretch.steps[..stretch.steps.len() - usize::from(leaves)].iter().any(uses)
+}
+
+/// Which stretches are to run without a frame. Only a cold one takes its frame down before the function ends.
+fn choose_frameless(routine: &Routine, prologue: &Prologue) -> Vec<bool> {
+    let stretches = &routine.stretches;
+    let mut is_frameless = routine.reachable(|stretch| !uses_frame(stretch));
+    let order = routine.layout();
+    let mut pending: Vec<StretchIndex> =
+        order.iter().copied().filter(|&index| !is_frameless[index]).collect();
+    while let Some(index) = pending.pop() {
+        let targets = stretches[index].outlet.targets().iter().filter(|_| !stretches[index].is_cold);
+        pending.extend(targets.filter(|&&target| std::mem::take(&mut is_frameless[target])));
+    }
+    let (mut gains, mut changes, mut spoils_flags) = (false, 0, false);
+    for &index in &order {
+        let Stretch { outlet, is_cold, .. } = &stretches[index];
+        gains |= is_frameless[index] && !is_cold && matches!(outlet, Outlet::Leave | Outlet::Stop);
+        for &target in outlet.targets().iter().filter(|&&target| is_frameless[target] != is_frameless[index])
+        {
+            changes += 1;
+            spoils_flags |= stretches[target].live_in & FLAGS != 0;
+        }
+    }
+    if (changes > 0 && !gains) || spoils_flags || changes * prologue.length() > MAX_COPIED {
+        is_frameless.fill(false);
+    }
+    is_frameless
+}
+
+pub fn insert(routine: &mut Routine, mut prologue: Prologue) {
+    let steps = routine.stretches.iter().flat_map(|stretch| &stretch.steps);
+    let written: Registers = steps.fold(0, |all, step| all | step.writes);
+    // A landing finds nothing that it can trust in any register, so a function that has one restores them all.
+    if routine.stretches.iter().all(|stretch| !stretch.is_landing) {
+        prologue.saves.retain(|&(register, _)| written & registers::bit(register) != 0);
+    }
+    let (setting_up, taking_down) = (prologue.setting_up(), prologue.taking_down());
+    let (is_frameless, order) = (choose_frameless(routine, &prologue), routine.layout());
+    let mut is_fallen_into = vec![false; is_frameless.len()];
+    for pair in order.windows(2).filter(|pair| !is_frameless[pair[0]]) {
+        is_fallen_into[pair[1]] = routine.stretches[pair[0]].outlet.targets().contains(&pair[1]);
+    }
+    // For each stretch, the one that sets up the frame on the way to it.
+    let mut doors: Vec<Option<StretchIndex>> = vec![None; is_frameless.len()];
+    let mut door_to = |routine: &mut Routine, target: StretchIndex, from_cold: bool| {
+        let Stretch { is_cold, rank, .. } = routine.stretches[target];
+        let rank = if is_fallen_into[target] { usize::MAX } else { rank - 1 };
+        let door = *doors[target].get_or_insert_with(|| {
+            routine.add(Stretch {
+                is_framed: false,
+                ..Stretch::new(setting_up.clone(), Outlet::Goto(target), true, rank)
+            })
+        });
+        routine.stretches[door].is_cold &= is_cold || from_cold;
+        door
+    };
+    if !is_frameless[routine.entry] {
+        routine.entry = door_to(routine, routine.entry, false);
+    }
+    for index in order {
+        let stretch = &mut routine.stretches[index];
+        stretch.is_framed = !is_frameless[index];
+        if !stretch.is_framed {
+            let calls = stretch.steps.iter_mut().filter(|step| step.is_call());
+            calls.for_each(|step| step.anchor = frameless_entry(step));
+        } else if matches!(stretch.outlet, Outlet::Leave) {
+            let last = stretch.steps.len() - 1;
+            stretch.steps.splice(last..last, taking_down.iter().copied());
+        }
+        let (mut outlet, is_cold, rank) = (stretch.outlet.clone(), stretch.is_cold, stretch.rank);
+        for target in outlet.targets_mut() {
+            *target = match (is_frameless[index], is_frameless[*target]) {
+                (true, false) => door_to(routine, *target, is_cold),
+                (false, true) => {
+                    routine.add(Stretch::new(taking_down.clone(), Outlet::Goto(*target), true, rank + 1))
+                }
+                _ => *target,
+            };
+        }
+        routine.stretches[index].outlet = outlet;
+    }
+}
