@@ -234,6 +234,15 @@ impl Atom {
         Atom::Int(i64::from(value))
     }
 
+    pub fn zero(rep: Rep) -> Atom {
+        match rep {
+            Rep::Value | Rep::Tagged => Atom::Int(0),
+            Rep::Bits => Atom::Bits(0),
+            Rep::F64 => Atom::F64(0),
+            Rep::F32 => Atom::F32(0),
+        }
+    }
+
     pub fn rep(self) -> Rep {
         match self {
             Atom::Var(var) => var.rep,

@@ -14,16 +14,20 @@ mod loops;
 mod mentions;
 mod names;
 mod offer;
+mod outcomes;
 mod packing;
 mod prune;
 mod refs;
 mod release;
+mod results;
 mod simplify;
 mod sink;
 mod size;
 mod static_arguments;
+mod uncurry;
 mod unit;
 mod unroll;
+mod untie;
 mod workers;
 
 use std::collections::BTreeSet;
@@ -59,7 +63,7 @@ pub struct Optimised {
 }
 
 /// Rounds stop earlier when one changes nothing.
-const MAX_ROUNDS: usize = 10;
+const MAX_ROUNDS: usize = 16;
 
 pub fn optimise(
     mut module: Module,
@@ -125,15 +129,19 @@ fn improve(unit: &mut Unit, knowledge: &Knowledge) {
         changed |= unit.run_if_recursive("holes", holes::run);
         changed |= unit.run_if_recursive("static_arguments", static_arguments::run);
         changed |= unit.census.functions > 0 && unit.run("contify", contify::run);
+        changed |= unit.census.functions > 1 && unit.run("uncurry", uncurry::run);
         changed |= unit.census.has_refs && unit.run("refs", refs::run);
         changed |= unit.run("join_params", |unit| join_params::run(unit, knowledge));
+        changed |= unit.census.functions > 0 && unit.run("results", |unit| results::run(unit, knowledge));
         changed |= unit.run("workers", |unit| workers::run(unit, knowledge));
+        changed = changed || unit.run("prune", uncurry::finish) || unit.run_if_recursive("untie", untie::run);
         if !changed
             && (std::mem::replace(&mut unrolled, true) || !unit.run_if_recursive("unroll", unroll::run))
         {
             break;
         }
     }
+    unit.run("prune", uncurry::finish);
     unit.run("globalise", |unit| globalise::run(unit, knowledge));
     unit.run("sink", sink::run);
 }

@@ -1,8 +1,9 @@
 //! How big a function is, and whether that makes it worth copying into a caller.
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
-use crate::ir::{Block, Callee, End, Function, Op, Stmt};
+use crate::ir::{Atom, Block, Callee, End, Function, Holder, Op, Sort, Stmt, Var};
 
 /// No larger than the call that it replaces.
 pub const TINY: u32 = 8;
@@ -11,26 +12,55 @@ pub const SMALL: u32 = 18;
 /// What each argument of known shape adds to that.
 pub const KNOWN_ARGUMENT: u32 = 6;
 /// Never inlined, unless to specialise it.
-const LARGE: u32 = 40;
+pub const LARGE: u32 = 40;
 /// The most to copy so as to make an unknown call known.
 pub const SPECIALISABLE: u32 = 160;
 /// Moving functions into their callers stops at this size, as register allocation is worse than linear. Small ones
 /// go on to twice that.
 pub const MAX_WEIGHT: u32 = 1500;
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Measure {
     pub size: u32,
-    /// A bit for each parameter that it calls.
+    /// A bit for each parameter that it calls, or calls a field of, or passes as a function to an earlier item.
     pub applies: u32,
+    /// Whether it returns closures of its own, alone or in a record.
+    pub makes_functions: bool,
+    pub raises: bool,
 }
 
 /// The measure of a function that some call might inline.
 pub fn measure(function: &Function) -> Option<Measure> {
-    let mut measure = Measure { size: 0, applies: 0 };
-    add(&function.body, function, &mut measure);
-    let limit = if measure.applies == 0 { LARGE } else { SPECIALISABLE };
+    let mut measurer = Measurer {
+        measure: Measure::default(),
+        sources: function.params.iter().copied().zip(0..u32::BITS).collect(),
+        holders: SmallVec::new(),
+    };
+    measurer.block(&function.body, true);
+    let measure = measurer.measure;
+    let limit = if measure.applies == 0 && !measure.makes_functions { LARGE } else { SPECIALISABLE };
     (function.wrapper || measure.size <= limit).then_some(measure)
+}
+
+/// The size with that of its local functions.
+pub fn total(function: &Function) -> u32 {
+    let mut size = 0;
+    function.body.walk(&mut |block| size += own_size(block));
+    size
+}
+
+/// Takes no longer than the limit allows.
+pub fn is_at_most(function: &Function, limit: u32) -> bool {
+    fn add(block: &Block, size: &mut u32, limit: u32) {
+        if *size <= limit {
+            *size += own_size(block);
+            block.functions().for_each(|(_, inner)| add(&inner.body, size, limit));
+            block.end.for_each_block(&mut |inner| add(inner, size, limit));
+        }
+    }
+    let mut size = 0;
+    add(&function.body, &mut size, limit);
+    size <= limit
 }
 
 /// Whether a body, without its local functions, is small enough to copy into every caller.
@@ -40,21 +70,63 @@ pub fn is_slight(body: &Block) -> bool {
     size <= LARGE
 }
 
-/// Gives up once the size is past every limit.
-fn add(block: &Block, function: &Function, measure: &mut Measure) {
-    if measure.size > SPECIALISABLE {
-        return;
+struct Measurer {
+    measure: Measure,
+    /// The parameters and the fields of records among them, each with the parameter's position.
+    sources: SmallVec<[(Var, u32); 8]>,
+    /// The local functions, and the records that hold them.
+    holders: SmallVec<[Var; 4]>,
+}
+
+impl Measurer {
+    fn source(&self, atom: Atom) -> Option<u32> {
+        self.sources.iter().find(|source| atom == source.0.into()).map(|source| source.1)
     }
-    measure.size += own_size(block);
-    for call in block.calls() {
-        if let Callee::Value(callee) = call.callee
-            && let Some(index) = function.params.iter().take(32).position(|&param| callee == param.into())
-        {
-            measure.applies |= 1 << index;
+
+    fn holds_function(&self, atoms: &[Atom]) -> bool {
+        atoms.iter().any(|atom| atom.var().is_some_and(|var| self.holders.contains(&var)))
+    }
+
+    /// Gives up once the size is past every limit. `is_own` says that the block is not in a local function.
+    fn block(&mut self, block: &Block, is_own: bool) {
+        self.measure.size += own_size(block);
+        if self.measure.size > SPECIALISABLE {
+            return;
         }
+        for stmt in &block.stmts {
+            match stmt {
+                Stmt::Let { var, op: Op::Field(_, Holder::Record(_)), args, .. }
+                    if var.ty.sort == Sort::Function || var.ty.is_record() =>
+                {
+                    self.sources.extend(self.source(args[0]).map(|position| (*var, position)))
+                }
+                Stmt::Let { var, op: Op::Record(_), args, .. }
+                    if var.ty.sort != Sort::Data && self.holds_function(args) =>
+                {
+                    self.holders.push(*var)
+                }
+                Stmt::Functions(group) => self.holders.extend(group.iter().map(|member| member.0)),
+                _ => {}
+            }
+        }
+        for call in block.calls() {
+            let applied = match &call.callee {
+                Callee::Value(callee) => std::slice::from_ref(callee),
+                Callee::Direct(_) => &call.args[..],
+                _ => &[],
+            };
+            for &function in applied.iter().filter(|atom| atom.ty().sort == Sort::Function) {
+                self.measure.applies |= self.source(function).map_or(0, |position| 1 << position);
+            }
+        }
+        match &block.end {
+            End::Return(values) if is_own => self.measure.makes_functions |= self.holds_function(values),
+            End::Raise { .. } if is_own => self.measure.raises = true,
+            _ => {}
+        }
+        block.functions().for_each(|(_, inner)| self.block(&inner.body, false));
+        block.end.for_each_block(&mut |inner| self.block(inner, is_own));
     }
-    block.functions().for_each(|(_, inner)| add(&inner.body, function, measure));
-    block.end.for_each_block(&mut |inner| add(inner, function, measure));
 }
 
 /// The size of a block without the blocks inside it, in units of a few instructions.

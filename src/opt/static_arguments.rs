@@ -14,14 +14,11 @@ pub fn run(unit: &mut Unit) -> bool {
             if let Stmt::Functions(group) = stmt
                 && let [(var, function)] = &mut group[..]
                 && census.vars[*var].is_recursive
-                && function.params.iter().any(|&param| census.vars[param].calls > 0)
-                && size::measure(function).is_some()
+                && let Some(measure) = size::measure(function).filter(|it| it.applies != 0)
                 && let Some(varies) = varying_params(*var, function)
-                && function
-                    .params
-                    .iter()
+                && (0..u32::BITS)
                     .zip(&varies)
-                    .any(|(&param, varies)| !varies && census.vars[param].calls > 0)
+                    .any(|(position, varies)| !varies && measure.applies & 1 << position != 0)
             {
                 nest(*var, function, &varies, supply);
                 changed = true;

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Options;
 use super::names::{Renamer, Supply};
 use super::prune::Census;
+use super::uncurry::Uncurried;
 use crate::ir::{
     self, Atom, Block, Callee, Convention, Definition, End, Function, IrPrinter, Item, Loc, Rep, Stmt,
     Symbol, TypeTable, Var,
@@ -38,6 +39,7 @@ pub struct Unit {
     pub budget: usize,
     /// How many of the roots are comparisons that `equality` has added.
     pub comparisons: usize,
+    pub uncurried: Uncurried,
     pub options: Options,
     /// If it is asked for, each pass that changed the code, with the result.
     pub trace: Vec<(&'static str, String)>,
@@ -65,6 +67,7 @@ impl Unit {
             census: Census::default(),
             budget,
             comparisons: 0,
+            uncurried: Uncurried::default(),
             options: *options,
             trace: Vec::new(),
         };
@@ -106,7 +109,7 @@ impl Unit {
     }
 
     pub fn prune(&mut self) {
-        self.census.restart(self.roots.iter().map(|root| root.var));
+        self.census.restart(self.roots.iter().map(|root| root.var).chain(self.uncurried.kept()));
         self.census.prune(&mut self.function.body);
     }
 }

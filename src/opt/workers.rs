@@ -1,23 +1,20 @@
-//! Splits a function into a worker, which takes and returns reals and tuples as their parts, and a wrapper
+//! Splits a function into a worker, which takes reals and tuples as their parts, and a wrapper
 //! that known calls inline.
 
 use rustc_hash::FxHashMap;
 
 use super::knowledge::Knowledge;
-use super::names::{Supply, atoms};
+use super::names::Supply;
 use super::packing::{Packing, Survey};
-use super::prune::Census;
+use super::prune::{Census, Usage};
 use super::size;
 use super::unit::{Root, Unit};
 use crate::ir::{
-    Atom, Atoms, Block, Call, Callee, Convention, End, Function, IrType, MAX_SPREAD, Rep, Stmt, TypeTable,
-    Var, Vars,
+    Atoms, Block, Call, Callee, Convention, End, Function, MAX_SPREAD, Stmt, TypeTable, Var, Vars,
 };
 
 /// Flattening a tuple stops short of more parameters than this.
 const MAX_PARAMS: usize = 8;
-/// The most results that come back in registers.
-const MAX_RESULTS: usize = 6;
 
 pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
     let Unit { function, supply, census, roots, .. } = unit;
@@ -25,23 +22,14 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
         return false;
     }
     let survey = Survey::of(&function.body, knowledge);
-    let roots: FxHashMap<Var, &Root> = roots.iter().map(|root| (root.var, root)).collect();
+    let roots = by_var(roots);
     let mut changed = false;
     function.body.walk_mut(&mut |block| {
         for stmt in &mut block.stmts {
             let Stmt::Functions(group) = stmt else { continue };
             let mut workers = Vec::new();
             for (var, function) in group.iter_mut() {
-                let (usage, root) = (census.vars[*var], roots.get(var));
-                // A case is entered from its dispatcher, which cannot inline a wrapper.
-                let is_case =
-                    root.is_some_and(|root| root.exported) && function.convention == Convention::Direct;
-                let has_calls = usage.calls > 1
-                    || root.is_some()
-                    || (usage.calls == 1 && (usage.uses > 1 || usage.is_pinned));
-                let is_inlined =
-                    !usage.is_recursive && size::measure(function).is_some_and(|it| it.size <= size::SMALL);
-                if has_calls && !function.wrapper && !is_case && !is_inlined {
+                if may_split(function, census.vars[*var], roots.get(var).copied()) {
                     workers.extend(split(*var, function, census, &survey, supply));
                 }
             }
@@ -50,6 +38,22 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
         }
     });
     changed
+}
+
+pub fn by_var(roots: &[Root]) -> FxHashMap<Var, Root> {
+    roots.iter().map(|&root| (root.var, root)).collect()
+}
+
+/// Whether calls would inline a wrapper, and will not inline the whole.
+pub fn may_split(function: &Function, usage: Usage, root: Option<Root>) -> bool {
+    // A case is entered from its dispatcher, which cannot inline a wrapper.
+    let is_case = root.is_some_and(|root| root.exported) && function.convention == Convention::Direct;
+    let has_calls =
+        usage.calls > 1 || root.is_some() || (usage.calls == 1 && (usage.uses > 1 || usage.is_pinned));
+    has_calls
+        && !function.wrapper
+        && !is_case
+        && (usage.is_recursive || !size::is_at_most(function, size::SMALL))
 }
 
 /// Makes `function` the wrapper and returns the worker, if that gains anything.
@@ -61,9 +65,8 @@ fn split(
     supply: &mut Supply,
 ) -> Option<(Var, Function)> {
     let packings = param_packings(own, function, census, survey, &supply.types);
-    let result = result_packing(function, survey, &supply.types);
     let is_wide = function.convention == Convention::Closure && function.params.len() > MAX_SPREAD;
-    if packings.iter().all(Option::is_none) && result.is_none() && !is_wide {
+    if packings.iter().all(Option::is_none) && !is_wide {
         return None;
     }
     let (worker_var, body) = (supply.copy(own), std::mem::take(&mut function.body));
@@ -84,23 +87,7 @@ fn split(
     }
     let call =
         Call { callee: Callee::Local(worker_var), args, instance: function.ty, loc: Default::default() };
-    let end = match result {
-        None => End::TailCall(call),
-        Some(packing) => {
-            (worker.results, worker.returns) = (packing.parts.clone(), IrType::ANY);
-            worker.body.walk_local_mut(&mut |block| {
-                if let End::Return(values) = &mut block.end {
-                    *values =
-                        survey.unpack(&packing, (values[0], function.returns), &mut block.stmts, supply);
-                }
-            });
-            let (parts, whole) =
-                (packing.fresh_parts(function.returns, supply), supply.typed(Rep::Value, function.returns));
-            stmts.extend([Stmt::Call { results: parts[..].into(), call }, packing.pack(whole, &parts)]);
-            End::Return(atoms(&[whole]))
-        }
-    };
-    (function.body, function.wrapper) = (Block { stmts, end }, true);
+    (function.body, function.wrapper) = (Block { stmts, end: End::TailCall(call) }, true);
     Some((worker_var, worker))
 }
 
@@ -130,24 +117,4 @@ fn param_packings(
         Some(packing)
     };
     function.params.iter().enumerate().map(packing).collect()
-}
-
-/// A function that makes a tail call keeps its result whole, as unpacking would put a frame under the call.
-/// For the same reason a call to one that does not may stop being a tail call: the frame is soon gone.
-fn result_packing(function: &Function, survey: &Survey, types: &TypeTable) -> Option<Packing> {
-    if function.results[..] != [Rep::Value] {
-        return None;
-    }
-    let (mut results, mut has_tail_call): (Vec<Atom>, bool) = (Vec::new(), false);
-    function.body.walk_local(&mut |block| match &block.end {
-        End::Return(values) => results.push(values[0]),
-        End::TailCall(_) => has_tail_call = true,
-        _ => {}
-    });
-    if has_tail_call || !results.iter().any(|&result| survey.is_allocated(result)) {
-        return None;
-    }
-    let built =
-        survey.all_built(&results).filter(|it| it.tag.unwrap_or(0) == 0 && it.parts.len() <= MAX_RESULTS);
-    built.or_else(|| Packing::of_type(function.returns, types).filter(Packing::is_box))
 }

@@ -1,2 +1,2 @@
-(* The worker takes and returns a raw real. *)
+(* The worker takes a raw real. *)
 fun power (x : real, 0) = x | power (x, n) = x * power (x, n - 1)

@@ -33,6 +33,12 @@ impl Simplifier<'_> {
             }
             return;
         }
+        let is_called_once = |(var, _): &mut (Var, Function)| {
+            let usage = self.census.vars[*var];
+            (usage.uses, usage.calls) == (1, 1) && !usage.is_pinned && self.optimise
+        };
+        self.functions
+            .extend(group.extract_if(.., is_called_once).map(|(var, it)| (var, Local::Waiting(it))));
         for (var, function) in &group {
             self.functions.insert(*var, Local::Known(Known::of(function, true)));
         }
@@ -55,11 +61,13 @@ impl Simplifier<'_> {
             weight: self.census.vars[var].size,
         };
         let outer = std::mem::replace(&mut self.context, inner);
+        let specialised = self.specialised;
         self.scope.function += 1;
         function.body = self.block(std::mem::take(&mut function.body).into());
         self.scope.function -= 1;
         // A wrapper's closure may take in the functions that it was given, and then one that takes in this one.
-        function.wrapper = function.wrapper && size::is_slight(&function.body);
+        function.wrapper =
+            function.wrapper && specialised == self.specialised && size::is_slight(&function.body);
         self.context = outer;
     }
 
@@ -98,9 +106,9 @@ impl Simplifier<'_> {
         };
         if let (Some(known), Some(target)) = (known, target) {
             self.match_arity(&mut call, known.arity, out);
-            if let Some(template) =
-                known.template.filter(|template| self.is_worth_inlining(template, target, &call.args))
-            {
+            if let Some(template) = known.template.filter(|template| {
+                self.is_worth_inlining(template, target, &call.args, continuation.is_none())
+            }) {
                 *self.budget = self.budget.saturating_sub(1 + template.measure.size as usize);
                 self.context.weight += template.measure.size;
                 let mut copy = self.knowledge.copy(target, &template, &mut self.supply.types);
@@ -181,8 +189,15 @@ impl Simplifier<'_> {
         }
     }
 
-    fn is_worth_inlining(&self, template: &Template, target: Atom, args: &[Atom]) -> bool {
-        let size::Measure { size, applies } = template.measure;
+    /// Whether it is a known function, or a known record with one among its fields or theirs.
+    fn holds_function(&self, atom: Atom, depth: u32) -> bool {
+        let holds =
+            |_, fields: &[Atom]| fields.iter().find(|&&it| self.holds_function(it, depth - 1)).copied();
+        self.is_function(atom) || (depth > 0 && self.record(atom, holds).is_some())
+    }
+
+    fn is_worth_inlining(&mut self, template: &Template, target: Atom, args: &[Atom], is_tail: bool) -> bool {
+        let size::Measure { size, applies, makes_functions, raises } = template.measure;
         if template.function.wrapper {
             return true;
         }
@@ -197,14 +212,22 @@ impl Simplifier<'_> {
         if size <= size::TINY {
             return true;
         }
-        if self.context.in_wrapper || self.context.weight > 2 * MAX_WEIGHT {
+        if self.context.weight > 2 * MAX_WEIGHT {
             return false;
         }
-        if args
-            .iter()
-            .take(32)
-            .enumerate()
-            .any(|(index, &arg)| applies & 1 << index != 0 && self.is_function(arg))
+        let specialises = |(position, &arg): (u32, &Atom)| {
+            (makes_functions || applies & 1 << position != 0) && self.holds_function(arg, 2)
+        };
+        if (0..u32::BITS).zip(args).any(specialises) {
+            self.specialised += 1;
+            return true;
+        }
+        if self.context.in_wrapper {
+            return false;
+        }
+        // Calls of the closures become known, and a `raise` becomes a jump.
+        if (makes_functions && !is_tail)
+            || (raises && self.context.handler.is_some() && self.context.repeats && size <= size::LARGE)
         {
             return true;
         }

@@ -138,13 +138,19 @@ impl Simplifier<'_> {
         }
     }
 
-    /// The record that these are all the fields of, in order.
-    fn copied_record(&self, fields: &[Atom]) -> Option<Atom> {
-        let (_, &[whole]) = self.definition(*fields.first()?)? else { return None };
-        let field = |index| Op::Field(index, Holder::Record(fields.len() as u32));
-        let is_copy =
-            (0..).zip(fields).all(|(index, &it)| self.definition(it) == Some((&field(index), &[whole])));
-        is_copy.then_some(whole)
+    /// The object that these are all the fields of, in order, if it is the same as one of this type and tag.
+    fn copied_record(&self, ty: IrType, tag: u32, fields: &[Atom]) -> Option<Atom> {
+        let (&Op::Field(0, holder), &[whole]) = self.definition(*fields.first()?)? else { return None };
+        let is_alike = match holder {
+            Holder::Record(width) => tag == 0 && width as usize == fields.len(),
+            Holder::Constructor(it) => {
+                let name = |ty| self.supply.types.name(ty);
+                u32::from(it.tag) == tag && name(ty).is_some() && name(ty) == name(whole.ty())
+            }
+            _ => false,
+        };
+        let is_read = |(index, &it)| self.definition(it) == Some((&Op::Field(index, holder), &[whole]));
+        (is_alike && (0..).zip(fields).all(is_read)).then_some(whole)
     }
 
     /// A cheaper operation that does the same here.
@@ -157,7 +163,7 @@ impl Simplifier<'_> {
             {
                 Op::Compare(Width::Tagged, Cond::Eq)
             }
-            Op::Record(Layout::Tag(0)) if let Some(whole) = self.copied_record(args) => {
+            Op::Record(Layout::Tag(tag)) if let Some(whole) = self.copied_record(var.ty, tag, args) => {
                 *args = Atoms::from_slice(&[whole]);
                 Op::Cast
             }

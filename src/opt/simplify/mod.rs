@@ -78,6 +78,8 @@ struct Simplifier<'a> {
     context: Context,
     /// Whether another round may find more to do.
     progressed: bool,
+    /// Counts the calls that were inlined for the functions among their arguments.
+    specialised: u32,
 }
 
 pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
@@ -96,6 +98,7 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
         recognised: FxHashSet::default(),
         scope: Scope::default(),
         progressed: false,
+        specialised: 0,
     };
     unit.function.body = simplifier.block(std::mem::take(&mut unit.function.body).into());
     let progressed = simplifier.progressed;
