@@ -56,7 +56,8 @@ eml_value eml_intinf_from_digits(const char *text, int64_t start, int64_t count,
     limb low = 0;
     for (const char *stop = end - (size - 1 - i) * group.digits; next < stop; next++)
       low = low * base + (*next <= '9' ? *next - '0' : (*next | 0x20) - 'a' + 10);
-    r[i] = eml_limbs_mul_1(r, r, i, group.power, low);
+    r[i] = eml_limbs_set_row(r, r, i, group.power);
+    eml_limbs_add(r, r, i + 1, &low, 1);
   }
   return big_finish(r, size, false);
 }

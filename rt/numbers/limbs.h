@@ -4,16 +4,19 @@
 
 #include <stdlib.h>
 
+#include "../processor/limb_loops.h"
 #include "../runtime.h"
 
-typedef uint64_t limb;
 typedef unsigned __int128 double_limb;
 
 /* These two need an >= bn, write an limbs and return the carry or the borrow. `r` may be `a` or `b`. */
 limb eml_limbs_add(limb *r, const limb *a, size_t an, const limb *b, size_t bn);
 limb eml_limbs_sub(limb *r, const limb *a, size_t an, const limb *b, size_t bn);
-/* Writes n limbs of a * m + carry and returns the next. `r` may be `a`. */
-limb eml_limbs_mul_1(limb *r, const limb *a, size_t n, limb m, limb carry);
+/* A row is a * m. These store it in, add it to or subtract it from n limbs of `r`, and return what is left
+ * for the next limb. `r` may be `a`. */
+limb eml_limbs_set_row(limb *r, const limb *a, size_t n, limb m);
+limb eml_limbs_add_row(limb *r, const limb *a, size_t n, limb m);
+limb eml_limbs_subtract_row(limb *r, const limb *a, size_t n, limb m);
 /* Writes an + bn limbs, apart from both operands. Neither is empty. */
 void eml_limbs_mul(limb *r, const limb *a, size_t an, const limb *b, size_t bn);
 /* The count is below 64. Each writes n limbs and returns the bits that were shifted out. `r` may be `a`. */

@@ -39,18 +39,6 @@ limb eml_limbs_divide_1(limb *q, const limb *a, size_t n, limb d) {
   return r >> shift;
 }
 
-/* Subtracts a * m from n limbs of `r`, and returns what is left to subtract from the next. */
-static limb sub_multiple(limb *r, const limb *a, size_t n, limb m) {
-  limb borrow = 0;
-  for (size_t i = 0; i < n; i++) {
-    double_limb product = (double_limb)a[i] * m;
-    limb x, high = (limb)(product >> 64) + __builtin_sub_overflow(r[i], (limb)product, &x);
-    borrow = high + __builtin_sub_overflow(x, borrow, &x);
-    r[i] = x;
-  }
-  return borrow;
-}
-
 /* The quotient of three limbs by two, or the largest limb. It is the next digit or one more. */
 static limb estimate_digit(const limb top[3], struct divisor high, limb next) {
   limb digit = UINT64_MAX, r;
@@ -73,7 +61,7 @@ static void divide_long(limb *q, limb *r, const limb *a, size_t an, const limb *
   struct divisor high = divisor_of(v[dn - 1]);
   for (size_t j = an - dn + 1; j--;) {
     limb digit = estimate_digit(u + j + dn - 2, high, v[dn - 2]);
-    if (sub_multiple(u + j, v, dn, digit) > u[j + dn]) {
+    if (eml_limbs_subtract_row(u + j, v, dn, digit) > u[j + dn]) {
       digit--;
       eml_limbs_add(u + j, u + j, dn, v, dn);
     }

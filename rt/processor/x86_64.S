@@ -1,22 +1,8 @@
-/* All that is specific to x86-64: the stubs between compiled code and the C runtime. */
+/* The stubs between compiled code and the C runtime, for x86-64. */
+#include "x86_64.h"
 
 /* The collector needs less stack than this. Touching it first means that an overflow finds the heap whole. */
 #define COLLECTOR_STACK 32768
-
-.macro function name
-  .section .text.\name, "ax", @progbits
-  .globl \name
-  .hidden \name
-  .type \name, @function
-  .p2align 4
-\name:
-  .cfi_startproc
-.endm
-
-.macro end name
-  .cfi_endproc
-  .size \name, . - \name
-.endm
 
 .macro open_frame
   push %rbp
