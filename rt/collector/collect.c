@@ -1,19 +1,10 @@
-/* Decides when to collect and how large each generation should be. */
+/* Runs the collections, and deals with memory running out. */
 #include <stdio.h>
 
 #include "../system/clock.h"
 #include "../system/exit.h"
 #include "gc.h"
 
-/* The nursery returns to this size, which suits a second-level cache, while little survives. */
-#define SMALL_NURSERY (512 * KIB)
-/* While much survives it grows: to the first size in any case, and to the second if the allowance is large.
- */
-#define MEDIUM_NURSERY (4 * MIB)
-#define LARGE_NURSERY (32 * MIB)
-/* The allowance when nothing is live, and how far it rises steeply for a heap that is still small. */
-#define LEAST_ALLOWANCE (8 * MIB)
-#define MODEST_ALLOWANCE (16 * MIB)
 /* The addresses that the old generation has free, however low its limit. */
 #define LEAST_ROOM (8 * GIB)
 
@@ -22,10 +13,7 @@ extern eml_value eml_globals_start[], eml_globals_end[];
 
 bool eml_collecting;
 
-/* The size of the old generation after the last major collection, and the memory that both generations
- * together may take beyond that before the next. */
-static size_t live, allowance = LEAST_ALLOWANCE;
-static size_t limit;
+static size_t limit, last_promoted;
 static bool memory_is_short, limit_was_reached;
 
 void eml_start_heap(void) {
@@ -73,74 +61,79 @@ eml_value *eml_alloc_old(size_t size) {
   return object;
 }
 
+bool eml_major_is_due(void) { return memory_is_short || eml_old_size() > eml_min(eml_sizes.old, limit); }
+
+/* If a minor collection would only make a major one due, it is better left out. */
+static bool major_is_near(void) { return eml_old_size() + last_promoted / 2 > eml_sizes.old; }
+
 static size_t largest_nursery(void) {
-  size_t size = eml_min(eml_max(MEDIUM_NURSERY, allowance / 3), eml_min(LARGE_NURSERY, limit / 8));
-  return size / (64 * KIB) * (64 * KIB);
+  return eml_min(eml_sizes.nursery, limit / 8) / (64 * KIB) * (64 * KIB);
 }
 
-bool eml_major_is_due(void) {
-  return memory_is_short || eml_old_size() > eml_min(live + allowance - largest_nursery(), limit);
-}
-
-/* A larger nursery gives objects more time to die, and a smaller one stays in the cache. */
-static size_t next_nursery_size(size_t used, size_t promoted) {
-  static unsigned quiet_collections;
+static size_t next_nursery_size(size_t used, size_t work) {
   size_t size = eml_nursery_size;
-  if (eml_settings.nursery || eml_settings.stress || used < size / 2) return size;
-  quiet_collections = promoted < used / 512 ? quiet_collections + 1 : 0;
-  if (size < SMALL_NURSERY || promoted > used / 64) {
-    size_t larger = eml_min(2 * size, largest_nursery());
-    if (larger > size && reserve(larger - size)) return larger;
-  } else if (size > SMALL_NURSERY && quiet_collections >= 16) {
-    quiet_collections = 0;
-    return size / 2;
-  }
-  return size;
+  if (eml_settings.nursery || eml_settings.stress) return size;
+  size_t wanted = eml_resize_nursery(size, used, work);
+  if (wanted <= size) return wanted;
+  wanted = eml_min(wanted, largest_nursery());
+  return wanted > size && reserve(wanted - size) ? wanted : size;
+}
+
+/* `other_work` is any that a larger nursery would make rarer. Returns the work in all. */
+static size_t empty_nursery(size_t promoted, size_t raw, size_t other_work) {
+  /* Raw data is copied in blocks and never scanned, so it costs a fraction. */
+  size_t used = eml_nursery_used(), work = promoted - raw + raw / 8 + other_work;
+  eml_reset_nursery(next_nursery_size(used, work));
+  eml_statistics.allocated += used;
+  eml_statistics.promoted += last_promoted = promoted;
+  return work;
 }
 
 void eml_collect_minor(void) {
   uint64_t began = eml_begin_phase();
-  size_t used = eml_nursery_used(), before = eml_old_size();
-  if (!eml_reserve_old(used)) eml_out_of_memory();
+  size_t before = eml_old_size();
+  if (!eml_reserve_old(eml_nursery_used())) eml_out_of_memory();
   eml_collecting = true;
-  eml_promote();
-  size_t promoted = eml_old_size() - before;
-  eml_reset_nursery(next_nursery_size(used, promoted));
+  size_t raw = eml_promote();
+  eml_note_minor(empty_nursery(eml_old_size() - before, raw, 0));
   eml_collecting = false;
-  eml_statistics.allocated += used;
-  eml_statistics.promoted += promoted;
   eml_end_phase(&eml_statistics.minor, began);
 }
 
-/* The work of a major collection is in proportion to the live data and the stack, so that much is allowed
- * between two. Data that the last collection did not find counts for less, as it may be a passing peak. */
-static void plan_next_major(void) {
-  size_t lasting = eml_min(live, eml_old_size());
-  live = eml_old_size();
+static size_t size_of_globals(void) { return (size_t)((char *)eml_globals_end - (char *)eml_globals_start); }
+
+static void plan_next_major(size_t freed) {
   /* With less room than this, the program would do little but collect. */
-  size_t least = live / 16, work = live + eml_stack_depth() / 2;
+  size_t live = eml_old_size(), least = live / 16;
   if (live + least > limit) reach_limit();
   if (!reserve(least)) eml_out_of_memory();
   memory_is_short = false;
-  allowance = eml_max(work / 2 + lasting * 2 / 3 + MEDIUM_NURSERY,
-                      eml_min(LEAST_ALLOWANCE + 2 * work, MODEST_ALLOWANCE));
+  eml_resize_after_major(live, freed, size_of_globals() + eml_stack_depth() / 2);
   eml_trim_nursery(largest_nursery());
-  eml_trim_old(allowance + eml_nursery_size + NURSERY_SLACK);
+  eml_trim_old(eml_sizes.old - live, eml_nursery_size + NURSERY_SLACK);
 }
 
-static void collect_major(void) {
+/* It collects both generations. `by_choice` says that the old one is not yet full. */
+static void collect_major(bool by_choice) {
   uint64_t began = eml_begin_phase();
-  size_t words = eml_old_words();
+  size_t before = eml_old_size();
+  if (!eml_reserve_old(eml_nursery_used())) eml_out_of_memory();
   eml_collecting = true;
-  if (eml_settings.stress) eml_verify();
-  bool marked = eml_mark();
+  struct eml_slots withheld = eml_withhold_remembered();
+  size_t raw = eml_promote();
+  bool marked = eml_mark(withheld);
+  size_t words = eml_old_words(), promoted = words * WORD - before;
   if (marked) eml_compact();
   eml_clear_marks(words);
+  size_t work = empty_nursery(promoted, raw, by_choice ? eml_old_size() : 0);
+  if (marked && eml_settings.stress) eml_verify();
   eml_collecting = false;
   if (!marked) eml_out_of_memory();
+  if (by_choice) eml_note_choice(work);
+  eml_statistics.largest_heap = eml_max(eml_statistics.largest_heap, words * WORD);
   eml_statistics.largest_live = eml_max(eml_statistics.largest_live, eml_old_size());
   eml_end_phase(&eml_statistics.major, began);
-  plan_next_major();
+  plan_next_major(words * WORD - eml_old_size());
 }
 
 static bool stress_skips_poll(void) {
@@ -151,17 +144,22 @@ static bool stress_skips_poll(void) {
 /* As often as keeps the cost of each minor collection's share constant. */
 static bool stress_wants_major(void) {
   static size_t credit;
-  size_t globals = (size_t)((char *)eml_globals_end - (char *)eml_globals_start);
   credit += 256;
-  if (credit < KIB + globals + eml_old_size() + eml_stack_depth()) return false;
+  if (credit < KIB + size_of_globals() + eml_old_size() + eml_stack_depth()) return false;
   credit = 0;
   return true;
 }
 
 void eml_poll_failed(void) {
   if (eml_settings.stress && stress_skips_poll()) return;
-  eml_collect_minor();
-  if (eml_major_is_due() || !reserve(0) || (eml_settings.stress && stress_wants_major())) collect_major();
+  if (eml_major_is_due() || major_is_near() || (eml_settings.stress && stress_wants_major())) {
+    collect_major(false);
+  } else if (eml_major_may_be_cheaper()) {
+    collect_major(true);
+  } else {
+    eml_collect_minor();
+    if (eml_major_is_due() || !reserve(0)) collect_major(false);
+  }
   static int64_t tick;
   if (eml_has_ticked(&tick)) {
     eml_trim_stack();

@@ -35,7 +35,8 @@ static inline size_t find_word(size_t index, size_t end, uint64_t flip) {
 static inline size_t next_live(size_t index, size_t end) { return find_word(index, end, 0); }
 static inline size_t next_dead(size_t index, size_t end) { return find_word(index, end, UINT64_MAX); }
 
-/* The length of the prefix in words. It ends at a dead word or at the top, so never inside a live object. */
+/* The length of the prefix in words. It ends at a dead word or at the top, so never inside a live object.
+ * What it has of its last block is all live. */
 static size_t dense_prefix(size_t words) {
   size_t prefix = 0, dead = 0;
   /* Stress is there to move things. */
@@ -47,58 +48,51 @@ static size_t dense_prefix(size_t words) {
 }
 
 static void plan(size_t prefix, size_t words) {
-  size_t first = prefix / BITS;
-  /* The first word of bits may count some of the prefix. */
-  eml_value *next =
-      eml_old.start + prefix - count_bits(eml_old.bits[first] & (((uint64_t)1 << prefix % BITS) - 1));
-  for (size_t i = first; i <= words / BITS; i++) {
+  eml_value *next = eml_old.start + prefix / BITS * BITS;
+  for (size_t i = prefix / BITS; i <= words / BITS; i++) {
     eml_old.destinations[i] = next;
     next += count_bits(eml_old.bits[i]);
   }
   moving = (struct moving){eml_old.start + prefix, (words - prefix) * WORD};
 }
 
-static inline void relocate(const struct eml_old *old, struct moving range, eml_value *slot) {
-  if (!eml_points_into(*slot, range.start, range.size)) return;
-  size_t index = (size_t)(eml_object(*slot) - old->start);
+/* For a value that points at an object that moves. */
+static inline eml_value destination(const struct eml_old *old, eml_value value) {
+  size_t index = (size_t)(eml_object(value) - old->start);
   uint64_t before = old->bits[index / BITS] & (((uint64_t)1 << index % BITS) - 1);
-  *slot = (eml_value)(old->destinations[index / BITS] + count_bits(before) + 1);
+  return (eml_value)(old->destinations[index / BITS] + count_bits(before) + 1);
 }
 
-static void relocate_root(eml_value *slot) { relocate(&eml_old, moving, slot); }
-
-/* Updates the objects that start in a run of live words. Returns the end of the last. */
-static size_t relocate_run(size_t from, size_t to) {
-  const struct eml_old old = eml_old;
-  const struct moving range = moving;
-  eml_value *object = old.start + from;
-  while (object < old.start + to) {
-    uint64_t header = *object;
-    EML_FOR_EACH_SLOT(object, header, slot, relocate(&old, range, slot));
-    object += 1 + eml_payload_words(header);
-  }
-  return (size_t)(object - old.start);
+static void relocate_root(eml_value *slot) {
+  if (eml_points_into(*slot, moving.start, moving.size)) *slot = destination(&eml_old, *slot);
 }
 
-static void relocate_prefix(size_t prefix) {
-  for (size_t i = 0; i * CHUNK_WORDS < prefix; i++) {
-    const struct eml_chunk *chunk = &eml_old.chunks[i];
-    if (chunk->reach <= (eml_value)moving.start) continue;
-    size_t end = eml_min((i + 1) * CHUNK_WORDS, prefix);
-    for (size_t index = next_live(eml_max(chunk->overhang, i * CHUNK_WORDS), end); index < end;)
-      index = next_live(relocate_run(index, next_dead(index, end)), end);
+/* Updates the pointers among the words that one word of bits stands for. Whether a target moves is hard to
+ * predict, so one that does not is looked up as the first object that does. */
+static inline void relocate_block(const struct eml_old *old, size_t block, eml_value lowest) {
+  eml_value *words = old->start + block * BITS;
+  for (uint64_t pointers = old->pointers[block]; pointers; pointers &= pointers - 1) {
+    eml_value *slot = words + __builtin_ctzll(pointers), value = *slot, looked_up = eml_max(value, lowest);
+    *slot = value - looked_up + destination(old, looked_up);
   }
 }
 
-/* Returns the new top. */
+/* Updates and moves a block at a time, while it is in the cache. Returns the new top. */
 static eml_value *slide(size_t prefix, size_t words) {
-  eml_value *top = eml_old.start + prefix;
-  for (size_t index = next_live(prefix, words); index < words;) {
-    /* A long run goes in pieces, each moved while it is still in the cache. */
-    size_t end = relocate_run(index, next_dead(index, eml_min(index + CHUNK_WORDS / 4, words)));
-    memmove(top, eml_old.start + index, (end - index) * WORD);
-    top += end - index;
-    index = next_live(end, words);
+  const struct eml_old old = eml_old;
+  const eml_value lowest = (eml_value)(moving.start + 1);
+  eml_value *top = old.destinations[prefix / BITS];
+  for (size_t block = 0; block < prefix / BITS; block++) {
+    if (old.reach[block * BITS / CHUNK_WORDS] > lowest) relocate_block(&old, block, lowest);
+    else block |= CHUNK_WORDS / BITS - 1;
+  }
+  for (size_t block = prefix / BITS; block <= words / BITS; block++) {
+    uint64_t live = old.bits[block];
+    const eml_value *from = old.start + block * BITS;
+    relocate_block(&old, block, lowest);
+    if (live == UINT64_MAX) top = (eml_value *)memmove(top, from, BITS * WORD) + BITS;
+    else
+      for (; live; live &= live - 1) *top++ = from[__builtin_ctzll(live)];
   }
   return top;
 }
@@ -110,7 +104,6 @@ void eml_compact(void) {
     plan(prefix, words);
     eml_visit_static_roots(relocate_root);
     eml_visit_frames(relocate_root);
-    relocate_prefix(prefix);
     top = slide(prefix, words);
   }
   if (eml_settings.stress) memset(top, POISON_BYTE, (size_t)(eml_old.top - top) * WORD);

@@ -28,6 +28,13 @@ static inline size_t eml_payload_words(uint64_t header) {
   return (length + ((size_t)1 << eml_narrowing(header)) - 1) >> eml_narrowing(header);
 }
 
+static inline bool eml_may_hold_values(uint64_t header) { return !(header & EML_HEADER_NO_POINTERS); }
+
+/* For an object that may hold values: a bit for each word that does not. */
+static inline uint64_t eml_raw_words(uint64_t header) {
+  return header & EML_HEADER_SEQUENCE ? 0 : eml_raw_fields(header);
+}
+
 /* Of a string's first `length` bytes, those after the last whole word, as a little-endian number. */
 static inline uint64_t eml_last_bytes(eml_value string, size_t length) {
   return eml_field(string, length / WORD) & (((uint64_t)1 << length % WORD * 8) - 1);
@@ -95,14 +102,6 @@ void eml_recover_nursery(void);
 #define CHUNK_WORDS 4096
 #define BITS 64
 
-/* What marking learns of a chunk, so that compaction can skip it or start in it. */
-struct eml_chunk {
-  /* The index of the word after a live object that extends into it from an earlier chunk, or zero. */
-  size_t overhang;
-  /* No live object that starts here points higher. */
-  eml_value reach;
-};
-
 struct eml_old {
   eml_value *start;
   /* Objects from here to the top were allocated by C since the last collection, and may point at young ones.
@@ -112,9 +111,12 @@ struct eml_old {
   /* A bit for each word: live words during a major collection, and spilled remembered slots at other times.
    */
   uint64_t *bits;
+  /* During a major collection, a bit for each live word that points into the old generation. */
+  uint64_t *pointers;
   /* For each word of bits, the new address of its first live word. */
   eml_value **destinations;
-  struct eml_chunk *chunks;
+  /* For each chunk, a value that none of its live pointers exceeds. */
+  eml_value *reach;
   /* For each chunk, whether it has spilled slots. */
   bool *dirty;
 };
@@ -136,8 +138,9 @@ size_t eml_old_extent(size_t room);
 void eml_start_old(char *range, size_t room);
 /* Makes sure of this many bytes above the top. */
 bool eml_reserve_old(size_t size);
-/* Gives memory back if there is far more than this many bytes above the top. */
-void eml_trim_old(size_t size);
+/* Gives memory back if there is far more than this many bytes above the top. So many more stay mapped, but
+ * are given fresh pages. */
+void eml_trim_old(size_t size, size_t spare);
 /* Says that an object just allocated in the old generation holds no young pointer. */
 void eml_skip_scan(eml_value object);
 void eml_clear_marks(size_t words);
@@ -154,16 +157,56 @@ static inline void eml_remember_slot(eml_value *slot) {
 /* Visits each slot, perhaps more than once, and empties the set. */
 void eml_drain_remembered(eml_visitor *visit);
 
-/* The phases. All but the first need an empty nursery. */
+struct eml_slots {
+  eml_value **start, **end;
+};
+
+static inline void eml_swap_slots(eml_value **a, eml_value **b) {
+  eml_value *slot = *a;
+  *a = *b;
+  *b = slot;
+}
+
+/* Takes the slots of the old generation out of the set, unless it has spilled. They last until the next
+ * store. */
+struct eml_slots eml_withhold_remembered(void);
+
+/* The phases. */
 
 /* Moves the young objects that are live to the old generation, which must have room for eml_nursery_used().
- */
-void eml_promote(void);
-/* Fails if there is no memory for its work list. */
-bool eml_mark(void);
+ * Returns how many of their bytes are in objects that hold no values. */
+size_t eml_promote(void);
+/* Goes on from slots that were withheld. */
+void eml_promote_slots(struct eml_slots slots);
+/* Follows eml_promote, and promotes from those of the withheld slots that are live. It fails if there is no
+ * memory for its work list, but empties the nursery in any case. */
+bool eml_mark(struct eml_slots withheld);
 void eml_compact(void);
 /* Ends the program if the heap is damaged. */
 void eml_verify(void);
+
+/* sizes.c */
+
+#define LEAST_NURSERY (256 * KIB)
+
+/* How large the nursery may grow, and the size of the old generation at which a major collection is due. */
+extern struct eml_sizes {
+  size_t nursery, old;
+  /* The work of the last major collection. */
+  size_t major_work;
+} eml_sizes;
+
+/* The size that the nursery should have next. `work` is the cost of the collection, in bytes copied. */
+size_t eml_resize_nursery(size_t size, size_t used, size_t work);
+/* `roots` is the cost of scanning them, in bytes marked. */
+void eml_resize_after_major(size_t live, size_t freed, size_t roots);
+
+/* choice.c: whether to make a major collection in place of a minor one. */
+
+bool eml_major_may_be_cheaper(void);
+/* Each takes the work of a collection: a minor one, or a major one that was chosen. */
+void eml_note_minor(size_t work);
+void eml_note_choice(size_t work);
 
 /* collect.c */
 

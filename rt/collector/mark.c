@@ -1,41 +1,42 @@
-/* The first half of a major collection: sets the bit of every word of every live object. */
+/* The first half of a major collection: sets the bit of every word of every live object, and notes which of
+ * those words are pointers. */
 #include <stdlib.h>
 
-#include "gc.h"
+#include "trace.h"
 
-/* An object further than this from the one that points at it waits in a queue while its memory is fetched. A
- * nearer one goes on the stack, which keeps the order that the processor's own prefetching can follow. */
-#define NEAR (256 * KIB)
-#define QUEUE 32
-/* A long object gives up this many pointers at a time, which keeps the stack short. */
-#define SLICE 64
+/* How many times the withheld slots are searched for live ones. */
+#define ROUNDS 8
 
 struct stack {
   eml_value **start, **top, **end;
 };
 
-/* Live objects, which may have been marked since they were pushed. */
-static struct stack objects;
-/* Pairs of a long object and its first slot that has not been scanned. */
-static struct stack long_objects;
+/* Slots that point into the old generation. */
+static struct stack slots;
+/* Pairs of the first slot of a long object that has not been scanned, and its end. */
+static struct stack ranges;
 static bool exhausted;
 
+/* Roots, whose objects are being fetched. */
+static eml_value roots[QUEUE];
+static size_t root_count;
+
 static bool grow(struct stack *stack) {
-  size_t count = (size_t)(stack->top - stack->start), capacity = 2 * count + 16 * SLICE;
+  size_t count = (size_t)(stack->top - stack->start), capacity = 2 * count + 32 * SHORT_OBJECT;
   eml_value **start = realloc(stack->start, capacity * sizeof *start);
   if (start) *stack = (struct stack){start, start + count, start + capacity};
   else exhausted = true;
   return start != NULL;
 }
 
-static inline bool has_room_for_slice(struct stack *stack) {
-  return stack->end - stack->top >= SLICE || grow(stack);
+static inline bool has_room(struct stack *stack) {
+  return stack->end - stack->top > SHORT_OBJECT || grow(stack);
 }
 
-static void defer(eml_value *object, eml_value *slot) {
-  if (!has_room_for_slice(&long_objects)) return;
-  *long_objects.top++ = object;
-  *long_objects.top++ = slot;
+static void defer(eml_value *slot, eml_value *end) {
+  if (!has_room(&ranges)) return;
+  *ranges.top++ = slot;
+  *ranges.top++ = end;
 }
 
 /* For an object that reaches the end of its first word of bits. */
@@ -43,92 +44,167 @@ static void mark_span(size_t index, size_t end) {
   eml_old.bits[index / BITS] |= UINT64_MAX << index % BITS;
   for (size_t i = index / BITS + 1; i < end / BITS; i++) eml_old.bits[i] = UINT64_MAX;
   eml_old.bits[end / BITS] |= ((uint64_t)1 << end % BITS) - 1;
-  for (size_t i = index / CHUNK_WORDS + 1; i <= end / CHUNK_WORDS; i++) eml_old.chunks[i].overhang = end;
 }
 
-/* Rounding up makes the update rare. */
-static inline void note_reach(struct eml_chunk *chunk, eml_value value) {
-  if (__builtin_expect(value > chunk->reach, 0)) chunk->reach = value | (CHUNK_WORDS * WORD - 1);
+static inline bool is_marked(const struct eml_old *old, eml_value *object) {
+  size_t index = (size_t)(object - old->start);
+  return old->bits[index / BITS] >> index % BITS & 1;
 }
 
-static inline bool is_raw(uint64_t header, size_t field) {
-  uint64_t raw = eml_raw_fields(header);
-  return __builtin_expect(raw != 0, 0) && !(header & EML_HEADER_SEQUENCE) && field < BITS && raw >> field & 1;
+static inline void mark_words(const struct eml_old *old, eml_value *object, size_t words) {
+  size_t index = (size_t)(object - old->start), shift = index % BITS;
+  if (__builtin_expect(shift + words + 1 < BITS, 1))
+    old->bits[index / BITS] |= (((uint64_t)2 << words) - 1) << shift;
+  else mark_span(index, index + words + 1);
 }
 
-static void scan_objects(void) {
-  eml_value *const start = eml_old.start, *queue[QUEUE], **top = objects.top;
+/* Returns what the slot holds. Rounding the reach up makes its update rare. */
+static inline eml_value note_pointer(const struct eml_old *old, eml_value *slot) {
+  size_t index = (size_t)(slot - old->start);
+  eml_value value = *slot, *reach = &old->reach[index / CHUNK_WORDS];
+  old->pointers[index / BITS] |= (uint64_t)1 << index % BITS;
+  if (__builtin_expect(value > *reach, 0)) *reach = value | (CHUNK_WORDS * WORD - 1);
+  return value;
+}
+
+/* Works off the stack for as long as it meets runs of pairs that follow one another, and marks each run at
+ * once. */
+static eml_value **mark_pairs(eml_value **top) {
+  const struct eml_old old = eml_old;
   const size_t size = eml_old_size();
-  size_t head = 0, tail = 0;
-  while (top != objects.start || head != tail) {
-    eml_value *object = tail - head >= QUEUE / 2 || top == objects.start ? queue[head++ % QUEUE] : *--top;
-    size_t index = (size_t)(object - start), shift = index % BITS;
-    uint64_t *bits = &eml_old.bits[index / BITS];
-    if (*bits >> shift & 1) continue;
+  eml_value **const bottom = slots.start, **const full = slots.end - SHORT_OBJECT;
+  while (top != bottom) {
+    eml_value *slot = *--top, *const first = eml_object(*slot), *object = first;
+    for (;;) {
+      if (*slot != (eml_value)(object + 1) || !is_pair(*object) || top >= full || is_marked(&old, object)) {
+        *top++ = slot;
+        break;
+      }
+      note_pointer(&old, slot);
+      object += 3;
+      if (eml_points_into(object[-2], old.start, size)) {
+        top = push_if(top, object - 1, eml_points_into(object[-1], old.start, size));
+        slot = object - 2;
+      } else if (eml_points_into(object[-1], old.start, size)) {
+        slot = object - 1;
+      } else if (top != bottom) {
+        slot = *--top;
+      } else {
+        break;
+      }
+    }
+    if (object > first) mark_words(&old, first, (size_t)(object - first) - 1);
+    if (object - first < 2 * 3) break;
+  }
+  return top;
+}
 
+/* Marks all that the roots and the stack lead to, but for the slots of long objects. */
+static void trace(void) {
+  const struct eml_old old = eml_old;
+  const size_t size = eml_old_size();
+  eml_value *const queue = roots, **top = slots.top, **bottom = slots.start,
+                   **full = slots.end - SHORT_OBJECT;
+  size_t head = 0, tail = root_count, streak = 0;
+  root_count = 0;
+  for (;;) {
+    while (top != bottom && tail - head < QUEUE) {
+      eml_value value = queue[tail++ % QUEUE] = note_pointer(&old, *--top);
+      prefetch_object(value);
+    }
+    if (head == tail) break;
+    eml_value *object = eml_object(queue[head++ % QUEUE]);
+    if (is_marked(&old, object)) continue;
+    if (__builtin_expect(top >= full, 0)) {
+      slots.top = top;
+      if (!grow(&slots)) break;
+      top = slots.top, bottom = slots.start, full = slots.end - SHORT_OBJECT;
+    }
     uint64_t header = *object;
-    size_t words = eml_payload_words(header);
-    if (__builtin_expect(shift + words + 1 < BITS, 1)) *bits |= (((uint64_t)2 << words) - 1) << shift;
-    else mark_span(index, index + words + 1);
-
-    if (header & EML_HEADER_NO_POINTERS) continue;
-    if (__builtin_expect(words > SLICE, 0)) {
-      defer(object, object + 1);
+    if (is_small_record(header)) {
+      uint64_t values = small_record_values(header);
+      size_t words = small_record_words(header);
+      mark_words(&old, object, words);
+      for (size_t i = words; i > 3; i--)
+        top = push_if(top, &object[i], eml_points_into(object[i], old.start, size) & values >> (i - 1));
+      top = push_if(top, &object[3], eml_points_into(object[3], old.start, size) & values >> 2);
+      top = push_if(top, &object[2], eml_points_into(object[2], old.start, size) & values >> 1);
+      top = push_if(top, &object[1], eml_points_into(object[1], old.start, size) & values);
+      streak = (streak + 1) & -(size_t)(words == 2);
+      if (__builtin_expect(streak >= STREAK, 0)) {
+        top = mark_pairs(top);
+        if (top != bottom) streak = 0;
+      }
       continue;
     }
-    if (__builtin_expect(objects.end - top < SLICE, 0)) {
-      objects.top = top;
-      if (!grow(&objects)) break;
-      top = objects.top;
-    }
-    /* The first field is popped first, so the elements of a list do not pile up. */
-    struct eml_chunk *chunk = &eml_old.chunks[index / CHUNK_WORDS];
-    for (size_t i = words; i > 0; i--) {
-      eml_value value = object[i];
-      if (!eml_points_into(value, start, size) || is_raw(header, i - 1)) continue;
-      note_reach(chunk, value);
-      if (value - (uintptr_t)object + NEAR < 2 * NEAR || tail - head == QUEUE) *top++ = eml_object(value);
-      else __builtin_prefetch(queue[tail++ % QUEUE] = eml_object(value));
-    }
+    size_t words = eml_payload_words(header), scanned = eml_min(words, SHORT_OBJECT);
+    mark_words(&old, object, words);
+    if (!eml_may_hold_values(header)) continue;
+    if (words > scanned) defer(object + 1 + scanned, object + 1 + words);
+    uint64_t values = ~eml_raw_words(header);
+    for (size_t i = scanned; i > 0; i--)
+      top = push_if(top, &object[i], eml_points_into(object[i], old.start, size) & values >> (i - 1));
   }
-  objects.top = objects.start;
-}
-
-static void scan_long_object(void) {
-  eml_value *slot = *--long_objects.top, *object = *--long_objects.top;
-  const eml_value *const start = eml_old.start, *end = object + 1 + eml_payload_words(*object);
-  const size_t size = eml_old_size();
-  struct eml_chunk *chunk = &eml_old.chunks[(size_t)(object - start) / CHUNK_WORDS];
-  if (!has_room_for_slice(&objects)) return;
-  eml_value **top = objects.top, **const full = top + SLICE;
-  for (; slot < end; slot++) {
-    if (!eml_points_into(*slot, start, size) || is_raw(*object, (size_t)(slot - object - 1))) continue;
-    if (top == full) {
-      defer(object, slot);
-      break;
-    }
-    note_reach(chunk, *slot);
-    __builtin_prefetch(*top++ = eml_object(*slot));
-  }
-  objects.top = top;
+  slots.top = slots.start;
 }
 
 static void mark_root(eml_value *slot) {
-  if (exhausted || !eml_points_into(*slot, eml_old.start, eml_old_size()) || !has_room_for_slice(&objects))
-    return;
-  __builtin_prefetch(*objects.top++ = eml_object(*slot));
-  if (objects.top - objects.start >= SLICE) scan_objects();
+  if (exhausted || !eml_points_into(*slot, eml_old.start, eml_old_size())) return;
+  prefetch_object(roots[root_count++] = *slot);
+  if (root_count == QUEUE) trace();
 }
 
-bool eml_mark(void) {
+/* The words of an object after the first SHORT_OBJECT are never raw. */
+_Static_assert(64 - EML_HEADER_RAW_SHIFT <= SHORT_OBJECT, "raw fields come early");
+
+static void scan_range(void) {
+  eml_value *end = *--ranges.top, *slot = *--ranges.top;
+  const eml_value *const start = eml_old.start;
+  const size_t size = eml_old_size();
+  eml_value **top = slots.top, **const full = slots.end - SHORT_OBJECT;
+  for (; slot < end && top < full; slot++)
+    if (!eml_is_int(*slot)) top = push_if(top, slot, eml_points_into(*slot, start, size));
+  slots.top = top;
+  if (slot < end) defer(slot, end);
+}
+
+static void finish(void) {
+  for (trace(); ranges.top != ranges.start && !exhausted; trace()) scan_range();
+  ranges.top = ranges.start;
+}
+
+/* Moves the slots that are marked to the front, and returns their end. */
+static eml_value **sort_by_mark(struct eml_slots withheld) {
+  eml_value **end = withheld.start;
+  for (eml_value **entry = end; entry < withheld.end; entry++)
+    if (is_marked(&eml_old, *entry)) eml_swap_slots(entry, end++);
+  return end;
+}
+
+/* The slots were passed over while they held young pointers. */
+static void mark_from(eml_value **entry, eml_value **end) {
+  for (; entry < end && !exhausted && has_room(&slots); entry++)
+    slots.top = push_if(slots.top, *entry, eml_points_into(**entry, eml_old.start, eml_old_size()));
+  if (!exhausted) finish();
+}
+
+bool eml_mark(struct eml_slots withheld) {
   exhausted = false;
-  eml_visit_static_roots(mark_root);
-  eml_visit_frames(mark_root);
-  scan_objects();
-  while (long_objects.top != long_objects.start && !exhausted) {
-    scan_long_object();
-    scan_objects();
+  slots.top = slots.start;
+  if (has_room(&slots)) {
+    eml_visit_static_roots(mark_root);
+    eml_visit_frames(mark_root);
+    finish();
   }
-  long_objects.top = long_objects.start;
+  /* What a live slot leads to may make more of them live. The last round gives them all the benefit of the
+   * doubt. */
+  for (int round = 1; withheld.start < withheld.end; round++) {
+    eml_value **live_end = sort_by_mark(withheld);
+    eml_value **end = round == ROUNDS || exhausted ? withheld.end : live_end;
+    if (end == withheld.start) break;
+    eml_promote_slots((struct eml_slots){withheld.start, end});
+    mark_from(withheld.start, live_end);
+    withheld.start = end;
+  }
   return !exhausted;
 }

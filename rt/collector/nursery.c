@@ -3,7 +3,6 @@
 
 #include "gc.h"
 
-#define FIRST_SIZE (256 * KIB)
 /* Larger objects start in the old generation, which saves copying them. */
 #define LARGE_OBJECT (128 * KIB)
 /* The shares of the slack: under stress all allocation happens in the first, and eml_alloc may use both. */
@@ -24,10 +23,10 @@ static uintptr_t ceiling;
 bool eml_start_nursery(char *window) {
   eml_nursery_mark = (uintptr_t)window + WINDOW / 2;
   region.start = (char *)(eml_nursery_mark - NURSERY_SLACK);
-  if (!eml_resize_region(&region, NURSERY_SLACK + FIRST_SIZE)) return false;
-  eml_nursery_size = FIRST_SIZE;
+  if (!eml_resize_region(&region, NURSERY_SLACK + LEAST_NURSERY)) return false;
+  eml_nursery_size = LEAST_NURSERY;
   eml_reset_nursery(eml_settings.nursery ? eml_min(eml_round_up(eml_settings.nursery, WORD), GIB)
-                                         : FIRST_SIZE);
+                                         : LEAST_NURSERY);
   return true;
 }
 

@@ -5,7 +5,7 @@
 
 struct eml_old eml_old;
 
-enum { OBJECTS, BITMAP, DESTINATIONS, CHUNKS, DIRTY, REGIONS };
+enum { OBJECTS, BITMAP, POINTERS, DESTINATIONS, REACH, DIRTY, REGIONS };
 
 static struct eml_region regions[REGIONS];
 
@@ -13,8 +13,9 @@ static struct eml_region regions[REGIONS];
 static const size_t scale[REGIONS] = {
     [OBJECTS] = 1,
     [BITMAP] = BITS * WORD / sizeof *eml_old.bits,
+    [POINTERS] = BITS * WORD / sizeof *eml_old.pointers,
     [DESTINATIONS] = BITS * WORD / sizeof *eml_old.destinations,
-    [CHUNKS] = CHUNK_WORDS * WORD / sizeof *eml_old.chunks,
+    [REACH] = CHUNK_WORDS * WORD / sizeof *eml_old.reach,
     [DIRTY] = CHUNK_WORDS * WORD / sizeof *eml_old.dirty,
 };
 
@@ -40,8 +41,9 @@ void eml_start_old(char *range, size_t room) {
       .unscanned = start,
       .top = start,
       .bits = (uint64_t *)regions[BITMAP].start,
+      .pointers = (uint64_t *)regions[POINTERS].start,
       .destinations = (eml_value **)regions[DESTINATIONS].start,
-      .chunks = (struct eml_chunk *)regions[CHUNKS].start,
+      .reach = (eml_value *)regions[REACH].start,
       .dirty = (bool *)regions[DIRTY].start,
   };
 }
@@ -63,10 +65,12 @@ bool eml_reserve_old(size_t size) {
   return needed <= capacity || resize(needed + eml_old_size() / 8) || resize(needed);
 }
 
-void eml_trim_old(size_t size) {
+void eml_trim_old(size_t size, size_t spare) {
   /* Pages that are given back must be cleared again, so a heap that merely fluctuates keeps them. */
   size_t needed = eml_old_size() + size + MARGIN;
-  if (capacity > 3 * needed + 16 * MIB) resize(needed + needed / 2);
+  if (capacity <= 3 * needed + 2 * spare + 16 * MIB) return;
+  resize(needed + needed / 2);
+  eml_reserve_old(size + spare);
 }
 
 void eml_skip_scan(eml_value object) {
@@ -75,5 +79,6 @@ void eml_skip_scan(eml_value object) {
 
 void eml_clear_marks(size_t words) {
   memset(eml_old.bits, 0, (words / BITS + 1) * sizeof *eml_old.bits);
-  memset(eml_old.chunks, 0, (words / CHUNK_WORDS + 1) * sizeof *eml_old.chunks);
+  memset(eml_old.pointers, 0, (words / BITS + 1) * sizeof *eml_old.pointers);
+  memset(eml_old.reach, 0, (words / CHUNK_WORDS + 1) * sizeof *eml_old.reach);
 }

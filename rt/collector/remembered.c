@@ -24,6 +24,15 @@ void eml_spill_remembered(void) {
   eml_remembered_next = buffer;
 }
 
+struct eml_slots eml_withhold_remembered(void) {
+  eml_value **end = eml_remembered_next, **others = buffer;
+  if (spilled_old) return (struct eml_slots){end, end};
+  for (eml_value **entry = buffer; entry < end; entry++)
+    if (*entry < eml_old.start || *entry >= eml_old.top) eml_swap_slots(entry, others++);
+  eml_remembered_next = others;
+  return (struct eml_slots){others, end};
+}
+
 static void drain_chunk(size_t chunk, eml_visitor *visit) {
   for (size_t i = chunk * (CHUNK_WORDS / BITS); i < (chunk + 1) * (CHUNK_WORDS / BITS); i++) {
     for (uint64_t bits = eml_old.bits[i]; bits; bits &= bits - 1)
@@ -38,7 +47,10 @@ void eml_drain_remembered(eml_visitor *visit) {
   if (spilled_old)
     for (size_t chunk = 0, last = eml_old_words() / CHUNK_WORDS; chunk <= last; chunk++)
       if (eml_old.dirty[chunk]) drain_chunk(chunk, visit);
-  for (eml_value **entry = buffer; entry < eml_remembered_next; entry++) visit(*entry);
+  for (eml_value **entry = buffer; entry < eml_remembered_next; entry++) {
+    if (eml_remembered_next - entry > 16) __builtin_prefetch(entry[16]);
+    visit(*entry);
+  }
   eml_remembered_next = buffer;
   spilled_old = spilled_static = false;
 }

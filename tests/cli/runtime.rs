@@ -55,6 +55,26 @@ fn ten_gigabytes_of_garbage_stay_under_fifty_megabytes() {
 }
 
 #[test]
+fn the_dead_head_of_a_queue_does_not_promote_its_tail() {
+    let program = r#"
+        datatype cell = Cell of int * cell option ref
+        fun grow (0, Cell (n, _)) = n
+          | grow (n, Cell (_, next)) = let val last = Cell (n, ref NONE) in next := SOME last; grow (n - 1, last) end
+        val () = print (Int.toString (grow (10000000, Cell (0, ref NONE))))"#;
+    let report = built(program).shell("EML_GC_STATS=1 ./main").prints("1").stderr;
+    assert!(statistic(&report, "promoted") < statistic(&report, "allocated") / 10.0, "{report}");
+}
+
+#[test]
+fn a_program_that_keeps_little_has_a_small_heap() {
+    let program = r#"
+        fun loop (0, sum) = sum | loop (n, sum) = loop (n - 1, sum + length (rev (List.tabulate (50, ref))))
+        val () = print (Int.toString (loop (200000, 0)))"#;
+    let report = built(program).shell("EML_GC_STATS=1 ./main").prints("10000000").stderr;
+    assert!(statistic(&report, "largest nursery") + statistic(&report, "largest old heap") < 1.0, "{report}");
+}
+
+#[test]
 fn large_garbage_is_reclaimed_too() {
     let program = r#"
         val last = ref (Array.array (1, 0.0))

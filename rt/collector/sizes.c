@@ -1,0 +1,52 @@
+/* Decides how large each generation should be. Memory is taken only when work already done shows that it will
+ * save time, so a program that keeps little stays small. */
+#include "gc.h"
+
+/* The nursery grows while more than one part in the first survives, and shrinks when less than one in the
+ * second does. */
+#define MUCH_SURVIVES 24
+#define LITTLE_SURVIVES 256
+/* Whatever is live, it may grow to the first size. It never passes the second. */
+#define MEDIUM_NURSERY (4 * MIB)
+#define LARGE_NURSERY (64 * MIB)
+
+/* The old generation's room when nothing is live. */
+#define LEAST_ROOM (256 * KIB)
+/* A small heap gives each generation this many times its live data, up to the modest size. */
+#define SMALL_HEAP_FACTOR 4
+#define MODEST_SIZE (8 * MIB)
+
+struct eml_sizes eml_sizes = {MEDIUM_NURSERY, LEAST_ROOM, LEAST_ROOM};
+
+/* A larger nursery gives objects more time to die, and a smaller one stays in the cache. */
+size_t eml_resize_nursery(size_t size, size_t used, size_t work) {
+  static size_t all_used, all_work;
+  all_used += used;
+  all_work += work;
+  if (all_work < size && all_used < 2 * MUCH_SURVIVES * size) return size;
+  if (all_work > all_used / MUCH_SURVIVES) size *= 2;
+  else if (all_work < all_used / LITTLE_SURVIVES) size = eml_max(size / 2, LEAST_NURSERY);
+  all_used = all_work = 0;
+  return size;
+}
+
+/* The work of a major collection is in proportion to the live data and the roots, so the room between two is
+ * too. */
+void eml_resize_after_major(size_t live, size_t freed, size_t roots) {
+  static size_t last_live, recent_work, all_freed;
+  /* Data that the last collection did not find counts for less, as it may be a passing peak. */
+  size_t work = live + roots, room = work / 2 + eml_min(live, last_live) * 2 / 3 + MEDIUM_NURSERY;
+  last_live = live;
+  eml_sizes.major_work = work;
+  /* A small heap's live data swings widely with the moment of the collection. */
+  recent_work = eml_max(work, eml_min(recent_work - recent_work / 4, 2 * work + MIB));
+  size_t small_room = SMALL_HEAP_FACTOR * recent_work;
+  /* What dies in the old generation might have died in a larger nursery, so a long run of that earns one. */
+  all_freed += freed;
+  size_t earned = eml_min(MODEST_SIZE + all_freed / 32, MEDIUM_NURSERY + small_room);
+
+  size_t share = eml_min(room / 3, LARGE_NURSERY);
+  eml_sizes.nursery = eml_max(share, eml_min(earned, LARGE_NURSERY));
+  eml_sizes.old =
+      live + eml_max(room - eml_max(share, MEDIUM_NURSERY), eml_min(LEAST_ROOM + small_room, MODEST_SIZE));
+}
