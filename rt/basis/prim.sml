@@ -19,6 +19,11 @@ struct
   val assign = _prim "assign" : 'a ref * 'a -> unit;
   val exnName = _prim "exn_name" : exn -> string;
 
+  (* The overloaded operators, for a functor to bind at a type that is numeric in each application. *)
+  val add = _prim "add" : 'a * 'a -> 'a;
+  val subtract = _prim "subtract" : 'a * 'a -> 'a;
+  val multiply = _prim "multiply" : 'a * 'a -> 'a;
+
   (* These raise Div, and the quotients raise Overflow. *)
   val intQuot = _prim "int_quot" : int * int -> int;
   val intRem = _prim "int_rem" : int * int -> int;
@@ -45,6 +50,7 @@ struct
   val wordToWord64X = _prim "word_to_word64_signed" : word -> word64;
   (* Drops the top bit. *)
   val word64ToWord = _prim "word64_to_word" : word64 -> word;
+  val word64SwapBytes = _prim "word64_swap_bytes" : word64 -> word64;
 
   (* IEEE equality: false for a NaN. *)
   val realEqual = _prim "real_equal" : real * real -> bool;
@@ -77,6 +83,13 @@ struct
   val bytesSubUnchecked = _prim "byte_sub_unchecked" : bytes * int -> char;
   val bytesUpdate = _prim "byte_update" : bytes * int * char -> unit;
   val bytesUpdateUnchecked = _prim "byte_update_unchecked" : bytes * int * char -> unit;
+  (* Little-endian words, at an offset in bytes that is not checked. *)
+  val bytesLoad16 = _prim "bytes_load16" : bytes * int -> word64;
+  val bytesLoad32 = _prim "bytes_load32" : bytes * int -> word64;
+  val bytesLoad64 = _prim "bytes_load64" : bytes * int -> word64;
+  val bytesStore16 = _prim "bytes_store16" : bytes * int * word64 -> unit;
+  val bytesStore32 = _prim "bytes_store32" : bytes * int * word64 -> unit;
+  val bytesStore64 = _prim "bytes_store64" : bytes * int * word64 -> unit;
   (* In place: the array must not be written again. *)
   val arrayFreeze = _prim "freeze" : 'a array -> 'a vector;
   val bytesFreeze = _prim "freeze" : bytes -> string;

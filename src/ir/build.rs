@@ -216,6 +216,7 @@ impl Builder {
             Rep::Value => Op::Fill,
             Rep::Tagged => Op::Store(CType::Value),
             Rep::Bits => Op::Store(CType::I64),
+            Rep::Half => unreachable!("no object holds half a word"),
             Rep::F64 => Op::Store(CType::F64),
             Rep::F32 => Op::Store(CType::F32),
         };
@@ -289,6 +290,7 @@ impl Width {
         match self {
             Width::Tagged => Rep::Tagged,
             Width::Bits => Rep::Bits,
+            Width::Half => Rep::Half,
         }
     }
 }

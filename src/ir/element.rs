@@ -56,6 +56,7 @@ impl Element {
         match rep {
             Rep::Value | Rep::Tagged => Element::Uniform,
             Rep::Bits => Element::Packed(CType::I64),
+            Rep::Half => unreachable!("no object holds half a word"),
             Rep::F64 => Element::Real,
             Rep::F32 => Element::Packed(CType::F32),
         }

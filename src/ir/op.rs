@@ -102,6 +102,8 @@ pub enum Width {
     Tagged,
     /// 64 raw bits.
     Bits,
+    /// 32 raw bits. It has no division, and a shift count may be up to 62.
+    Half,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -157,6 +159,13 @@ pub enum Conversion {
     UntagUnsigned,
     /// `Bits` to `Tagged`, dropping the top bit.
     Tag,
+    /// Any integer to `Half`, dropping the other bits.
+    Halve,
+    /// `Half` to `Bits`, extending the sign or with zero.
+    Extend,
+    ExtendUnsigned,
+    /// `Bits` to the same eight bytes in the opposite order.
+    SwapBytes,
     /// Signed `Bits` to the nearest real of the result's precision.
     IntToReal,
     /// A real to signed `Bits`, towards zero. Out of range the result is unspecified.

@@ -29,6 +29,7 @@ fn letter(rep: Rep) -> char {
         Rep::Value => 'v',
         Rep::Tagged => 't',
         Rep::Bits => 'b',
+        Rep::Half => 'h',
         Rep::F64 => 'd',
         Rep::F32 => 'f',
     }
@@ -74,7 +75,11 @@ impl Display for Layout {
 
 impl Display for Op {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let suffix = |width| if width == Width::Bits { "64" } else { "" };
+        let suffix = |width| match width {
+            Width::Tagged => "",
+            Width::Bits => "64",
+            Width::Half => "32",
+        };
         match self {
             Op::Integer(width, op) => write!(f, "{op:?}{}", suffix(*width)),
             Op::Compare(width, cond) => write!(f, "{cond:?}{}", suffix(*width)),

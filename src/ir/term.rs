@@ -240,6 +240,7 @@ impl Atom {
             Rep::Bits => Atom::Bits(0),
             Rep::F64 => Atom::F64(0),
             Rep::F32 => Atom::F32(0),
+            Rep::Half => unreachable!("half a word has no constants"),
         }
     }
 

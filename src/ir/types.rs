@@ -80,7 +80,7 @@ impl IrType {
     /// What a representation alone says, of a value or of the box that holds it.
     pub fn of_rep(rep: Rep) -> Self {
         match rep {
-            Rep::Value => Self::ANY,
+            Rep::Value | Rep::Half => Self::ANY,
             Rep::Tagged => Self::some(Sort::Tagged, 0),
             Rep::Bits => Self::some(Sort::Word, 64),
             Rep::F64 => Self::REAL,

@@ -71,7 +71,7 @@ impl ObjectHeader {
         match number {
             Rep::Bits => Self::SIGNED,
             Rep::F32 => 1 << Self::NARROW_SHIFT,
-            Rep::Value | Rep::Tagged | Rep::F64 => 0,
+            _ => 0,
         }
     }
 

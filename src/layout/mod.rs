@@ -25,6 +25,8 @@ pub enum Rep {
     Tagged,
     /// 64 raw bits: an `Int64.int`, a `Word64.word` or a C pointer.
     Bits,
+    /// The low 32 bits of an integer, raw. Only the last pass makes these, and no object holds one.
+    Half,
     F64,
     F32,
 }

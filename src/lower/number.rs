@@ -104,8 +104,11 @@ impl Fixed {
 
     /// Raises `Overflow` unless a narrow integer is in range.
     fn in_range(self, b: &mut Builder, value: Atom) -> Atom {
-        let holds = within(b, value, 1 << (self.0 - 1), 1 << self.0);
-        b.effect(Op::Check(Fault::Overflow), &[holds]);
+        let limit = 1 << (self.0 - 1);
+        for (low, high) in [(value, Atom::Int(limit - 1)), (Atom::Int(-limit), value)] {
+            let holds = b.compare(Width::Tagged, Cond::Le, low, high);
+            b.effect(Op::Check(Fault::Overflow), &[holds]);
+        }
         value
     }
 

@@ -47,6 +47,16 @@ impl Lowerer<'_> {
             let first = l.raw_numbers(&args, &shapes)[0];
             chain.iter().fold(first, |value, &(conversion, rep)| l.b.convert(conversion, value, rep))
         };
+        let overloaded = |l: &mut Self, operator| {
+            let shape = l.shape(range);
+            number::overloaded(&mut l.b, operator, shape, &args)
+        };
+        let access = |l: &mut Self, op| {
+            let mut args = l.raw_numbers(&args, &shapes);
+            args[1] = l.b.convert(Conversion::Untag, args[1], Rep::Bits);
+            let rep = if matches!(op, Op::Load(_)) { Rep::Bits } else { Rep::Tagged };
+            l.b.op(op, &args, rep)
+        };
         match primitive {
             Ref => self.new_ref(args[0], domain),
             Equal => self.equality(Cond::Eq, shapes[0], args[0], args[1]),
@@ -67,6 +77,9 @@ impl Lowerer<'_> {
                 self.b.op(Op::GetRef(Element::Uniform), &[tag], Rep::Value)
             }
 
+            NumberAdd => overloaded(self, Operator::Add),
+            NumberSub => overloaded(self, Operator::Sub),
+            NumberMul => overloaded(self, Operator::Mul),
             IntQuot => divide(self, 63, IntOp::Quot),
             IntRem => divide(self, 63, IntOp::Rem),
             Int64Quot => divide(self, 64, IntOp::Quot),
@@ -89,6 +102,7 @@ impl Lowerer<'_> {
             WordToWord64 => convert(self, &[(Conversion::UntagUnsigned, Rep::Bits)]),
             WordToWord64Signed => convert(self, &[UNTAG]),
             Word64ToWord => convert(self, &[TAG]),
+            Word64SwapBytes => convert(self, &[(Conversion::SwapBytes, Rep::Bits)]),
 
             RealEqual => real(self, Op::CompareReal(Cond::Eq), Rep::Tagged),
             RealSqrt => real(self, Op::Real(RealOp::Sqrt), Rep::F64),
@@ -124,6 +138,12 @@ impl Lowerer<'_> {
                 self.b.effect(Op::Set(Element::Byte), &args);
                 Atom::UNIT
             }
+            BytesLoad16 => access(self, Op::Load(CType::U16)),
+            BytesLoad32 => access(self, Op::Load(CType::U32)),
+            BytesLoad64 => access(self, Op::Load(CType::I64)),
+            BytesStore16 => access(self, Op::Store(CType::U16)),
+            BytesStore32 => access(self, Op::Store(CType::U32)),
+            BytesStore64 => access(self, Op::Store(CType::I64)),
             Freeze => self.b.op(Op::Freeze, &args, Rep::Value),
         }
     }

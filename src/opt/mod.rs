@@ -7,6 +7,7 @@ mod contify;
 mod crowd;
 mod equality;
 mod globalise;
+mod halves;
 mod holes;
 mod join_params;
 mod knowledge;
@@ -109,6 +110,10 @@ pub fn optimise(
     record("offer", &module.types, &definitions);
     definitions.iter_mut().for_each(|definition| crowd::run(&mut definition.function));
     record("crowd", &module.types, &definitions);
+    if options.optimise {
+        definitions.iter_mut().for_each(|definition| halves::run(&mut definition.function));
+        record("halves", &module.types, &definitions);
+    }
     module.items = vec![Item::Functions(definitions)];
     if options.verify
         && let Err(fault) = ir::check(&module)

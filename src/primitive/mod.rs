@@ -35,6 +35,9 @@ named! {
         Assign "assign"
         ExnName "exn_name"
 
+        NumberAdd "add"
+        NumberSub "subtract"
+        NumberMul "multiply"
         IntQuot "int_quot"
         IntRem "int_rem"
         Int64Quot "int64_quot"
@@ -57,6 +60,7 @@ named! {
         WordToWord64 "word_to_word64"
         WordToWord64Signed "word_to_word64_signed"
         Word64ToWord "word64_to_word"
+        Word64SwapBytes "word64_swap_bytes"
 
         RealEqual "real_equal"
         RealSqrt "real_sqrt"
@@ -81,6 +85,12 @@ named! {
         ByteSubUnchecked "byte_sub_unchecked"
         ByteUpdate "byte_update"
         ByteUpdateUnchecked "byte_update_unchecked"
+        BytesLoad16 "bytes_load16"
+        BytesLoad32 "bytes_load32"
+        BytesLoad64 "bytes_load64"
+        BytesStore16 "bytes_store16"
+        BytesStore32 "bytes_store32"
+        BytesStore64 "bytes_store64"
         Freeze "freeze"
     }
 }

@@ -21,9 +21,9 @@ struct
        fun narrow n = fromInt (Wide.toInt n))
   open Common
 
-  fun a + b = fromInt (Int.+ (toInt a, toInt b))
-  fun a - b = fromInt (Int.- (toInt a, toInt b))
-  fun a * b = fromInt (Int.* (toInt a, toInt b))
+  val op + : int * int -> int = Prim.add
+  val op - : int * int -> int = Prim.subtract
+  val op * : int * int -> int = Prim.multiply
   fun a div b = fromInt (Int.div (toInt a, toInt b))
   fun a mod b : int = Prim.cast (Int.mod (toInt a, toInt b))
   fun quot (a, b) = fromInt (Int.quot (toInt a, toInt b))

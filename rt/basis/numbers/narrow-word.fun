@@ -36,9 +36,9 @@ struct
        fun fromLarge w = wrap (Word.fromLarge w))
   open Common
 
-  fun a + b = wrap (Word.+ (widen a, widen b))
-  fun a - b = wrap (Word.- (widen a, widen b))
-  fun a * b = wrap (Word.* (widen a, widen b))
+  val op + : word * word -> word = Prim.add
+  val op - : word * word -> word = Prim.subtract
+  val op * : word * word -> word = Prim.multiply
   fun a div b = exact (Word.div (widen a, widen b))
   fun a mod b = exact (Word.mod (widen a, widen b))
 end

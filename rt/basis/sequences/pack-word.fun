@@ -7,36 +7,28 @@ struct
   fun start (array, i) =
     if Range.below (i, Word8Array.length array div bytesPerElem) then i * bytesPerElem else raise Subscript
 
-  (* Where the byte of weight 256^k lies. *)
-  fun place (at, k) = Prim.intAddUnchecked (at, if isBigEndian then bytesPerElem - 1 - k else k)
+  val spare = Word.fromInt (64 - 8 * bytesPerElem)
 
-  (* The bytes are written out, not looped over, so that each size compiles to straight code. *)
+  (* Between the low bytes of a word and the little-endian form of what is stored. *)
+  fun inOrder word = if isBigEndian then Word64.>> (Prim.word64SwapBytes word, spare) else word
+
   fun subArr (array, i) =
     let
-      val at = start (array, i)
-      fun one k = Word8.toLarge (Word8Storage.arrayGet (array, place (at, k)))
-      fun two k = Word64.orb (one k, Word64.<< (one (k + 1), 0w8))
-      fun four k = Word64.orb (two k, Word64.<< (two (k + 2), 0w16))
+      val place = (Prim.cast array, start (array, i))
+      val word =
+        case bytesPerElem of 2 => Prim.bytesLoad16 place | 4 => Prim.bytesLoad32 place | _ => Prim.bytesLoad64 place
     in
-      case bytesPerElem of 2 => two 0 | 4 => four 0 | _ => Word64.orb (four 0, Word64.<< (four 4, 0w32))
+      inOrder word
     end
 
-  fun subArrX (array, i) =
-    let val spare = Word.fromInt (64 - 8 * bytesPerElem) in Word64.~>> (Word64.<< (subArr (array, i), spare), spare) end
-
+  fun subArrX (array, i) = Word64.~>> (Word64.<< (subArr (array, i), spare), spare)
   fun subVec (vector, i) = subArr (Word8Storage.thaw vector, i)
   fun subVecX (vector, i) = subArrX (Word8Storage.thaw vector, i)
 
   fun update (array, i, word) =
     let
-      val at = start (array, i)
-      fun one (k, w) = Word8Storage.arraySet (array, place (at, k), Word8.fromLarge w)
-      fun two (k, w) = (one (k, w); one (k + 1, Word64.>> (w, 0w8)))
-      fun four (k, w) = (two (k, w); two (k + 2, Word64.>> (w, 0w16)))
+      val store = (Prim.cast array, start (array, i), inOrder word)
     in
-      case bytesPerElem of
-        2 => two (0, word)
-      | 4 => four (0, word)
-      | _ => (four (0, word); four (4, Word64.>> (word, 0w32)))
+      case bytesPerElem of 2 => Prim.bytesStore16 store | 4 => Prim.bytesStore32 store | _ => Prim.bytesStore64 store
     end
 end

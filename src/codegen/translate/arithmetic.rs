@@ -11,7 +11,9 @@ use crate::layout::header;
 impl Translator<'_> {
     pub(super) fn tag(&mut self, value: Value) -> Value {
         let doubled = self.at.ins().ishl_imm_u(value, 1);
-        self.at.ins().iadd_imm_s(doubled, 1)
+        let tagged = self.at.ins().iadd_imm_s(doubled, 1);
+        self.tagged_from.insert(tagged, value);
+        tagged
     }
 
     /// Tags a narrow flag or tag, which a branch on `var` can then use as it is.
@@ -22,7 +24,7 @@ impl Translator<'_> {
     }
 
     /// The number that `atom` stands for.
-    fn number(&mut self, atom: Atom, signed: bool) -> Value {
+    pub(super) fn number(&mut self, atom: Atom, signed: bool) -> Value {
         if let Atom::Int(value) = atom {
             return self.word(if signed { value } else { value & i64::MAX });
         }
@@ -32,6 +34,7 @@ impl Translator<'_> {
         let value = self.value(atom);
         match (atom.rep(), signed) {
             (Rep::Bits, _) => value,
+            _ if let Some(short) = self.short_number(value, signed) => short,
             (_, true) => self.at.ins().sshr_imm_u(value, 1),
             (_, false) => self.at.ins().ushr_imm_u(value, 1),
         }
@@ -50,6 +53,9 @@ impl Translator<'_> {
         let commutes =
             matches!(op, IntOp::Add | IntOp::AddChecked | IntOp::Mul | IntOp::MulChecked | IntOp::Xor);
         let (a, b) = if commutes && a.var().is_none() { (b, a) } else { (a, b) };
+        if width == Width::Half {
+            return self.half(op, a, b);
+        }
         let is_tagged = width == Width::Tagged;
         let even = match op {
             IntOp::AddChecked | IntOp::SubChecked => return self.checked_sum(op, a, b),
@@ -105,7 +111,7 @@ impl Translator<'_> {
     }
 
     /// `compute` gives a result and whether it overflowed.
-    fn checked(&mut self, compute: impl FnOnce(&mut FuncCursor) -> (Value, Value)) -> Value {
+    pub(super) fn checked(&mut self, compute: impl FnOnce(&mut FuncCursor) -> (Value, Value)) -> Value {
         let (result, overflowed) = compute(&mut self.at);
         self.fault(overflowed, true, Fault::Overflow);
         result
@@ -164,9 +170,15 @@ impl Translator<'_> {
         if matches!(conversion, Conversion::Untag | Conversion::UntagUnsigned) {
             return self.number(atom, conversion == Conversion::Untag);
         }
+        if conversion == Conversion::Halve {
+            return self.halve(atom);
+        }
         let value = self.value(atom);
         let as_is = MemFlagsData::new();
         match (conversion, atom.rep(), to) {
+            (Conversion::Extend, ..) => self.at.ins().sextend(WORD, value),
+            (Conversion::ExtendUnsigned, ..) => self.at.ins().uextend(WORD, value),
+            (Conversion::SwapBytes, ..) => self.at.ins().bswap(value),
             (Conversion::IntToReal, ..) => self.at.ins().fcvt_from_sint(type_of(to), value),
             (Conversion::RealToInt, ..) => self.at.ins().fcvt_to_sint_sat(WORD, value),
             (Conversion::Resize, _, Rep::F64) => self.at.ins().fpromote(types::F64, value),

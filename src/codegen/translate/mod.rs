@@ -12,6 +12,7 @@ mod elements;
 mod equality;
 mod flat;
 mod foreign;
+mod half;
 mod heap;
 mod liveness;
 mod looping;
@@ -175,6 +176,7 @@ fn build(
         loc: Loc::default(),
         callees: FxHashMap::default(),
         untagged: FxHashMap::default(),
+        tagged_from: FxHashMap::default(),
         edges: FxHashMap::default(),
         loops: FxHashMap::default(),
         faults: FxHashMap::default(),
@@ -210,6 +212,8 @@ struct Translator<'a> {
     callees: FxHashMap<(Target, Signature), clif::FuncRef>,
     /// Booleans and tags as they were before tagging, which is how a branch wants them.
     untagged: FxHashMap<Var, Value>,
+    /// What each value that was just tagged was before.
+    tagged_from: FxHashMap<Value, Value>,
     /// The jumps so far to each join point whose body is still to come.
     edges: FxHashMap<Label, Vec<Edge>>,
     /// The first block of each loop being translated.
@@ -349,6 +353,7 @@ impl Translator<'_> {
 fn type_of(rep: Rep) -> Type {
     match rep {
         Rep::Value | Rep::Tagged | Rep::Bits => WORD,
+        Rep::Half => types::I32,
         Rep::F64 => types::F64,
         Rep::F32 => types::F32,
     }

@@ -18,7 +18,7 @@ pub fn c_accepts(signature: &CSignature, args: &[Rep], result: Rep) -> bool {
 
 /// Whether the operation maps these representations to that one.
 pub fn accepts(op: &Op, args: &[Rep], result: Rep) -> bool {
-    use Rep::{Bits, F32, F64, Value as Word};
+    use Rep::{Bits, F32, F64, Half, Value as Word};
     let is = |params: &[Rep], gives: Rep| all_agree(args, params) && agree(result, gives);
     let for_a_real = |test: &dyn Fn(Rep) -> bool| test(F64) || test(F32);
     let for_a_base = |test: &dyn Fn(Rep) -> bool| test(Bits) || test(Word);
@@ -35,6 +35,9 @@ pub fn accepts(op: &Op, args: &[Rep], result: Rep) -> bool {
         Op::CompareReal(_) => for_a_real(&|real| is(&[real; 2], Word)),
         Op::Convert(Conversion::Untag | Conversion::UntagUnsigned) => is(&[Word], Bits),
         Op::Convert(Conversion::Tag) => is(&[Bits], Word),
+        Op::Convert(Conversion::Halve) => [Word, Bits, Half].iter().any(|&from| is(&[from], Half)),
+        Op::Convert(Conversion::Extend | Conversion::ExtendUnsigned) => is(&[Half], Bits),
+        Op::Convert(Conversion::SwapBytes) => is(&[Bits], Bits),
         Op::Convert(Conversion::IntToReal) => for_a_real(&|real| is(&[Bits], real)),
         Op::Convert(Conversion::RealToInt) => for_a_real(&|real| is(&[real], Bits)),
         Op::Convert(Conversion::Resize) => is(&[F32], F64) || is(&[F64], F32),

@@ -312,13 +312,16 @@ impl Simplifier<'_> {
             Op::Length => Range { low: 0, high: MAX_LENGTH },
             Op::Get(Element::Byte) => Range { low: 0, high: u8::MAX.into() },
             Op::Get(Element::Packed(number)) | Op::Load(number) if Element::Packed(number).is_narrow() => {
-                let count = 1 << (8 * number.bytes());
-                let low = if number.is_signed() { -count / 2 } else { 0 };
-                Range { low, high: low + count - 1 }
+                Range::of_bits(8 * number.bytes(), number.is_signed())
             }
             Op::NewArray(_) => {
                 let length = (Op::Length, Atoms::from_slice(&[var.into()]), Rep::Value);
                 return self.scope.remember(length, args[0]);
+            }
+            Op::Freeze => {
+                let length = |sequence| (Op::Length, Atoms::from_slice(&[sequence]), Rep::Value);
+                let Some(known) = self.scope.lookup(&length(args[0])) else { return };
+                return self.scope.remember(length(var.into()), known);
             }
             Op::Convert(Conversion::Untag) => range(0),
             Op::Convert(Conversion::UntagUnsigned) if range(0).low >= 0 => range(0),

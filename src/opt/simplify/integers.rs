@@ -7,6 +7,7 @@ pub fn atom(width: Width, value: i64) -> Atom {
     match width {
         Width::Tagged => Atom::Int(value << 1 >> 1),
         Width::Bits => Atom::Bits(value as u64),
+        Width::Half => unreachable!("nothing is simplified after `halves`"),
     }
 }
 

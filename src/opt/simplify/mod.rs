@@ -7,10 +7,10 @@ mod branches;
 mod calls;
 mod elements;
 mod fold;
-mod integers;
+pub(super) mod integers;
 mod joins;
 mod reals;
-mod scope;
+pub(super) mod scope;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -191,6 +191,10 @@ impl Simplifier<'_> {
     fn replace(&mut self, params: &[Var], args: &[Atom]) {
         for (&param, &arg) in params.iter().zip(args) {
             self.replaced[param] = Some(arg.seen_as(param.ty));
+            // A conversion will hide the type.
+            if let Some(bounds) = scope::Range::of_type(param.ty) {
+                self.scope.narrow(arg, bounds);
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Atom, Atoms, Op, Rep, Var};
+use crate::ir::{Atom, Atoms, IrType, Op, Rep, Sort, Var};
 use crate::opt::names::Table;
 
 /// Inclusive bounds.
@@ -23,6 +23,24 @@ impl Range {
 
     pub fn of(rep: Rep) -> Range {
         if rep == Rep::Bits { Range::BITS } else { Range::TAGGED }
+    }
+
+    /// The values of a type that is narrower than `int`.
+    pub fn of_type(ty: IrType) -> Option<Range> {
+        match (ty.sort, ty.width) {
+            (Sort::Char, _) => Some(Range::of_bits(8, false)),
+            (Sort::Int | Sort::Word, 1..=32) => Some(Range::of_bits(ty.width.into(), ty.sort == Sort::Int)),
+            _ => None,
+        }
+    }
+
+    pub const fn of_bits(bits: i32, is_signed: bool) -> Range {
+        let low = if is_signed { -1 << (bits - 1) } else { 0 };
+        Range { low, high: low + (1 << bits) - 1 }
+    }
+
+    pub fn is_within(self, other: Range) -> bool {
+        other.low <= self.low && self.high <= other.high
     }
 
     pub fn contains(self, value: i64) -> bool {
@@ -98,7 +116,10 @@ impl Scope {
 
     /// The bounds of an atom that is an integer.
     pub fn range(&self, atom: Atom) -> Range {
-        self.known_range(atom).unwrap_or(Range::of(atom.rep()))
+        let known = self.known_range(atom).unwrap_or(Range::of(atom.rep()));
+        let typed = Range::of_type(atom.ty())
+            .map(|it| Range { low: it.low.max(known.low), high: it.high.min(known.high) });
+        typed.filter(|it| it.low <= it.high).unwrap_or(known)
     }
 
     /// Records that `atom` is an integer within `bounds`.

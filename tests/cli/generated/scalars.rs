@@ -223,6 +223,10 @@ fn is_int(scalar: Scalar) -> bool {
     matches!(scalar, Scalar::Int(_) | Scalar::IntInf)
 }
 
+fn is_fixed_int(scalar: Scalar) -> bool {
+    matches!(scalar, Scalar::Int(_))
+}
+
 fn is_word(scalar: Scalar) -> bool {
     matches!(scalar, Scalar::Word(_))
 }
@@ -279,6 +283,15 @@ pub static OPERATIONS: &[Operation] = &[
     closed("%.quot ($, 2)", is_int, |x| Ok(Whole(x.whole(0) / 2))),
     closed("%.rem ($, ~5)", is_int, |x| Ok(Whole(x.whole(0) % -5))),
     closed("%.max ($, $)", is_int, |x| Ok(Whole(x.whole(0).max(x.whole(1))))),
+    closed("foldl (fn (n, sum) => if n < sum then sum - n else sum + n) ($) [$, $]", is_fixed_int, |x| {
+        let step = |sum, n| if n < sum { sum - n } else { sum + n };
+        let first = step(x.whole(0), x.whole(1));
+        x.scalar.fit(Whole(first)).map(|_| Whole(step(first, x.whole(2))))
+    }),
+    closed("(fn (a, b) => %.+ (%.* (a, b), %.- (a, 1))) ($, $)", is_fixed_int, |x| {
+        let (product, less) = (x.whole(0) * x.whole(1), x.whole(0) - 1);
+        x.scalar.fit(Whole(product)).and(x.scalar.fit(Whole(less))).map(|_| Whole(product + less))
+    }),
     to_int("%.toInt ($ mod 101)", is_int, |x| Ok(Whole(x.whole(0).rem_euclid(101)))),
     to_int("%.toInt $", is_int, |x| Ok(Whole(x.whole(0)))),
 
@@ -295,6 +308,23 @@ pub static OPERATIONS: &[Operation] = &[
     closed("%.<< ($, Word.fromInt (? mod 70))", is_word, |x| Ok(Whole(x.whole(0) << x.whole(1).rem_euclid(70)))),
     closed("%.>> ($, Word.fromInt (? mod 70))", is_word, |x| Ok(Whole(x.whole(0) >> x.whole(1).rem_euclid(70)))),
     closed("%.~>> ($, Word.fromInt (? mod 70))", is_word, |x| Ok(Whole(x.signed() >> x.whole(1).rem_euclid(70)))),
+    closed("(fn w => %.orb (%.<< (w, 0w5), %.>> (w, Word.fromInt (%.wordSize - 5)))) ($)", is_word, |x| {
+        Ok(Whole(x.whole(0) << 5 | x.whole(0) >> (x.scalar.bits() - 5)))
+    }),
+    closed("foldl (fn (w, h) => if w < h then %.xorb (h, w) * 0w31 else h + %.>> (w, 0w3)) ($) [$, $]", is_word, |x| {
+        let step = |h: i128, w| (if w < h { (h ^ w) * 31 } else { h + (w >> 3) }) & ((1 << x.scalar.bits()) - 1);
+        Ok(Whole(step(step(x.whole(0), x.whole(1)), x.whole(2))))
+    }),
+    closed("%.>> (%.andb ($ * 0wx65 - %.<< ($, 0w9), %.fromLarge 0wxFFFFFFFF), 0w2)", is_word, |x| {
+        Ok(Whole(((x.whole(0) * 0x65 - (x.whole(1) << 9)) & ((1 << x.scalar.bits().min(32)) - 1)) >> 2))
+    }),
+    closed("%.fromLarge (Word32.toLargeX (Word32.fromLarge (%.toLarge ($))))", is_word, |x| Ok(Whole(signed(x.whole(0), 32)))),
+    closed(
+        "(fn w => let val a = Word8Array.array (9, 0w0) in PackWord32Big.update (a, 1, %.toLarge w); \
+         %.fromLarge (PackWord16Little.subArrX (a, 3)) end) ($)",
+        is_word,
+        |x| Ok(Whole(((x.whole(0) as i16).swap_bytes()).into())),
+    ),
     to_int("%.toIntX (%.~>> ($, 0w1)) mod 1000", is_word, |x| Ok(Whole((x.signed() >> 1).rem_euclid(1000)))),
     to_int("%.toInt (%.>> ($, 0w1))", is_word, |x| Ok(Whole(x.whole(0) >> 1))),
 
@@ -328,6 +358,11 @@ pub static OPERATIONS: &[Operation] = &[
     }),
     closed("Int.toString ?", |it| it == Scalar::String, |x| Ok(Text(Scalar::INT.shown(&x.values[0]).into()))),
     to_int("size $", |it| it == Scalar::String, |x| Ok(Whole(x.text(0).len() as i128))),
+
+    closed("Array.sub (Array.array (9, $), 8)", |_| true, |x| Ok(x.values[0].clone())),
+    closed("Vector.sub (Vector.concat [Vector.map (fn x => x) (vector [$, $]), vector [$]], ? mod 3)", |_| true, |x| {
+        Ok(x.values[x.whole(3).rem_euclid(3) as usize].clone())
+    }),
 
     test("$ < $", is_ordered, |x| truth(x.values[0] < x.values[1])),
     test("$ <= $", is_ordered, |x| truth(x.values[0] <= x.values[1])),

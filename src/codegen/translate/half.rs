@@ -1,0 +1,66 @@
+//! Arithmetic on 32 raw bits. Cranelift finds the rotations in it.
+
+use cranelift_codegen::ir::{InstBuilder, Opcode, Value, types};
+
+use super::{Translator, WORD};
+use crate::ir::{Atom, IntOp, Rep};
+
+impl Translator<'_> {
+    /// The number that a tagged value stands for, if it was just made from a short one.
+    pub(super) fn short_number(&self, tagged: Value, may_be_negative: bool) -> Option<Value> {
+        let (number, dfg) = (*self.tagged_from.get(&tagged)?, &self.at.func.dfg);
+        let opcode = dfg.insts[dfg.value_def(number).inst()?].opcode();
+        (opcode == Opcode::Uextend || (may_be_negative && opcode == Opcode::Sextend)).then_some(number)
+    }
+
+    pub(super) fn halve(&mut self, atom: Atom) -> Value {
+        if let Some(constant) = atom.integer() {
+            return self.at.ins().iconst(types::I32, i64::from(constant as u32));
+        }
+        let value = self.value(atom);
+        let whole = match (atom.rep(), self.tagged_from.get(&value)) {
+            (Rep::Half, _) => return value,
+            (Rep::Bits, _) => value,
+            (_, Some(&number)) => number,
+            (_, None) => self.at.ins().ushr_imm_u(value, 1),
+        };
+        self.at.ins().ireduce(types::I32, whole)
+    }
+
+    pub(super) fn half(&mut self, op: IntOp, a: Atom, b: Atom) -> Value {
+        let a = self.value(a);
+        if matches!(op, IntOp::ShiftLeft | IntOp::ShiftRight | IntOp::ShiftRightSigned) {
+            return self.shift_half(op, a, b);
+        }
+        let b = self.value(b);
+        match op {
+            IntOp::AddChecked => self.checked(|at| at.ins().sadd_overflow(a, b)),
+            IntOp::SubChecked => self.checked(|at| at.ins().ssub_overflow(a, b)),
+            IntOp::MulChecked => self.checked(|at| at.ins().smul_overflow(a, b)),
+            IntOp::Add => self.at.ins().iadd(a, b),
+            IntOp::Sub => self.at.ins().isub(a, b),
+            IntOp::Mul => self.at.ins().imul(a, b),
+            IntOp::And => self.at.ins().band(a, b),
+            IntOp::Or => self.at.ins().bor(a, b),
+            IntOp::Xor => self.at.ins().bxor(a, b),
+            _ => unreachable!("{op:?} on half a word"),
+        }
+    }
+
+    /// A count that may be 32 or more needs a shift of the whole word.
+    fn shift_half(&mut self, op: IntOp, half: Value, count: Atom) -> Value {
+        let is_short = count.integer().is_some_and(|count| count < 32);
+        let value = match op {
+            _ if is_short => half,
+            IntOp::ShiftRightSigned => self.at.ins().sextend(WORD, half),
+            _ => self.at.ins().uextend(WORD, half),
+        };
+        let count = self.number(count, true);
+        let shifted = match op {
+            IntOp::ShiftLeft => self.at.ins().ishl(value, count),
+            IntOp::ShiftRight => self.at.ins().ushr(value, count),
+            _ => self.at.ins().sshr(value, count),
+        };
+        if is_short { shifted } else { self.at.ins().ireduce(types::I32, shifted) }
+    }
+}
