@@ -1,8 +1,10 @@
-//! The hash behind fingerprints, checksums and cache keys.
+//! The hash behind fingerprints, checksums and cache keys. It guards against accidents, not forgery: a rebuild hashes
+//! every source and every object, and a cryptographic hash would take an eighth of its time.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3Default;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Digest(pub [u8; Digest::SIZE]);
@@ -12,14 +14,12 @@ impl Digest {
 
     /// Each part's length counts too, so moving a boundary changes the digest.
     pub fn of<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> Self {
-        let mut hasher = blake3::Hasher::new();
+        let mut hasher = Xxh3Default::new();
         for part in parts {
-            // The length comes last so that a large first part stays aligned with the hash's chunks.
-            hasher.update(part).update(&(part.len() as u64).to_le_bytes());
+            hasher.update(part);
+            hasher.update(&(part.len() as u64).to_le_bytes());
         }
-        let mut digest = Self::default();
-        hasher.finalize_xof().fill(&mut digest.0);
-        digest
+        Self(hasher.digest128().to_be_bytes())
     }
 
     pub fn of_value(value: &impl Serialize) -> Self {

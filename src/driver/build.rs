@@ -1,5 +1,6 @@
 //! The things that a user asks for: a check, objects, an executable or a library.
 
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -66,50 +67,50 @@ impl<'a> Build<'a> {
         let (_, compiled) = self.compile()?;
         files::make_folder(folder).map_err(|error| self.session.fail(error))?;
         let write =
-            |object: &Arc<Object>| self.write(&folder.join(file_name(object)), &object.file(), Mode::Data);
-        compiled.objects.iter().try_for_each(write)
+            |it: &Arc<Object>| files::write_output(&folder.join(file_name(it)), &it.file(), Mode::Data);
+        compiled.objects.iter().try_for_each(write).map_err(|error| self.session.fail(error))
     }
 
     pub fn write_executable(&mut self, path: &Path) -> Result<(), Reported> {
-        let files = self.product(Product::Executable)?;
-        self.write(path, &files[0], Mode::Program)
+        self.product(Product::Executable, |files| files::write_output(path, &files[0], Mode::Program))
     }
 
     pub fn write_library(&mut self, archive: &Path, header: &Path) -> Result<(), Reported> {
-        let files = self.product(Product::Library)?;
-        [archive, header].iter().zip(&files).try_for_each(|(path, bytes)| self.write(path, bytes, Mode::Data))
+        let write = |(path, bytes): (&Path, &Bytes)| files::write_output(path, bytes, Mode::Data);
+        self.product(Product::Library, |files| [archive, header].into_iter().zip(files).try_for_each(write))
     }
 
     /// The executable, in the cache.
     pub fn runnable(&mut self) -> Result<PathBuf, Reported> {
-        let files = self.product(Product::Executable)?;
-        self.session.cache.executable(&files[0]).map_err(|error| self.session.fail(error))
-    }
-
-    fn write(&self, path: &Path, contents: &[u8], mode: Mode) -> Result<(), Reported> {
-        files::write_output(path, contents, mode).map_err(|error| self.session.fail(error))
+        let cache = &self.session.cache;
+        self.product(Product::Executable, |files| cache.executable(&files[0]))
     }
 
     /// If no input has changed, the product comes from the cache and nothing is even parsed.
-    fn product(&mut self, product: Product) -> Result<Vec<Bytes>, Reported> {
+    fn product<T: Send>(
+        &mut self,
+        product: Product,
+        deliver: impl FnOnce(&[Bytes]) -> Result<T, Diagnostic> + Send,
+    ) -> Result<T, Reported> {
         let (session, toolchain) = (self.session, Toolchain::find());
         let key = self.key(product, &toolchain);
         let cached = session.time("read cache", || session.cache.get::<(Vec<Diagnostic>, Vec<_>)>(key?));
         if let Some(((warnings, origins), files)) = cached {
             self.project.avoid(session, &origins.into_iter().collect());
             session.report(warnings)?;
-            return Ok(files);
+            return deliver(&files).map_err(|error| session.fail(error));
         }
         let reported = session.record().diagnostics.len();
-        let program = self.program()?;
+        // The process ends soon, so nothing is gained by freeing it.
+        let program = ManuallyDrop::new(self.program()?);
         let files = self.link(&program, product, &toolchain)?;
-        if let Some(key) = key {
-            let warnings = session.record().diagnostics[reported..].to_vec();
-            let origins = Vec::from_iter(self.inputs.origins());
-            let contents: Vec<&[u8]> = files.iter().map(|file| &**file).collect();
-            session.time("write cache", || session.cache.put(key, &(warnings, origins), &contents));
-        }
-        Ok(files)
+        let warnings = session.record().diagnostics[reported..].to_vec();
+        let origins = Vec::from_iter(self.inputs.origins());
+        let contents: Vec<&[u8]> = files.iter().map(|file| &**file).collect();
+        let keep =
+            |key| session.time("write cache", || session.cache.put(key, &(warnings, origins), &contents));
+        let (delivered, _) = rayon::join(|| deliver(&files), || key.map(keep));
+        delivered.map_err(|error| session.fail(error))
     }
 
     fn key(&self, product: Product, toolchain: &Toolchain) -> Option<CacheKey> {

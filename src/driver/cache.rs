@@ -164,11 +164,14 @@ fn checksum(key: CacheKey, parts: &[&[u8]]) -> Digest {
 }
 
 fn read_and_date(path: &Path) -> io::Result<Vec<u8>> {
-    let mut file = File::open(path)?;
-    if file.metadata()?.modified()?.elapsed().is_ok_and(|age| age > DATE_PRECISION) {
+    let file = File::open(path)?;
+    let metadata = file.metadata()?;
+    if metadata.modified()?.elapsed().is_ok_and(|age| age > DATE_PRECISION) {
         file.set_modified(SystemTime::now()).ok();
     }
+    // The limit spares the system calls that would look for the end.
     let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes)?;
+    bytes.try_reserve_exact(metadata.len() as usize)?;
+    file.take(metadata.len()).read_to_end(&mut bytes)?;
     Ok(bytes)
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use ustr::Ustr;
@@ -132,7 +133,7 @@ impl ProjectLoader<'_> {
         } else if files::is_description(path) {
             self.description(path).map(Listed::Description)
         } else if files::is_named_source(path) {
-            self.file(path, annotations).map(Listed::File)
+            self.read(path).map(|source| Listed::File(self.file(source, annotations)))
         } else {
             let message = format!("`{}` is not a kind of file that a .mlb file can list", path.display());
             let kinds =
@@ -154,14 +155,16 @@ impl ProjectLoader<'_> {
             let message = format!("`{}` holds no .sml, .sig, .fun or .eml file", folder.display());
             return Err(Diagnostic::error(Code::FileError, Span::default(), message));
         }
-        for path in paths {
-            self.file(&files::shorten(&path), &[])?;
+        let paths: Vec<_> = paths.iter().map(|path| files::shorten(path)).collect();
+        let contents: Vec<_> = paths.par_iter().map(|path| files::read(path)).collect();
+        for (path, bytes) in paths.iter().zip(contents) {
+            let source = self.source(path, &bytes?);
+            self.file(source, &[]);
         }
         Ok(Listed::Folder(first..self.project.files.len()))
     }
 
-    fn file(&mut self, path: &Path, annotations: &[&mlb::Annotation]) -> Result<usize, Diagnostic> {
-        let source = self.read(path)?;
+    fn file(&mut self, source: Arc<Source>, annotations: &[&mlb::Annotation]) -> usize {
         let mut dialect = Dialect::of(source.id);
         if source.id.is_basis() {
             dialect = dialect.with_primitives();
@@ -176,7 +179,7 @@ impl ProjectLoader<'_> {
             warnings: WarningLevels::of(annotations),
             trees: OnceLock::new(),
         });
-        Ok(self.project.files.len() - 1)
+        self.project.files.len() - 1
     }
 
     fn description(&mut self, path: &Path) -> Result<usize, Diagnostic> {
@@ -269,12 +272,17 @@ impl ProjectLoader<'_> {
             ProjectRoot::BasisIn(folder) => files::read(&folder.join(path))?,
             ProjectRoot::EmbeddedBasis => Bytes::from(embedded().ok_or_else(missing)?.1),
         };
-        self.project.digest = Digest::of([&bytes, text.as_bytes(), &self.project.digest.0]);
+        Ok(self.source(path, &bytes))
+    }
+
+    fn source(&mut self, path: &Path, bytes: &[u8]) -> Arc<Source> {
+        let text = path.to_string_lossy();
+        self.project.digest = Digest::of([bytes, text.as_bytes(), &self.project.digest.0]);
         if matches!(self.root, ProjectRoot::User) {
-            return Ok(self.session.add_source(&text, &bytes));
+            return self.session.add_source(&text, bytes);
         }
         let id = FileId::basis(&text);
-        Ok(self.session.record().sources.add(Source::decode(id, id.base(), &bytes)))
+        self.session.record().sources.add(Source::decode(id, id.base(), bytes))
     }
 }
 

@@ -13,6 +13,7 @@ use memmap2::Mmap;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 use tempfile::TempDir;
+use xxhash_rust::xxh3::Xxh3Default;
 
 use super::header::RUNTIME_HEADER;
 use super::relocatable::Relocatable;
@@ -227,11 +228,11 @@ impl Scratch {
     }
 
     /// Writes `PROGRAM` and returns its hash.
-    fn program(&self, program: &Relocatable) -> Result<[u8; 32], Diagnostic> {
+    fn program(&self, program: &Relocatable) -> Result<[u8; Digest::SIZE], Diagnostic> {
         let write = || {
-            let mut out = HashedFile(File::create(self.path(PROGRAM))?, blake3::Hasher::new());
+            let mut out = HashedFile(File::create(self.path(PROGRAM))?, Xxh3Default::new());
             program.write(BufWriter::with_capacity(BUFFER_SIZE, &mut out))?;
-            Ok(out.1.finalize().into())
+            Ok(out.1.digest128().to_be_bytes())
         };
         write().map_err(scratch_failure)
     }
@@ -246,11 +247,11 @@ impl Scratch {
     }
 }
 
-struct HashedFile(File, blake3::Hasher);
+struct HashedFile(File, Xxh3Default);
 
 impl Write for HashedFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&count| _ = self.1.update(&bytes[..count]))
+        self.0.write(bytes).inspect(|&count| self.1.update(&bytes[..count]))
     }
 
     fn flush(&mut self) -> io::Result<()> {
