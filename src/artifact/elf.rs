@@ -10,7 +10,7 @@ use crate::diagnostic::{Code, Diagnostic, Span};
 pub(super) type ElfFile<'a> = ElfFile64<'a, LittleEndian>;
 
 /// Changes when the header or the set of sections does. The stamp covers what the sections hold.
-const FORMAT_VERSION: u32 = 2;
+const FORMAT_VERSION: u32 = 3;
 const HEADER: &str = ".eml.header";
 /// The header ends with the file's length and two checksums: one for a file of that length, and one for a file
 /// that a tool has rewritten.

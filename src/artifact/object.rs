@@ -11,17 +11,19 @@ use ustr::Ustr;
 use super::metadata::{Encoded, Manifest, Metadata};
 use super::{CallGraph, decode, elf, encode};
 use crate::diagnostic::Diagnostic;
-use crate::ir::SlotUsage;
+use crate::ir::{Portable, SlotUsage};
 use crate::symbol::ModuleName;
 
 const PARTS: &str = ".eml.parts";
-const SECTIONS: [&str; 6] =
-    [".eml.manifest", ".eml.linkage", ".eml.interface", ".eml.fragment", ".eml.offers", PARTS];
+const SECTIONS: [&str; 7] =
+    [".eml.manifest", ".eml.linkage", ".eml.interface", ".eml.fragment", ".eml.offers", ".eml.code", PARTS];
 
 pub struct Object {
     pub metadata: Arc<Metadata>,
     pub linkage: Linkage,
     pub bytes: Bytes,
+    /// An encoded `Portable`, or nothing.
+    pub carried: Bytes,
     /// The plain objects that hold the rest of a divided module's code. Within a build they stay apart from `bytes`.
     pub parts: Vec<Bytes>,
     /// The path of its source, if that is among this build's inputs.
@@ -66,14 +68,14 @@ impl Linkage {
 }
 
 impl Object {
-    pub fn new(metadata: Arc<Metadata>, linkage: Linkage, code: write::Object) -> Self {
+    pub fn new(metadata: Arc<Metadata>, linkage: Linkage, code: write::Object, carried: Bytes) -> Self {
         let (manifest, encoded_linkage) = (encode(&metadata.manifest), encode(&linkage));
         let Metadata { interface, fragment, offers, .. } = &*metadata;
         let contents: [&[u8]; _] =
-            [&manifest, &encoded_linkage, &interface.bytes, &fragment.bytes, &offers.bytes, &[]];
+            [&manifest, &encoded_linkage, &interface.bytes, &fragment.bytes, &offers.bytes, &carried, &[]];
         let sections: Vec<_> = SECTIONS.into_iter().zip(contents).collect();
         let bytes = elf::write(code, &sections).into();
-        Self { metadata, linkage, bytes, parts: Vec::new(), source: None }
+        Self { metadata, linkage, bytes, carried, parts: Vec::new(), source: None }
     }
 
     /// The object as a file, which holds its parts.
@@ -87,7 +89,7 @@ impl Object {
     /// The object of a module that was only checked.
     pub fn without_code(metadata: Arc<Metadata>) -> Self {
         let code = write::Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little);
-        Self::new(metadata, Linkage::default(), code)
+        Self::new(metadata, Linkage::default(), code, Bytes::new())
     }
 
     /// `origin` is what messages call the file.
@@ -98,7 +100,8 @@ impl Object {
 
     /// For bytes that a checksum has already vouched for.
     pub fn read_verified(bytes: Bytes, origin: Option<&str>) -> Option<Self> {
-        let [manifest, linkage, interface, fragment, offers, all_parts] = elf::sections(&bytes, SECTIONS)?;
+        let [manifest, linkage, interface, fragment, offers, carried, all_parts] =
+            elf::sections(&bytes, SECTIONS)?;
         let parts: Vec<&[u8]> =
             if all_parts.is_empty() { Vec::new() } else { postcard::from_bytes(&all_parts).ok()? };
         let metadata = Metadata {
@@ -112,10 +115,20 @@ impl Object {
             metadata: Arc::new(metadata),
             linkage: postcard::from_bytes(&linkage).ok()?,
             bytes,
+            carried,
             // Reading ELF needs no alignment.
             parts: parts.into_iter().map(|part| all_parts.slice_ref(part)).collect(),
             source: None,
         })
+    }
+
+    pub fn carries_code(&self) -> bool {
+        !self.carried.is_empty()
+    }
+
+    /// The module as it was before it was optimised.
+    pub fn code(&self) -> Option<Portable<'static>> {
+        self.carries_code().then(|| decode(&self.carried))
     }
 
     pub fn manifest(&self) -> &Manifest {

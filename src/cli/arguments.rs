@@ -53,6 +53,8 @@ pub enum Command {
     Run {
         #[command(flatten)]
         common: Common,
+        #[command(flatten)]
+        linking: Linking,
         /// The program's arguments
         #[arg(last = true, value_name = "ARG")]
         arguments: Vec<OsString>,
@@ -61,6 +63,8 @@ pub enum Command {
     Build {
         #[command(flatten)]
         common: Common,
+        #[command(flatten)]
+        linking: Linking,
         /// The file to write [default: named after the last source]
         #[arg(short, long, value_name = "OUT")]
         output: Option<PathBuf>,
@@ -85,6 +89,8 @@ pub enum Command {
     Link {
         #[command(flatten)]
         common: Common,
+        #[command(flatten)]
+        linking: Linking,
         /// The file to write
         #[arg(short, long, value_name = "OUT")]
         output: PathBuf,
@@ -102,6 +108,13 @@ pub enum Command {
     Explain { code: Option<String> },
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Linking {
+    /// Optimise all the modules together: a slower build, and a faster program
+    #[arg(long)]
+    pub whole_program: bool,
 }
 
 #[derive(Args)]
@@ -155,7 +168,7 @@ impl Common {
     pub fn options(&self) -> BuildOptions {
         let effort = if self.level == 0 { Effort::Quick } else { Effort::Optimise };
         let patch = std::env::var_os("EMLC_PATCHES").is_none_or(|value| value != "0");
-        BuildOptions { effort, opaque: self.opaque || self.level == 0, emit: self.emit, patch }
+        BuildOptions { effort, opaque: self.opaque || self.level == 0, carry: false, emit: self.emit, patch }
     }
 
     /// The stem of the last ML source, unless a folder has that name.

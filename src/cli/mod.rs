@@ -15,7 +15,7 @@ use std::process::{self, ExitCode};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
-use self::arguments::{Arguments, Command, Common};
+use self::arguments::{Arguments, Command, Common, Linking};
 use crate::driver::{self, Build, BuildOptions, Effort, Record, Reported, Session};
 
 /// The status after a panic. 1 is for faults in the input and 2 for wrong usage.
@@ -69,29 +69,31 @@ fn execute(arguments: &Arguments) -> Result<Option<process::Command>, Reported> 
 
 fn perform(command: &Command, session: &Session) -> Result<Option<process::Command>, Reported> {
     // The process ends with the build, so nothing is gained by freeing it.
-    let start =
-        |common: &Common| Build::new(session, &common.request(), common.options()).map(ManuallyDrop::new);
-    let build = |common: &Common, output: &Path, is_library: bool| {
+    let start = |common: &Common, carry: bool| {
+        Build::new(session, &common.request(), BuildOptions { carry, ..common.options() })
+            .map(ManuallyDrop::new)
+    };
+    let build = |common: &Common, linking: &Linking, output: &Path, is_library: bool| {
         if is_library {
             let (archive, header) = library_files(output);
             refuse_overwriting(&archive, common);
-            start(common)?.write_library(&archive, &header)
+            start(common, linking.whole_program)?.write_library(&archive, &header)
         } else {
             refuse_overwriting(output, common);
-            start(common)?.write_executable(output)
+            start(common, linking.whole_program)?.write_executable(output)
         }
     };
     match command {
-        Command::Run { common, arguments } => {
-            let mut program = process::Command::new(start(common)?.runnable()?);
+        Command::Run { common, linking, arguments } => {
+            let mut program = process::Command::new(start(common, linking.whole_program)?.runnable()?);
             program.arg0(common.program_name()).args(arguments);
             return Ok(Some(program));
         }
-        Command::Build { common, output, lib } => {
-            build(common, output.as_deref().unwrap_or(common.program_name()), *lib)?
+        Command::Build { common, linking, output, lib } => {
+            build(common, linking, output.as_deref().unwrap_or(common.program_name()), *lib)?
         }
-        Command::Link { common, output, lib } => build(common, output, *lib)?,
-        Command::Compile { common, output } => start(common)?.write_objects(output)?,
+        Command::Link { common, linking, output, lib } => build(common, linking, output, *lib)?,
+        Command::Compile { common, output } => start(common, false)?.write_objects(output)?,
         Command::Check { common } => {
             let options = BuildOptions { effort: Effort::Check, emit: None, ..common.options() };
             Build::new(session, &common.request(), options)?.check()?;

@@ -56,7 +56,7 @@ pub fn compile(module: &ir::Module, options: &CodegenOptions) -> Result<Compiled
         .par_iter()
         .map(|definition| {
             // Code that runs once gains nothing from a slow compilation.
-            let optimise = options.optimise && !translate::runs_once(module.name, definition);
+            let optimise = options.optimise && !translate::runs_once(module, definition);
             let treatment =
                 if optimise { Treatment::for_speed(&definition.function) } else { Treatment::Hasty };
             machine::compile(translate::function(&definition.function, treatment), definition.symbol, options)

@@ -28,10 +28,11 @@ impl Basis {
         self.on_disk.as_ref().map(|project| project.digest)
     }
 
-    /// `effort` is the client's. The Basis is optimised whenever it has code at all.
-    pub fn load(&self, session: &Session, effort: Effort, patch: bool) -> Result<Library, Reported> {
-        let effort = if effort == Effort::Check { effort } else { Effort::Optimise };
-        let key = CacheKey::new(&("basis", effort, patch, self.digest()), &[]);
+    /// The Basis is optimised whenever it has code at all.
+    pub fn load(&self, session: &Session, client: BuildOptions) -> Result<Library, Reported> {
+        let effort = if client.effort == Effort::Check { Effort::Check } else { Effort::Optimise };
+        let options = BuildOptions { effort, opaque: false, emit: None, ..client };
+        let key = CacheKey::new(&("basis", options, self.digest()), &[]);
         let cached = || session.time("read Basis", || cached(session, key));
         if let Some(library) = cached() {
             return Ok(library);
@@ -45,8 +46,7 @@ impl Basis {
             Some(project) => project,
             None => &read(session, ProjectRoot::EmbeddedBasis)?,
         };
-        let (options, nothing) =
-            (BuildOptions { effort, opaque: false, emit: None, patch }, &Library::default());
+        let nothing = &Library::default();
         let library = evaluate(session, options, (project, outlines(session, project)), nothing, nothing)?;
         let objects: Vec<&[u8]> = library.objects.iter().map(|object| &*object.bytes).collect();
         session.cache.put(key, &library.scope, &objects);

@@ -14,14 +14,12 @@ use super::files::{self, Mode};
 use super::inputs::{Inputs, Request};
 use super::library::Library;
 use super::outline::outlines;
+use super::own_object::{self, fragments};
 use super::path_variables::PathVariables;
-use super::pipeline::Pipeline;
 use super::project::{Project, ProjectRoot};
 use super::session::{BuildOptions, Event, Reported, Session};
-use crate::artifact::{self, Digest, Object};
-use crate::codegen;
+use crate::artifact::{Digest, Object};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::itc::Fragment;
 use crate::link::{self, Candidate, Combination, Inclusion, Toolchain};
 
 #[derive(Clone, Copy, Serialize)]
@@ -64,7 +62,7 @@ impl<'a> Build<'a> {
             let error = Diagnostic::error(Code::FileError, Span::default(), message);
             return Err(self.session.fail(error.help("give it to `emlc link`, or compile it with `cc -c`")));
         }
-        let (_, compiled) = self.compile()?;
+        let (_, compiled) = self.compile(BuildOptions { carry: true, ..self.options })?;
         files::make_folder(folder).map_err(|error| self.session.fail(error))?;
         let write =
             |it: &Arc<Object>| files::write_output(&folder.join(file_name(it)), &it.file(), Mode::Data);
@@ -130,9 +128,10 @@ impl<'a> Build<'a> {
     }
 
     /// The Basis and the modules of the sources.
-    fn compile(&mut self) -> Result<(Library, Library), Reported> {
-        let (session, options, project) = (self.session, self.options, &mut self.project);
-        let basis = self.basis.load(session, self.inputs.basis_effort(options.effort), options.patch)?;
+    fn compile(&mut self, options: BuildOptions) -> Result<(Library, Library), Reported> {
+        let (session, project, effort) =
+            (self.session, &mut self.project, self.inputs.basis_effort(options.effort));
+        let basis = self.basis.load(session, BuildOptions { effort, ..self.options })?;
         let mut parsed = outlines(session, project);
         self.inputs.drop_replaced(project.files.iter().map(|file| file.source.id).zip(&parsed));
         if project.avoid(session, &self.inputs.origins()) {
@@ -145,13 +144,19 @@ impl<'a> Build<'a> {
 
     /// The modules of the whole program, in the order they start.
     fn program(&mut self) -> Result<Vec<Arc<Object>>, Reported> {
-        let (basis, compiled) = self.compile()?;
+        // What is listed of a whole program is the code that is made of it.
+        let (is_whole, opaque) = (self.options.carry, self.options.opaque);
+        let emit = self.options.emit.filter(|_| opaque || !is_whole);
+        let (basis, compiled) = self.compile(BuildOptions { emit, ..self.options })?;
         let candidates = |objects: Vec<Arc<Object>>, inclusion| {
             objects.into_iter().map(|object| Candidate { object, inclusion }).collect::<Vec<_>>()
         };
         let (first, last) = self.inputs.named.split_at(self.inputs.named_first);
         let candidates = [
-            &candidates(basis.objects, Inclusion::IfReferenced),
+            &candidates(
+                basis.objects,
+                if is_whole { Inclusion::IfConsulted } else { Inclusion::IfReferenced },
+            ),
             first,
             &candidates(compiled.objects, Inclusion::Always),
             last,
@@ -182,12 +187,18 @@ impl<'a> Build<'a> {
         let session = self.session;
         (session.notify)(Event::Linking);
         let folder = |object: &Object| object.source.and_then(files::local_folder);
-        let (modules, own) = rayon::join(
-            || session.time("join objects", || Combination::of(program, folder)),
-            || self.merged_object(program),
-        );
-        let own = own?;
-        let combined = session.time("join objects", || modules?.finish(&own));
+        let join = |objects| session.time("join objects", || Combination::of(objects, folder));
+        let (whole, own);
+        let combined = if self.options.carry {
+            whole = own_object::whole(session, self.options, program)?;
+            let (modules, folder) = (join(&whole.kept), program.last().and_then(|last| folder(last)));
+            session.time("join objects", || modules?.finish(&whole.bytes, folder))
+        } else {
+            let (modules, made) =
+                rayon::join(|| join(program), || own_object::modular(session, self.options, program));
+            own = made?;
+            session.time("join objects", || modules?.finish(&own, None))
+        };
         let (combined, native) = (combined.map_err(|error| session.fail(error))?, &self.inputs.native);
         let files = session.time("system linker", || match product {
             Product::Executable => Ok(vec![toolchain.executable(combined, native)?]),
@@ -195,26 +206,6 @@ impl<'a> Build<'a> {
         });
         files.map_err(|error| session.fail(error))
     }
-
-    /// The object that holds the class numbers, the dispatchers and the code that starts the modules.
-    fn merged_object(&self, program: &[Arc<Object>]) -> Result<Vec<u8>, Reported> {
-        let Self { session, options, .. } = *self;
-        let merged = session.time("merge", || link::dispatch::merge(&fragments(program), Default::default()));
-        let merged = merged.map_err(|errors| session.fail_all(errors))?;
-        session.report(session.time("merge", || link::start_order::check(program)))?;
-        let mut pipeline = Pipeline::new(session, options);
-        let mut module = pipeline.optimise(merged.module, &|_| None).module;
-        module.items.push(codegen::shared_entries());
-        module.data.extend(session.time("merge", || link::slots::verdicts(program)));
-        let compiled = pipeline.generate(&module);
-        session.record().listing += &pipeline.listing;
-        let assembly = compiled.ok_or_else(|| session.fail_all(pipeline.diagnostics))?;
-        Ok(artifact::write_program(assembly.into_object(), &artifact::encode(&merged.summary)))
-    }
-}
-
-fn fragments(program: &[Arc<Object>]) -> Vec<&Fragment> {
-    program.iter().map(|object| &**object.metadata.fragment.get()).collect()
 }
 
 /// A symbolic name may hold a slash.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::basis::Basis;
 use super::files;
 use super::inputs::read_binary;
-use super::session::{Effort, Reported, Session};
+use super::session::{BuildOptions, Effort, Reported, Session};
 use crate::artifact::{self, Metadata, archive};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::link::dispatch::Summary;
@@ -41,7 +41,9 @@ pub fn inspect(session: &Session, path: &Path, format: Format) -> Result<String,
         );
     }
     // An interface refers to the signatures and structures of other modules, which are often beside it.
-    let basis = Basis::locate(session)?.load(session, Effort::Optimise, true)?;
+    let options =
+        BuildOptions { effort: Effort::Optimise, opaque: false, carry: false, emit: None, patch: true };
+    let basis = Basis::locate(session)?.load(session, options)?;
     let beside = files::list(&path.with_file_name(".")).unwrap_or_default();
     let beside =
         beside.iter().filter(|path| files::extension(path) == "o").filter_map(|path| read_binary(path).ok());

@@ -51,7 +51,9 @@ impl Job<'_> {
         let imports = ModuleImports::new(registry, &self.resolution, self.earlier_names);
         let key = (imports.health() == Health::Sound && options.emit.is_none())
             .then(|| self.key(options, &imports));
-        if let Some((object, warnings)) = session.time("read cache", || self.cached(session, key?, &imports))
+        let suffices = |(object, _): &(Object, _)| !options.carry || options.opaque || object.carries_code();
+        if let Some((object, warnings)) =
+            session.time("read cache", || self.cached(session, key?, &imports).filter(suffices))
         {
             publish(object.metadata.clone(), Health::Sound);
             return self.outcome(Some(object), warnings, String::new());
@@ -120,6 +122,7 @@ impl Job<'_> {
     fn key(&self, options: BuildOptions, imports: &ModuleImports) -> CacheKey {
         let Self { name, file, tree, .. } = self;
         let place = (tree.span.file, tree.span.start.column, (!self.can_move()).then_some(tree.span));
+        let options = BuildOptions { carry: false, ..options };
         let description =
             ("module", name, options, file.dialect, place, &tree.fixities_used, imports.digest());
         CacheKey::new(&description, &[&file.source.text()[tree.text.clone()]])

@@ -16,6 +16,7 @@ mod job;
 mod library;
 mod movement;
 mod outline;
+mod own_object;
 mod parts;
 mod path_variables;
 mod pipeline;

@@ -11,9 +11,10 @@ use serde::{Deserialize, Serialize};
 use super::imports::ModuleImports;
 use super::parts::{Shelf, object_of};
 use super::session::Session;
-use crate::artifact::Object;
+use crate::artifact::{Object, encode};
 use crate::codegen::Assembly;
 use crate::diagnostic::{Diagnostic, FileId, Span};
+use crate::ir::Portable;
 use crate::symbol::ModuleName;
 use crate::typing::FunctorLines;
 
@@ -65,8 +66,13 @@ impl Movement {
     pub fn object(&self, old: Object, assembly: &[u8]) -> Option<Object> {
         let mut assembly: Assembly = postcard::from_bytes(assembly).ok()?;
         assembly.renumber(|file, line| self.line(file, line));
+        let renumbered = |mut code: Portable| {
+            code.renumber(|file, line| self.line(file, line));
+            encode(&code).into()
+        };
+        let carried = old.code().map(renumbered).unwrap_or_default();
         let metadata = Arc::into_inner(old.metadata)?.moved(|file, line| self.line(file, line));
-        Some(Object::new(metadata.into(), old.linkage, assembly.into_object()))
+        Some(Object::new(metadata.into(), old.linkage, assembly.into_object(), carried))
     }
 
     /// A part's object, which is made again only if it has code from a file where lines have moved.

@@ -130,7 +130,7 @@ pub fn compile(
     let build = PartBuild {
         session,
         // Even an opaque module's parts offer code to each other.
-        options: BuildOptions { opaque: options.effort != Effort::Optimise, ..options },
+        options: BuildOptions { opaque: options.effort != Effort::Optimise, carry: false, ..options },
         division,
         checked,
         classes: Digest::of_value(&checked.hierarchy.all().collect::<Vec<_>>()),

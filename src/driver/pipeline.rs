@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use bytes::Bytes;
+
 use super::imports::{Health, ModuleImports};
 use super::movement::Provenance;
 use super::parts::{self, CompiledPart, OfferSupply};
@@ -24,6 +26,13 @@ pub struct Finished {
     /// The encoded `codegen::Assembly` that it was made from, if that was asked for.
     pub assembly: Option<Vec<u8>>,
     pub provenance: Provenance,
+}
+
+struct Translated {
+    optimised: opt::Optimised,
+    parts: Vec<CompiledPart>,
+    /// An encoded `ir::Portable`, or nothing.
+    carried: Bytes,
 }
 
 impl<'a> Pipeline<'a> {
@@ -64,11 +73,12 @@ impl<'a> Pipeline<'a> {
         });
 
         let mut fragment = checked.map(|checked| checked.fragment).unwrap_or_default();
-        fragment.eager.extend(translated.iter().flat_map(|(optimised, ..)| &optimised.module.eager));
-        let (code, offers) = translated.map_or_else(Default::default, |(optimised, parts)| {
-            consulted.extend(parts.iter().flat_map(|part| &part.consulted).chain(&optimised.consulted));
-            (Some((optimised.module, parts)), optimised.offers)
-        });
+        fragment.eager.extend(translated.iter().flat_map(|it| &it.optimised.module.eager));
+        let (code, offers) =
+            translated.map_or_else(Default::default, |Translated { optimised, parts, carried }| {
+                consulted.extend(parts.iter().flat_map(|part| &part.consulted).chain(&optimised.consulted));
+                (Some((optimised.module, parts, carried)), optimised.offers)
+            });
         let (span, fixities, exported) = (tree.span, &tree.fixities_declared, &typed.exported);
         let description =
             Description { name, span, fixities, exported, fragment: &fragment, offers: &offers, consulted };
@@ -78,7 +88,7 @@ impl<'a> Pipeline<'a> {
         publish(metadata.clone(), health);
 
         let mut provenance = Provenance { applied, parts: Vec::new() };
-        let Some((code, parts)) = code else {
+        let Some((code, parts, carried)) = code else {
             let object = (health == Health::Sound).then(|| Object::without_code(metadata));
             return object.map(|object| Finished { object, assembly: None, provenance });
         };
@@ -93,7 +103,10 @@ impl<'a> Pipeline<'a> {
         }
         Some(session.time("write objects", || Finished {
             assembly: (keep_assembly || !provenance.applied.is_empty()).then(|| encode(&assembly)),
-            object: Object { parts: objects, ..Object::new(metadata, linkage, assembly.into_object()) },
+            object: Object {
+                parts: objects,
+                ..Object::new(metadata, linkage, assembly.into_object(), carried)
+            },
             provenance,
         }))
     }
@@ -106,7 +119,7 @@ impl<'a> Pipeline<'a> {
         checked: &itc::Checked,
         imports: &ModuleImports,
         is_basis: bool,
-    ) -> Result<Option<(opt::Optimised, Vec<CompiledPart>)>, Vec<Diagnostic>> {
+    ) -> Result<Option<Translated>, Vec<Diagnostic>> {
         let Self { session, options, .. } = *self;
         let lower = |tree: &_| session.time("lower", || lower::lower(tree, checked)).map_err(|it| vec![it]);
         session.time("divide", || tree.drop_unused());
@@ -126,8 +139,17 @@ impl<'a> Pipeline<'a> {
             }
             None => (lower(&tree)?, Vec::new()),
         };
+        // The code is carried unasked where that is cheap, so that all commands share the module's entry in the cache.
+        let carry = |code: &ir::Module| session.time("describe", || encode(&ir::Portable::of(code)).into());
+        let carried = match (options.carry, code.handover.is_some()) {
+            _ if options.opaque => Bytes::new(),
+            (true, true) => carry(&lower(&tree)?),
+            (false, is_divided) if is_divided || is_basis => Bytes::new(),
+            _ => carry(&code),
+        };
         rayon::spawn(|| drop(tree));
-        Ok(Some((self.optimise(code, &|symbol| supply.offers(symbol)), parts)))
+        let optimised = self.optimise(code, &|symbol| supply.offers(symbol));
+        Ok(Some(Translated { optimised, parts, carried }))
     }
 
     pub fn optimise(

@@ -18,6 +18,8 @@ pub struct BuildOptions {
     pub effort: Effort,
     /// Whether to offer nothing for inlining.
     pub opaque: bool,
+    /// Whether all objects must carry their code for `--whole-program`, unless they are opaque.
+    pub carry: bool,
     pub emit: Option<Emit>,
     /// Whether to tighten the code that Cranelift emits.
     pub patch: bool,

@@ -28,6 +28,8 @@ pub struct Module {
     pub files: Vec<FileId>,
     /// Whether its values are needed for as long as a program runs, as those of the Basis are.
     pub is_permanent: bool,
+    /// For a whole program: the modules that it is made of, and whether each is permanent.
+    pub merged: Vec<(ModuleName, bool)>,
     /// For every part of a divided module.
     pub handover: Option<Handover>,
     pub slot_usage: SlotUsage,
@@ -57,18 +59,32 @@ impl Module {
         self.part.map_or(whole, |part| whole.derived(&part))
     }
 
+    pub fn is_whole_program(&self) -> bool {
+        !self.merged.is_empty()
+    }
+
+    /// The modules whose code it holds, and whether each is permanent.
+    pub fn members(&self) -> impl Iterator<Item = (ModuleName, bool)> {
+        self.merged.iter().copied().chain([(self.name, self.is_permanent)])
+    }
+
     /// Makes it run the initialisers of its parts before anything else.
     pub fn start_with(&mut self, parts: impl Iterator<Item = Symbol>) {
+        self.items.insert(0, self.starter("parts".into(), parts));
+    }
+
+    /// A step, with a name of its own, that runs these initialisers.
+    pub fn starter(&self, name: Ustr, initialisers: impl IntoIterator<Item = Symbol>) -> Item {
         let body = Builder::default().block(|b| {
-            for part in parts {
-                let call = b.call_of(Callee::Direct(part), Atoms::new());
+            for initialiser in initialisers {
+                let call = b.call_of(Callee::Direct(initialiser), Atoms::new());
                 b.push(Stmt::Call { results: Vars::new(), call });
             }
             End::Return(Atoms::new())
         });
         let function = Function::new(self.name.0, Convention::Direct, Vars::new(), &[], body, Loc::default());
-        let symbol = self.initialiser().derived("parts");
-        self.items.insert(0, Item::Init(Box::new(Definition { symbol, exported: false, function })));
+        let symbol = self.initialiser().derived(&name);
+        Item::Init(Box::new(Definition { symbol, exported: false, function }))
     }
 }
 
@@ -90,7 +106,7 @@ pub struct SlotUsage {
     pub table: Option<Symbol>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Item {
     /// Closed functions that may call each other.
     Functions(Vec<Definition>),
@@ -101,7 +117,7 @@ pub enum Item {
 
 /// A closed function. `Callee::Direct(symbol)` calls it, and if its convention is `Closure` then
 /// `Atom::Static(symbol)` is its closure.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Definition {
     pub symbol: Symbol,
     /// Whether other objects may call it by this symbol, so that its signature must stay.
@@ -110,7 +126,7 @@ pub struct Definition {
 }
 
 /// A slot that holds one uniform word and is a root.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Global {
     pub symbol: Symbol,
     pub exported: bool,
@@ -119,7 +135,7 @@ pub struct Global {
 }
 
 /// Something laid out at compile time, which `Atom::Static(symbol)` points to.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Data {
     pub symbol: Symbol,
     pub exported: bool,
@@ -153,7 +169,7 @@ pub enum Word {
 
 /// A function that C can call. It stores its arguments in consecutive 8-byte cells and calls `entry`, a `Direct`
 /// function with no results, on their address (`Rep::Bits`). `entry` leaves the result in the first cell.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct CExport {
     pub signature: CSignature,
     pub entry: Symbol,

@@ -35,7 +35,17 @@ pub struct TypeTable {
 #[derive(Default)]
 pub struct TypeMap(FxHashMap<IrType, IrType>);
 
+impl FromIterator<(IrType, IrType)> for TypeMap {
+    fn from_iter<I: IntoIterator<Item = (IrType, IrType)>>(pairs: I) -> Self {
+        Self(pairs.into_iter().collect())
+    }
+}
+
 impl TypeMap {
+    pub fn get(&self, ty: IrType) -> Option<IrType> {
+        self.0.get(&ty).copied()
+    }
+
     /// Whether it changes nothing.
     pub fn is_identity(&self) -> bool {
         self.0.iter().all(|(from, to)| from == to)

@@ -1,8 +1,8 @@
 //! Traversals of the IR, and what can be read off a node directly.
 
 use super::{
-    Atom, Block, Call, Callee, Conversion, Definition, End, Function, IntOp, IrType, Item, Op, RealOp, Stmt,
-    Var,
+    Atom, Block, Call, Callee, Conversion, Definition, Element, End, Function, IntOp, IrType, Item, Loc, Op,
+    RealOp, Site, Stmt, Symbol, Var,
 };
 
 /// The most fields that a closure can be passed one by one.
@@ -58,6 +58,12 @@ impl Op {
             )
     }
 
+    /// Whether it finds out at run time what the types of its operands or its result would have told it.
+    pub fn is_generic(&self) -> bool {
+        matches!(self, Op::Equal | Op::UnknownRecord | Op::UnknownField { .. })
+            || self.element() == Some(Element::Unknown)
+    }
+
     /// Whether its result may depend on the rounding mode.
     pub fn rounds(&self) -> bool {
         match self {
@@ -88,6 +94,13 @@ impl Item {
         match self {
             Item::Functions(definitions) => definitions,
             Item::Init(definition) => std::slice::from_ref(definition),
+        }
+    }
+
+    pub fn definitions_mut(&mut self) -> &mut [Definition] {
+        match self {
+            Item::Functions(definitions) => definitions,
+            Item::Init(definition) => std::slice::from_mut(definition),
         }
     }
 }
@@ -126,6 +139,23 @@ impl Function {
             block.end.map_operands(&mut |atom| atom.map_type(map));
             if let End::Join { join, .. } = &mut block.end {
                 join.params.iter_mut().for_each(|param| param.ty = map(param.ty));
+            }
+        });
+    }
+
+    /// Every location in it, at any depth.
+    pub fn for_each_location(&mut self, visit: &mut impl FnMut(&mut Loc)) {
+        visit(&mut self.loc);
+        self.body.walk_mut(&mut |block| {
+            block.calls_mut().for_each(|call| visit(&mut call.loc));
+            block.functions_mut().for_each(|(_, function)| visit(&mut function.loc));
+            for stmt in &mut block.stmts {
+                if let Stmt::Let { loc, .. } = stmt {
+                    visit(loc);
+                }
+            }
+            if let End::Raise { site: Site::At(loc), .. } = &mut block.end {
+                visit(loc);
             }
         });
     }
@@ -306,6 +336,18 @@ impl Block {
         self.walk_mut(&mut |block| {
             block.stmts.iter_mut().for_each(|stmt| stmt.map_operands(map));
             block.end.map_operands(map);
+        });
+    }
+
+    /// Changes the symbols that it calls, and those that it takes as values.
+    pub fn map_functions(&mut self, map: &mut impl FnMut(Symbol) -> Symbol) {
+        self.map_operands(&mut |atom| if let Atom::Static(it) = atom { Atom::Static(map(it)) } else { atom });
+        self.walk_mut(&mut |block| {
+            for call in block.calls_mut() {
+                if let Callee::Direct(symbol) = &mut call.callee {
+                    *symbol = map(*symbol);
+                }
+            }
         });
     }
 

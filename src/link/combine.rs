@@ -62,9 +62,9 @@ impl<'a> Combination<'a> {
         Ok(whole)
     }
 
-    /// `own` is the link step's object.
-    pub fn finish(mut self, own: &'a [u8]) -> Result<Relocatable<'a>, Diagnostic> {
-        self.add(own, None)?;
+    /// `own` is the link step's object, and `folder` that of the sources of any modules in it.
+    pub fn finish(mut self, own: &'a [u8], folder: Option<&str>) -> Result<Relocatable<'a>, Diagnostic> {
+        self.add(own, folder)?;
         if let Some(clash) = self.clash {
             return Err(clash);
         }

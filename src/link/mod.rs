@@ -10,6 +10,7 @@ pub mod start_order;
 mod system;
 #[cfg(test)]
 mod tests;
+pub mod whole;
 
 pub use combine::Combination;
 pub use header::header;

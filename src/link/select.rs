@@ -26,6 +26,8 @@ pub enum Inclusion {
     IfUsed,
     /// Part of the Basis: if the program's code names one of its symbols.
     IfReferenced,
+    /// The same, where the code is still to be optimised and so may name any module that it was compiled against.
+    IfConsulted,
 }
 
 /// The program's modules in the order they start: each after those it depends on, and otherwise as given.
@@ -52,7 +54,9 @@ pub fn select(candidates: &[Candidate]) -> Result<Vec<Arc<Object>>, Vec<Diagnost
         return Err(selection.errors);
     }
     // The Basis starts first and in its own order, whichever parts a program uses.
-    let in_basis = |index: usize| candidates[index].inclusion == Inclusion::IfReferenced;
+    let in_basis = |index: usize| {
+        matches!(candidates[index].inclusion, Inclusion::IfReferenced | Inclusion::IfConsulted)
+    };
     selection.order.sort_by_key(|&index| if in_basis(index) { index } else { usize::MAX });
     Ok(selection.order.into_iter().map(|index| candidates[index].object.clone()).collect())
 }

@@ -10,8 +10,8 @@ use super::unit::Unit;
 use crate::ir::{Atoms, Function, Loc, Op, Stmt, Symbol, Var};
 
 pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
-    let Unit { function, supply, census, roots, stored, comparisons, .. } = unit;
-    if roots.len() > *comparisons || census.functions == 0 || knowledge.is_permanent {
+    let Unit { function, supply, census, roots, stored, comparisons, symbol, .. } = unit;
+    if roots.len() > *comparisons || census.functions == 0 || knowledge.is_permanent(*symbol) {
         return false;
     }
     let escapes = |var: Var| census.vars[var].uses > census.vars[var].direct_calls;
@@ -26,7 +26,7 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
             let mut loaded: IndexMap<Symbol, Var, FxBuildHasher> = IndexMap::default();
             let mut stays = |stmt: &Stmt| match *stmt {
                 Stmt::Let { var, op: Op::GetGlobal(slot), .. }
-                    if slot.module == knowledge.module && !var.ty.is_bounded() =>
+                    if knowledge.is_transient(slot) && !var.ty.is_bounded() =>
                 {
                     let outer = *loaded.entry(slot).or_insert_with(|| supply.var(var.rep));
                     replaced.insert(var, outer.into());

@@ -14,7 +14,9 @@ use crate::ir::{Atom, Atoms, End, Function, Holder, Item, Loc, Module, Op, Rep, 
 /// The slots whose value, or a field of it, some code does more with than to call it or read its fields.
 pub fn travelling(module: &Module) -> FxHashSet<Symbol> {
     let mut travelling = FxHashSet::default();
-    for definition in module.items.iter().flat_map(Item::definitions).filter(|_| !module.is_permanent) {
+    let permanent: FxHashSet<_> = module.members().filter(|it| it.1).map(|it| it.0).collect();
+    let definitions = module.items.iter().flat_map(Item::definitions);
+    for definition in definitions.filter(|it| !permanent.contains(&it.symbol.module)) {
         let mut origins: FxHashMap<Var, Symbol> = FxHashMap::default();
         definition.function.body.walk(&mut |block| {
             let origin = |origins: &FxHashMap<Var, Symbol>, atom: Atom| {
@@ -39,6 +41,7 @@ pub fn travelling(module: &Module) -> FxHashSet<Symbol> {
             }
         });
     }
+    travelling.retain(|slot| !permanent.contains(&slot.module));
     travelling
 }
 

@@ -10,6 +10,7 @@ use ustr::Ustr;
 
 use super::globalise;
 use super::size::{self, Measure};
+use super::specialise::Polymorphic;
 use crate::ir::{
     Atom, Contents, Convention, End, Function, IrType, Module, ModuleName, Reps, Symbol, TypeEntry, TypeMap,
     TypeTable,
@@ -52,6 +53,8 @@ pub struct Known {
     /// For a function that always raises: the results that a call must still name.
     pub always_raises: Option<Reps>,
     pub template: Option<Arc<Template>>,
+    /// Its group, if a copy for known types would be faster.
+    pub polymorphic: Option<Arc<Polymorphic>>,
 }
 
 /// A function to inline copies of.
@@ -73,13 +76,15 @@ impl Known {
             .body
             .walk_local(&mut |block| returns |= matches!(block.end, End::Return(_) | End::TailCall(_)));
         let always_raises = (!returns).then(|| function.results.clone());
-        Self { always_raises, convention: function.convention, arity: function.params.len(), template }
+        let (convention, arity) = (function.convention, function.params.len());
+        Self { always_raises, convention, arity, template, polymorphic: None }
     }
 }
 
 pub struct Knowledge<'a> {
-    pub module: ModuleName,
-    pub is_permanent: bool,
+    /// The modules whose code is at hand, and whether the values of each are needed for as long as a program runs.
+    modules: FxHashMap<ModuleName, bool>,
+    is_whole_program: bool,
     /// The slots whose value, or a part of it, the module does more with than to call it.
     pub travelling: FxHashSet<Symbol>,
     /// The functions that `equality` has written so far.
@@ -89,6 +94,7 @@ pub struct Knowledge<'a> {
     offers_of: &'a dyn Fn(Symbol) -> Option<Arc<Offers>>,
     /// The templates of other modules, with their types brought into this one's table.
     adopted: RefCell<FxHashMap<Symbol, Function>>,
+    adopted_groups: FxHashMap<Symbol, Arc<Polymorphic>>,
     consulted: RefCell<FxHashMap<Symbol, Option<Arc<Offers>>>>,
 }
 
@@ -97,18 +103,33 @@ impl<'a> Knowledge<'a> {
         let slots =
             module.globals.iter().filter_map(|global| Some((global.symbol, global.constant?))).collect();
         let mut knowledge = Self {
-            module: module.name,
-            is_permanent: module.is_permanent,
+            modules: module.members().collect(),
+            is_whole_program: module.is_whole_program(),
             travelling: globalise::travelling(module),
             comparisons: RefCell::default(),
             statics: FxHashMap::default(),
             slots,
             offers_of,
             adopted: RefCell::default(),
+            adopted_groups: FxHashMap::default(),
             consulted: RefCell::default(),
         };
         module.data.iter().for_each(|data| knowledge.learn_data(data.symbol, &data.contents));
         knowledge
+    }
+
+    pub fn is_whole_program(&self) -> bool {
+        self.is_whole_program
+    }
+
+    /// Whether the symbol belongs to a module whose values are needed for as long as a program runs.
+    pub fn is_permanent(&self, symbol: Symbol) -> bool {
+        self.modules.get(&symbol.module) == Some(&true)
+    }
+
+    /// Whether it belongs to a module at hand whose values are not.
+    pub fn is_transient(&self, symbol: Symbol) -> bool {
+        self.modules.get(&symbol.module) == Some(&false)
     }
 
     pub fn learn_data(&mut self, symbol: Symbol, contents: &Contents) {
@@ -145,6 +166,18 @@ impl<'a> Knowledge<'a> {
             function
         };
         Function::clone(self.adopted.borrow_mut().entry(symbol).or_insert_with(adopt))
+    }
+
+    /// The group to copy for a function, with its types in this module's table.
+    pub fn polymorphic(&mut self, symbol: Symbol, types: &mut TypeTable) -> Option<Arc<Polymorphic>> {
+        let group = self.function(symbol)?.polymorphic?;
+        let Some(entries) = &group.types else { return Some(group) };
+        let adopt = || {
+            let (mut adopted, mut map) = (Polymorphic::clone(&group), TypeMap::default());
+            adopted.map_types(&mut |ty| types.adopt(ty, &|position| entries.get(position), &mut map));
+            Arc::new(adopted)
+        };
+        Some(self.adopted_groups.entry(group.members[0].0).or_insert_with(adopt).clone())
     }
 
     pub fn data(&self, symbol: Symbol) -> Option<Arc<Contents>> {

@@ -1,6 +1,10 @@
 //! The symbols that code and data refer to.
 
-use crate::ir::{Atom, Block, Callee, Contents, End, Layout, Op, Site, Stmt, Symbol, Word};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{
+    Atom, Block, Callee, Contents, Definition, End, Layout, Module, Op, Site, Stmt, Symbol, Word,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Mention {
@@ -71,4 +75,31 @@ pub fn in_data(contents: &Contents, visit: &mut impl FnMut(Mention)) {
         }
         Contents::Boxed(_) | Contents::String(_) | Contents::Bytes(_) | Contents::Site(_) => {}
     }
+}
+
+/// What each datum and constant slot of a module mentions. A curried closure mentions its further entry.
+pub fn of_values(module: &Module) -> FxHashMap<Mention, Vec<Mention>> {
+    let mut edges: FxHashMap<Mention, Vec<Mention>> = FxHashMap::default();
+    for data in &module.data {
+        in_data(&data.contents, &mut |it| edges.entry(Mention::Static(data.symbol)).or_default().push(it));
+    }
+    for (slot, value) in module.globals.iter().filter_map(|it| Some((it.symbol, it.constant?))) {
+        in_atom(value, &mut |it| edges.entry(Mention::Slot(slot)).or_default().push(it));
+    }
+    for (&closure, &(_, entry)) in &module.curried {
+        edges.entry(Mention::Static(closure)).or_default().push(Mention::Static(entry));
+    }
+    edges
+}
+
+/// What other objects and C can name.
+pub fn entries<'a>(
+    module: &'a Module,
+    definitions: impl Iterator<Item = &'a Definition>,
+) -> impl Iterator<Item = Mention> {
+    let functions = definitions.filter(|it| it.exported).map(|it| it.symbol);
+    let data = module.data.iter().filter(|it| it.exported).map(|it| it.symbol);
+    let others = module.exports.iter().map(|it| it.entry).chain(module.aliases.iter().map(|it| it.1));
+    let slots = module.globals.iter().filter(|it| it.exported).map(|it| Mention::Slot(it.symbol));
+    functions.chain(data).chain(others).map(Mention::Static).chain(slots)
 }

@@ -21,9 +21,11 @@ mod prune;
 mod refs;
 mod release;
 mod results;
+mod shake;
 mod simplify;
 mod sink;
 mod size;
+mod specialise;
 mod static_arguments;
 mod uncurry;
 mod unit;
@@ -36,10 +38,9 @@ use std::sync::Arc;
 
 pub use knowledge::Offers;
 
-use crate::ir::{
-    self, Definition, Global, IrPrinter, Item, Module, ModuleName, SlotUsage, Symbol, TypeTable,
-};
+use crate::ir::{self, Definition, IrPrinter, Item, Module, ModuleName, SlotUsage, Symbol, TypeTable};
 use knowledge::Knowledge;
+use specialise::Copies;
 use unit::Unit;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -71,24 +72,21 @@ pub fn optimise(
     offers_of: &dyn Fn(Symbol) -> Option<Arc<Offers>>,
     options: &Options,
 ) -> Optimised {
-    let mut knowledge = Knowledge::new(&module, offers_of);
-    let (mut output, mut trace) = (close::Output::default(), Vec::new());
-    for item in std::mem::take(&mut module.items) {
-        let mut unit = Unit::new(item, std::mem::take(&mut module.types), options);
-        if options.optimise {
-            improve(&mut unit, &knowledge);
-        } else {
-            unit.run("simplify", |unit| simplify::run(unit, &knowledge));
-        }
-        unit.run("capture", |unit| capture::run(unit, &knowledge));
-        module.globals.extend(unit.slots.iter().map(|&symbol| Global {
-            symbol,
-            exported: false,
-            constant: None,
-        }));
-        trace.append(&mut unit.trace);
-        module.types = close::run(unit, &mut knowledge, &mut output);
+    if module.is_whole_program() {
+        shake::run(&mut module);
     }
+    let mut optimiser = Optimiser {
+        knowledge: Knowledge::new(&module, offers_of),
+        copies: Copies::new(module.initialiser()),
+        output: close::Output::default(),
+        options: *options,
+        trace: Vec::new(),
+    };
+    for item in std::mem::take(&mut module.items) {
+        let size = optimiser.item(item, &mut module.types);
+        optimiser.copies.allow(size);
+    }
+    let Optimiser { knowledge, output, mut trace, .. } = optimiser;
     let mut definitions = output.finish(&mut module, &knowledge);
     let mut offers = if options.opaque { Offers::default() } else { offer::collect(&mut module, &knowledge) };
     let mut record = |pass, types: &TypeTable, definitions: &[Definition]| {
@@ -124,11 +122,42 @@ pub fn optimise(
     Optimised { module, offers, consulted: knowledge.consulted(), trace }
 }
 
-fn improve(unit: &mut Unit, knowledge: &Knowledge) {
+/// What lasts from one item to the next.
+struct Optimiser<'a> {
+    knowledge: Knowledge<'a>,
+    copies: Copies,
+    output: close::Output,
+    options: Options,
+    trace: Vec<(&'static str, String)>,
+}
+
+impl Optimiser<'_> {
+    /// Optimises an item and converts its closures. Returns the size that it started with.
+    fn item(&mut self, item: Item, types: &mut TypeTable) -> u32 {
+        let mut unit = Unit::new(item, std::mem::take(types), &self.options);
+        let size = unit.supply.vars() as u32;
+        if self.options.optimise {
+            improve(&mut unit, self);
+        } else {
+            unit.run("simplify", |unit| simplify::run(unit, &self.knowledge));
+        }
+        unit.run("capture", |unit| capture::run(unit, &self.knowledge));
+        self.output.slots.append(&mut unit.slots);
+        self.trace.append(&mut unit.trace);
+        *types = close::run(unit, &mut self.knowledge, &mut self.output);
+        size
+    }
+}
+
+fn improve(unit: &mut Unit, optimiser: &mut Optimiser) {
     unit.run_if_recursive("loops", loops::run);
     let mut unrolled = false;
     for _ in 0..MAX_ROUNDS {
-        let mut changed = unit.run("simplify", |unit| simplify::run(unit, knowledge));
+        let mut changed = unit.run("simplify", |unit| simplify::run(unit, &optimiser.knowledge));
+        changed |= unit.run("specialise", |unit| specialise::run(unit, optimiser));
+        let knowledge = &optimiser.knowledge;
+        changed |= unit.census.functions > 0
+            && unit.run("specialise", |unit| specialise::local::run(unit, knowledge));
         changed |= unit.census.has_equality && unit.run("equality", |unit| equality::run(unit, knowledge));
         changed |= unit.run_if_recursive("loops", loops::run);
         changed |= unit.run_if_recursive("holes", holes::run);
@@ -147,6 +176,7 @@ fn improve(unit: &mut Unit, knowledge: &Knowledge) {
         }
     }
     unit.run("prune", uncurry::finish);
+    let knowledge = &optimiser.knowledge;
     unit.run("globalise", |unit| globalise::run(unit, knowledge));
     unit.run("sink", sink::run);
 }

@@ -8,8 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::knowledge::{Fact, Knowledge, Known, Offers, Template};
 use super::mentions::{self, Mention};
 use super::names::{Renamer, Supply};
+use super::specialise::Polymorphic;
 use crate::ir::{
-    Atom, Block, Contents, Data, Definition, End, Loc, Module, ModuleName, Site, Stmt, Symbol, TypeMap,
+    Block, Contents, Data, Definition, End, Function, Loc, Module, ModuleName, Site, Symbol, TypeMap,
     TypeTable,
 };
 
@@ -18,10 +19,12 @@ const DATA_DEPTH: u32 = 3;
 
 fn mentions_in_fact(fact: &Fact, visit: &mut impl FnMut(Mention)) {
     match fact {
-        Fact::Function(Known { template: Some(template), .. }) => {
-            mentions::in_code(&template.function.body, &mut |mention, _| visit(mention))
+        Fact::Function(Known { template, polymorphic, .. }) => {
+            let members = polymorphic.iter().flat_map(|group| &group.members).map(|(_, function)| function);
+            for function in template.iter().map(|template| &template.function).chain(members) {
+                mentions::in_code(&function.body, &mut |mention, _| visit(mention))
+            }
         }
-        Fact::Function(_) => {}
         Fact::Data(contents) => mentions::in_data(contents, visit),
     }
 }
@@ -29,11 +32,14 @@ fn mentions_in_fact(fact: &Fact, visit: &mut impl FnMut(Mention)) {
 impl Offers {
     /// Every module that they name a symbol or a type of.
     pub fn modules(&self) -> BTreeSet<ModuleName> {
-        let tables = self.statics.values().filter_map(|fact| match fact {
-            Fact::Function(known) => known.template.as_ref()?.types.as_ref(),
-            Fact::Data(_) => None,
+        let tables = self.statics.values().flat_map(|fact| match fact {
+            Fact::Function(Known { template, polymorphic, .. }) => [
+                template.as_ref().and_then(|it| it.types.as_ref()),
+                polymorphic.as_ref().and_then(|it| it.types.as_ref()),
+            ],
+            Fact::Data(_) => [None, None],
         });
-        let mut symbols: Vec<Symbol> = tables.flatten().filter_map(|entry| entry.name).collect();
+        let mut symbols: Vec<Symbol> = tables.flatten().flatten().filter_map(|entry| entry.name).collect();
         let mut note = |mention: Mention| symbols.push(mention.symbol());
         self.statics.values().for_each(|fact| mentions_in_fact(fact, &mut note));
         self.slots.values().for_each(|&value| mentions::in_atom(value, &mut note));
@@ -43,7 +49,7 @@ impl Offers {
 
 /// Everything known about the exported slots, and about what that mentions in turn.
 pub fn collect(module: &mut Module, knowledge: &Knowledge) -> Offers {
-    let mut offers = Offers::default();
+    let (mut offers, mut groups) = (Offers::default(), FxHashMap::default());
     let exported = module.globals.iter().filter(|global| global.exported);
     let slots = exported.map(|global| global.symbol).chain(module.passed_on.iter().copied());
     let mut pending: Vec<(Mention, u32)> = slots.map(|slot| (Mention::Slot(slot), 0)).collect();
@@ -65,7 +71,11 @@ pub fn collect(module: &mut Module, knowledge: &Knowledge) -> Offers {
                             if it.types.is_some() { it } else { unplaced(&it, symbol, module) }
                         };
                         let template = known.template.map(offered);
-                        (Fact::Function(Known { template, ..known }), 0)
+                        let polymorphic = known.polymorphic.map(|group| {
+                            let entry = groups.entry(group.members[0].0);
+                            entry.or_insert_with(|| unplaced_group(group, module)).clone()
+                        });
+                        (Fact::Function(Known { template, polymorphic, ..known }), 0)
                     }
                     Some(data) if depth < DATA_DEPTH => (data, depth + 1),
                     _ => continue,
@@ -79,24 +89,35 @@ pub fn collect(module: &mut Module, knowledge: &Knowledge) -> Offers {
     offers
 }
 
-/// The template with its names renumbered, its types in a table of their own and its positions gone. Each `raise` keeps its
-/// line in the module's data.
+/// The template with its types in a table of their own, and no positions.
 fn unplaced(template: &Template, symbol: Symbol, module: &mut Module) -> Arc<Template> {
-    let (Module { data, types, .. }, mut function, mut map) =
-        (module, template.function.clone(), TypeMap::default());
-    let mut offered = TypeTable::default();
-    function.map_types(&mut |ty| offered.adopt(ty, &|position| types.at(position), &mut map));
-    Renamer::new(&mut Supply::default(), Loc::default()).function(&mut function);
-    function.loc = Loc::default();
+    let (mut function, mut offered, mut map) =
+        (template.function.clone(), TypeTable::default(), TypeMap::default());
+    function.map_types(&mut |ty| offered.adopt(ty, &|position| module.types.at(position), &mut map));
+    remove_positions(&mut function, symbol, &mut module.data);
+    Arc::new(Template { function, measure: template.measure, types: Some(offered.into_entries()) })
+}
+
+/// The same for a group, unless it has been offered already.
+fn unplaced_group(group: Arc<Polymorphic>, module: &mut Module) -> Arc<Polymorphic> {
+    if group.types.is_some() {
+        return group;
+    }
+    let (mut group, mut offered, mut map) =
+        (Arc::unwrap_or_clone(group), TypeTable::default(), TypeMap::default());
+    group.map_types(&mut |ty| offered.adopt(ty, &|position| module.types.at(position), &mut map));
+    for (symbol, function) in &mut group.members {
+        remove_positions(function, symbol.derived("copied"), &mut module.data);
+    }
+    group.types = Some(offered.into_entries());
+    Arc::new(group)
+}
+
+/// Also renumbers the function's names. Each `raise` keeps its line in `data`, under a name derived from `symbol`.
+fn remove_positions(function: &mut Function, symbol: Symbol, data: &mut Vec<Data>) {
+    Renamer::new(&mut Supply::default(), Loc::default()).function(function);
     let first_site = data.len();
     function.body.walk_mut(&mut |block| {
-        block.calls_mut().for_each(|call| call.loc = Loc::default());
-        block.functions_mut().for_each(|(_, function)| function.loc = Loc::default());
-        for stmt in &mut block.stmts {
-            if let Stmt::Let { loc, .. } = stmt {
-                *loc = Loc::default();
-            }
-        }
         if let End::Raise { site, .. } = &mut block.end
             && let Site::At(loc @ Loc { line: 1.., .. }) = *site
         {
@@ -105,48 +126,44 @@ fn unplaced(template: &Template, symbol: Symbol, module: &mut Module) -> Arc<Tem
             *site = Site::Named(symbol);
         }
     });
-    Arc::new(Template { function, measure: template.measure, types: Some(offered.into_entries()) })
+    function.for_each_location(&mut |loc| *loc = Loc::default());
+}
+
+impl Offers {
+    /// What a client that uses them may name.
+    pub(super) fn exposed(&self) -> FxHashSet<Mention> {
+        let mut exposed = FxHashSet::default();
+        let mut note = |mention| _ = exposed.insert(mention);
+        self.statics.values().for_each(|fact| mentions_in_fact(fact, &mut note));
+        self.slots.values().for_each(|&value| mentions::in_atom(value, &mut note));
+        exposed
+    }
 }
 
 /// Exports what the offers mention, and removes what nothing exported leads to.
 pub fn keep_what_is_used(module: &mut Module, definitions: &mut Vec<Definition>, offers: &Offers) {
-    let mut offered: FxHashSet<Mention> = FxHashSet::default();
-    let mut note = |mention| _ = offered.insert(mention);
-    offers.statics.values().for_each(|fact| mentions_in_fact(fact, &mut note));
-    offers.slots.values().for_each(|&value| mentions::in_atom(value, &mut note));
-
-    let mut pending: Vec<Mention> =
-        module.exports.iter().map(|export| Mention::Static(export.entry)).collect();
-    pending.extend(module.aliases.iter().map(|&(_, function)| Mention::Static(function)));
+    let offered = offers.exposed();
     let functions =
         definitions.iter_mut().map(|function| (Mention::Static(function.symbol), &mut function.exported));
     let data = module.data.iter_mut().map(|data| (Mention::Static(data.symbol), &mut data.exported));
     let slots = module.globals.iter_mut().map(|global| (Mention::Slot(global.symbol), &mut global.exported));
     for (mention, exported) in functions.chain(data).chain(slots) {
         *exported |= offered.contains(&mention);
-        pending.extend(exported.then_some(mention));
     }
+    let roots = mentions::entries(module, definitions.iter()).collect();
+    keep_reachable(module, definitions, roots);
+}
 
+/// Removes what `pending` does not lead to.
+pub fn keep_reachable(module: &mut Module, definitions: &mut Vec<Definition>, mut pending: Vec<Mention>) {
     let code: FxHashMap<Symbol, &Block> =
         definitions.iter().map(|entry| (entry.symbol, &entry.function.body)).collect();
-    let data: FxHashMap<Symbol, &Contents> =
-        module.data.iter().map(|data| (data.symbol, &data.contents)).collect();
-    let constants: FxHashMap<Symbol, Atom> =
-        module.globals.iter().filter_map(|global| Some((global.symbol, global.constant?))).collect();
-    let mut used: FxHashSet<Mention> = FxHashSet::default();
+    let (values, mut used) = (mentions::of_values(module), FxHashSet::default());
     while let Some(mention) = pending.pop() {
-        let visit = &mut |mention| pending.push(mention);
-        match mention {
-            _ if !used.insert(mention) => {}
-            Mention::Slot(symbol) => {
-                constants.get(&symbol).into_iter().for_each(|&value| mentions::in_atom(value, visit))
-            }
-            Mention::Static(symbol) => {
-                code.get(&symbol)
-                    .into_iter()
-                    .for_each(|body| mentions::in_code(body, &mut |mention, _| visit(mention)));
-                module.curried.get(&symbol).into_iter().for_each(|&(_, entry)| visit(Mention::Static(entry)));
-                data.get(&symbol).into_iter().for_each(|contents| mentions::in_data(contents, visit));
+        if used.insert(mention) {
+            pending.extend(values.get(&mention).into_iter().flatten());
+            if let Some(body) = mention.function().and_then(|symbol| code.get(&symbol)) {
+                mentions::in_code(body, &mut |mention, _| pending.push(mention));
             }
         }
     }

@@ -9,7 +9,7 @@ use crate::marks::{arguments, marks};
 use crate::support::{EMLC, Sandbox, run};
 use crate::{files_with, read_lossy, trial};
 
-pub const LEVELS: [&str; 2] = ["-O1", "-O0"];
+pub const LEVELS: [&str; 3] = ["-O1", "-O0", "--whole-program"];
 
 pub fn trials() -> Vec<Trial> {
     let mut trials = Vec::new();

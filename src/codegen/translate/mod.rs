@@ -36,7 +36,7 @@ use ustr::Ustr;
 pub use foreign::export;
 
 use super::treatment::Treatment;
-use crate::ir::{self, Fault, Label, Loc, ModuleName, Rep, RuntimeSymbol, Symbol, Var};
+use crate::ir::{self, Fault, Label, Loc, Rep, RuntimeSymbol, Symbol, Var};
 use liveness::Liveness;
 use looping::Looping;
 use variables::{Edge, Slots, State};
@@ -64,7 +64,7 @@ impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Target::Code(symbol) => write!(f, "{symbol}"),
-            Target::Static(symbol) | Target::Slot(symbol) if symbol.module == ModuleName::builtin() => {
+            Target::Static(symbol) | Target::Slot(symbol) if symbol.module == ir::ModuleName::builtin() => {
                 write!(f, "{symbol}")
             }
             Target::Entry(symbol) => write!(f, "{symbol}$entry"),
@@ -127,9 +127,9 @@ pub fn function(function: &ir::Function, treatment: Treatment) -> Clif {
 }
 
 /// Whether a definition is part of a module's initialisation and has no loop.
-pub fn runs_once(module: ModuleName, definition: &ir::Definition) -> bool {
+pub fn runs_once(module: &ir::Module, definition: &ir::Definition) -> bool {
     let function = &definition.function;
-    definition.symbol.module == module
+    (definition.symbol.module == module.name || module.is_whole_program())
         && function.params.is_empty()
         && function.results.is_empty()
         && !function.body.has_loop()

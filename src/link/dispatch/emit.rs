@@ -38,7 +38,8 @@ pub enum DispatchMode {
 
 #[derive(Default)]
 pub struct DispatchEmitter {
-    mode: DispatchMode,
+    /// For the function that is written next.
+    pub mode: DispatchMode,
     /// For each table that is left out, the function that takes its place.
     pub replaced: FxHashMap<Symbol, Symbol>,
     items: Vec<Item>,
@@ -57,10 +58,6 @@ pub struct TableSizes {
 }
 
 impl DispatchEmitter {
-    pub fn new(mode: DispatchMode) -> Self {
-        Self { mode, ..Self::default() }
-    }
-
     /// Writes all that calls of a function need. The sizes are those of one entrance.
     pub fn function(&mut self, family: &CaseFamily, plan: &DispatchPlan, is_eager: bool) -> TableSizes {
         let FunctionFact { id, passing, .. } = family.function;

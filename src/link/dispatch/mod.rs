@@ -39,15 +39,19 @@ pub fn check(program: &[&Fragment]) -> Vec<Diagnostic> {
     errors(&families(program), &hierarchy, &Reporter::new(&hierarchy, program.iter().copied()))
 }
 
-/// `program` has the fragment of every module, in the order they are initialised.
-pub fn merge(program: &[&Fragment], mode: DispatchMode) -> Result<Merged, Vec<Diagnostic>> {
+/// `program` has the fragment of every module, in the order they are initialised. `mode_of` says how to write the
+/// functions that a module declares.
+pub fn merge(
+    program: &[&Fragment],
+    mode_of: impl Fn(ir::ModuleName) -> DispatchMode,
+) -> Result<Merged, Vec<Diagnostic>> {
     let (hierarchy, families) = (hierarchy(program), families(program));
     let reporter = Reporter::new(&hierarchy, program.iter().copied());
     let errors = errors(&families, &hierarchy, &reporter);
     if !errors.is_empty() {
         return Err(errors);
     }
-    let mut emitter = DispatchEmitter::new(mode);
+    let mut emitter = DispatchEmitter::default();
     let eager: FxHashSet<_> = program.iter().flat_map(|fragment| &fragment.eager).collect();
     let mut summary = Summary::of_classes(&hierarchy, &reporter);
     for mut family in families {
@@ -57,6 +61,7 @@ pub fn merge(program: &[&Fragment], mode: DispatchMode) -> Result<Merged, Vec<Di
         let graph = compile::first_match(&rows, &hierarchy)
             .map_err(|_| vec![reporter.too_complex(family.function, family.function.id.0)])?;
         let plan = DispatchPlan::new(graph);
+        emitter.mode = mode_of(family.function.id.0.module);
         let tables = emitter.function(&family, &plan, eager.contains(&family.function.id.0));
         summary.add_function(&family, &plan, tables, &hierarchy, &reporter);
     }

@@ -12,6 +12,7 @@ use crate::ir::{
 };
 use crate::layout::RAW_FIELD_LIMIT;
 use crate::opt::knowledge::Known;
+use crate::opt::specialise::{Appetite, Polymorphic};
 
 /// With more parameters than this, free variables are passed in a record.
 const MAX_LIFTED_PARAMS: usize = 8;
@@ -189,6 +190,7 @@ impl Converter<'_, '_> {
             self.constants[*var] = Some(Atom::Static(symbol));
             symbols.push((symbol, root.is_some_and(|root| root.exported)));
         }
+        let polymorphic = self.frame.runs_once.then(|| self.polymorphic(&group, &symbols)).flatten();
         for ((var, mut function), (symbol, exported)) in group.into_iter().zip(symbols) {
             if !self.escapes(var, &function) {
                 function.convention = Convention::Direct;
@@ -197,10 +199,9 @@ impl Converter<'_, '_> {
             if self.frame.runs_once {
                 let mut known = Known::of(&function, self.census.vars[var].is_recursive);
                 if let Some(template) = known.template.as_mut().and_then(Arc::get_mut) {
-                    let close =
-                        &mut |atom: Atom| atom.var().and_then(|var| self.constants[var]).unwrap_or(atom);
-                    template.function.body.map_operands(close);
+                    self.name_constants(&mut template.function);
                 }
+                known.polymorphic = polymorphic.clone().filter(|_| !function.wrapper);
                 self.knowledge.learn_function(symbol, known);
             }
             if is_plain && let Some((var, symbol, entry)) = self.open_curried(symbol, &mut function) {
@@ -209,6 +210,24 @@ impl Converter<'_, '_> {
             }
             self.define(symbol, exported, function, Surroundings::default(), Vec::new());
         }
+    }
+
+    /// Makes a copy of a closed function independent of the code around it.
+    fn name_constants(&self, function: &mut Function) {
+        function
+            .body
+            .map_operands(&mut |atom| atom.var().and_then(|var| self.constants[var]).unwrap_or(atom));
+    }
+
+    fn polymorphic(&self, group: &Group, symbols: &[(Symbol, bool)]) -> Option<Arc<Polymorphic>> {
+        let member = |((_, function), &(symbol, _)): (&(Var, Function), _)| {
+            let mut function = function.clone();
+            self.name_constants(&mut function);
+            (symbol, function)
+        };
+        let appetite = Appetite { knowledge: self.knowledge, types: &self.supply.types };
+        let functions = group.iter().map(|(_, function)| function).filter(|_| self.is_optimising);
+        Polymorphic::of(functions, &appetite, || group.iter().zip(symbols).map(member).collect())
     }
 
     fn define(

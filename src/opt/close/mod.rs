@@ -66,6 +66,7 @@ struct Frame {
 
 struct Converter<'a, 'k> {
     symbol: Symbol,
+    is_optimising: bool,
     roots: FxHashMap<Var, Root>,
     supply: Supply,
     census: Census,
@@ -81,9 +82,10 @@ struct Converter<'a, 'k> {
 }
 
 pub fn run(unit: Unit, knowledge: &mut Knowledge, output: &mut Output) -> TypeTable {
-    let Unit { symbol, mut function, roots, supply, census, .. } = unit;
+    let Unit { symbol, mut function, roots, supply, census, options, .. } = unit;
     let mut converter = Converter {
         symbol,
+        is_optimising: options.optimise,
         roots: roots.into_iter().map(|root| (root.var, root)).collect(),
         supply,
         census,
@@ -158,7 +160,8 @@ impl Converter<'_, '_> {
             // A static cell is a root for ever.
             Op::NewRef(Element::Uniform | Element::Real | Element::Packed(_))
                 if self.frame.runs_once
-                    && (self.knowledge.is_permanent || self.supply.types.part(var.ty, 0).is_bounded()) =>
+                    && (self.knowledge.is_permanent(self.symbol)
+                        || self.supply.types.part(var.ty, 0).is_bounded()) =>
             {
                 Contents::Ref(args[0])
             }

@@ -1,8 +1,8 @@
 //! Gathers the converted items, and gives the module its initialiser.
 
 use crate::ir::{
-    Atoms, Builder, Callee, Convention, Data, Definition, End, Function, Loc, Module, ModuleName, Stmt,
-    Symbol, Vars,
+    Atoms, Builder, Callee, Convention, Data, Definition, End, Function, Global, Loc, Module, ModuleName,
+    Stmt, Symbol, Vars,
 };
 use crate::opt::knowledge::Knowledge;
 
@@ -10,6 +10,8 @@ use crate::opt::knowledge::Knowledge;
 pub struct Output {
     pub(super) definitions: Vec<Definition>,
     pub(super) data: Vec<Data>,
+    /// The slots that passes have added.
+    pub slots: Vec<Symbol>,
     pub(super) curried: Vec<(Symbol, usize, Symbol)>,
     /// The `Init` items that still have something to do.
     pub(super) initialisers: Vec<Definition>,
@@ -22,6 +24,11 @@ impl Output {
         module
             .curried
             .extend(self.curried.iter().map(|&(closure, levels, entry)| (closure, (levels, entry))));
+        module.globals.extend(self.slots.iter().map(|&symbol| Global {
+            symbol,
+            exported: false,
+            constant: None,
+        }));
         module.globals.iter_mut().for_each(|global| global.constant = knowledge.slot(global.symbol));
         if module.name == ModuleName::builtin() {
             return self.definitions;

@@ -108,7 +108,7 @@ pub fn run(module: &mut Module, definitions: &mut [Definition], knowledge: &Know
     let own: FxHashMap<Symbol, bool> = module.globals.iter().map(|it| (it.symbol, it.exported)).collect();
     // Whether other modules can name the slot, if it may be emptied here at all.
     let is_public = |slot: Symbol| match (own.get(&slot), &module.handover) {
-        _ if module.is_permanent => None,
+        _ if module.is_permanent || knowledge.is_permanent(slot) => None,
         _ if reach.lasting.contains(&Mention::Slot(slot)) || knowledge.slot(slot).is_some() => None,
         (Some(&is_exported), _) => Some(is_exported),
         (None, Some(handover)) => {

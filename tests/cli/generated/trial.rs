@@ -29,6 +29,7 @@ pub const MODES: &[Mode] = &[
     Mode { name: "optimised", options: &["-O1"], is_twin: false, period: 1 },
     Mode { name: "plain", options: &["-O0"], is_twin: false, period: 1 },
     Mode { name: "twin", options: &["-O0"], is_twin: true, period: 1 },
+    Mode { name: "whole", options: &["--whole-program"], is_twin: false, period: 1 },
     Mode { name: "opaque", options: &["-O1", "--opaque"], is_twin: false, period: 8 },
 ];
 
