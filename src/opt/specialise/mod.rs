@@ -72,8 +72,8 @@ impl Copies {
     fn name(&self, original: Symbol, arguments: &[IrType], types: &TypeTable) -> Symbol {
         let printer = IrPrinter::new(types);
         let arguments: Vec<String> = arguments.iter().map(|&ty| printer.ty(ty).to_string()).collect();
-        let digest = blake3::hash(arguments.join(",").as_bytes()).to_hex();
-        self.owner.derived(&format!("{original}'{}", &digest[..8]))
+        let digest = xxhash_rust::xxh3::xxh3_64(arguments.join(",").as_bytes()) as u32;
+        self.owner.derived(&format!("{original}'{digest:08x}"))
     }
 }
 
