@@ -84,6 +84,17 @@ extern size_t eml_nursery_size;
 #define YOUNG_BITS 0xffffffff00000001u
 static inline bool eml_is_young(eml_value value) { return ((value ^ eml_nursery_mark) & YOUNG_BITS) == 0; }
 
+/* Larger objects start in the old generation, which saves copying them. */
+#define LARGE_OBJECT (128 * KIB)
+/* How much of the slack C may use. */
+#define C_SLACK (512 * KIB)
+
+/* So many bytes of the nursery, or null. Some may stay unused, since the nursery is never read in order. */
+static inline eml_value *eml_try_alloc_young(size_t size) {
+  if (size > LARGE_OBJECT || eml_heap_pointer - size < eml_nursery_mark - C_SLACK) return NULL;
+  return (eml_value *)(eml_heap_pointer -= size);
+}
+
 bool eml_start_nursery(char *window);
 /* The bytes allocated since the last collection, which bounds what the next one promotes. */
 size_t eml_nursery_used(void);

@@ -3,11 +3,8 @@
 
 #include "gc.h"
 
-/* Larger objects start in the old generation, which saves copying them. */
-#define LARGE_OBJECT (128 * KIB)
-/* The shares of the slack: under stress all allocation happens in the first, and eml_alloc may use both. */
+/* Under stress all allocation happens in this much of the slack. */
 #define STRESS_SLACK (256 * KIB)
-#define C_SLACK (512 * KIB)
 /* Promotion copies in blocks, so it reads a little past the last object. */
 #define OVERREAD 64
 
@@ -68,11 +65,8 @@ static void request_collection(void) {
 
 eml_value eml_alloc(uint64_t header) {
   size_t size = (1 + eml_payload_words(header)) * WORD;
-  eml_value *object;
-  if (__builtin_expect(size <= LARGE_OBJECT && eml_heap_pointer - size >= eml_nursery_mark - C_SLACK, 1)) {
-    eml_heap_pointer -= size;
-    object = (eml_value *)eml_heap_pointer;
-  } else {
+  eml_value *object = eml_try_alloc_young(size);
+  if (__builtin_expect(!object, 0)) {
     object = eml_alloc_old(size);
     if (eml_major_is_due()) request_collection();
   }

@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "../collector/gc.h"
 #include "limbs.h"
 
 /* The sign and magnitude of either form. Zero has no limbs. It may point into itself, so it is never copied.
@@ -31,7 +32,13 @@ static inline void big_view(struct big *x, eml_value value) {
 }
 
 /* Room for a magnitude. Nothing else may be allocated before `big_finish`. */
-static inline limb *big_start(size_t size) { return (limb *)eml_alloc_string((size + 1) * sizeof(limb)) + 1; }
+static inline limb *big_start(size_t size) {
+  eml_value *object = eml_try_alloc_young((size + 3) * sizeof(limb));
+  if (!object) return (limb *)eml_alloc_string((size + 1) * sizeof(limb)) + 1;
+  object[0] = eml_sequence_header(EML_STRING, (size + 1) * sizeof(limb));
+  object[size + 2] = 0;
+  return (limb *)object + 2;
+}
 
 static inline bool big_fits_int(const limb *limbs, size_t size, bool negative) {
   return size == 0 || (size == 1 && limbs[0] < ((limb)1 << 62) + negative);

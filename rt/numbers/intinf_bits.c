@@ -23,9 +23,11 @@ static inline eml_value combine(enum operation operation, eml_value left, eml_va
   if (operation == AND && !a.negative) size = a.size;
   if (operation == AND && !b.negative && b.size < size) size = b.size;
   limb *r = big_start(size);
+  size_t plain = a.negative || b.negative ? 0 : a.size < b.size ? a.size : b.size;
+  for (size_t i = 0; i < plain; i++) r[i] = apply(operation, a.limbs[i], b.limbs[i]);
   struct big result = {r, size, apply(operation, a.negative, b.negative), 0};
   bool carry_a = true, carry_b = true, carry_r = true;
-  for (size_t i = 0; i < size; i++) {
+  for (size_t i = plain; i < size; i++) {
     r[i] = apply(operation, complement_limb(&a, i, &carry_a), complement_limb(&b, i, &carry_b));
     r[i] = complement_limb(&result, i, &carry_r);
   }
@@ -65,4 +67,11 @@ int64_t eml_intinf_bit_length(eml_value value) {
   struct big a;
   big_view(&a, value);
   return a.size == 0 ? 0 : big_bit_length(&a);
+}
+
+/* In two's complement, of a value that is not zero. */
+uint64_t eml_intinf_low_bits(eml_value value) {
+  struct big a;
+  big_view(&a, value);
+  return a.negative ? -a.limbs[0] : a.limbs[0];
 }

@@ -19,23 +19,29 @@ limb eml_limbs_sub(limb *r, const limb *a, size_t an, const limb *b, size_t bn) 
   return borrow;
 }
 
+/* Two limbs, at any address. Compilers do not find these vectors for themselves at -O2. */
+typedef limb limb_pair __attribute__((vector_size(2 * sizeof(limb)), aligned(sizeof(limb))));
+
+static inline limb_pair pair_at(const limb *a) { return *(const limb_pair *)a; }
+
 limb eml_limbs_shift_left(limb *r, const limb *a, size_t n, unsigned count) {
-  limb spill = 0;
-  for (size_t i = 0; i < n; i++) {
-    limb x = a[i];
-    r[i] = x << count | spill;
-    spill = x >> 1 >> (63 - count);
-  }
+  if (n == 0 || count == 0) return memmove(r, a, n * sizeof(limb)), 0;
+  limb spill = a[--n] >> (64 - count);
+  for (; n >= 2; n -= 2)
+    *(limb_pair *)(r + n - 1) = pair_at(a + n - 1) << count | pair_at(a + n - 2) >> (64 - count);
+  if (n == 1) r[1] = a[1] << count | a[0] >> (64 - count);
+  r[0] = a[0] << count;
   return spill;
 }
 
 limb eml_limbs_shift_right(limb *r, const limb *a, size_t n, unsigned count) {
-  limb spill = 0;
-  while (n--) {
-    limb x = a[n];
-    r[n] = x >> count | spill;
-    spill = x << 1 << (63 - count);
-  }
+  if (n == 0 || count == 0) return memmove(r, a, n * sizeof(limb)), 0;
+  limb spill = a[0] << (64 - count);
+  size_t i = 0;
+  for (; i + 2 < n; i += 2)
+    *(limb_pair *)(r + i) = pair_at(a + i) >> count | pair_at(a + i + 1) << (64 - count);
+  if (i + 2 == n) r[i] = a[i] >> count | a[i + 1] << (64 - count);
+  r[n - 1] = a[n - 1] >> count;
   return spill;
 }
 

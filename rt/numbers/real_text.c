@@ -1,5 +1,5 @@
-/* Converts reals to and from decimal text. The C library finds the digits, exactly and in the current
- * rounding mode; its decimal point, which depends on the locale, is never used. */
+/* Converts reals to and from decimal text. The digits are exact, in the current rounding mode. The C library
+ * finds all but the easy ones; its decimal point, which depends on the locale, is never used. */
 #include <fenv.h>
 #include <float.h>
 #include <math.h>
@@ -19,16 +19,61 @@ struct decimal {
   char digits[BUFFER_SIZE];
 };
 
-/* `format` is "%.*e" or "%.*f". */
-static void to_decimal(struct decimal *d, const char *format, double x, int64_t places) {
+/* Ten to this power, times the significand of a double, fits in 127 bits. */
+enum { MOST_SCALE = 22, MOST_DIGITS = 18 };
+
+static unsigned __int128 power_of_ten(int64_t exponent) {
+  unsigned __int128 power = 1;
+  while (exponent--) power *= 10;
+  return power;
+}
+
+/* Rounds x to nearest at `places` after the point, if that leaves at most `most` digits before the rounding.
+ * It fails for a number that needs more than machine integers. */
+static bool round_quickly(struct decimal *d, double x, int64_t places, int64_t most) {
+  int exponent;
+  uint64_t significand = (uint64_t)(frexp(fabs(x), &exponent) * 0x1p53);
+  int shift = DBL_MANT_DIG - exponent;
+  if (places < 0 || places > MOST_SCALE || shift < 1 || shift > 127) return false;
+  unsigned __int128 scaled = significand * power_of_ten(places), whole = scaled >> shift;
+  if (whole >= power_of_ten(most)) return false;
+  unsigned __int128 rest = scaled - (whole << shift), half = (unsigned __int128)1 << (shift - 1);
+  char text[MOST_DIGITS + 1], *const end = text + sizeof text, *start = end;
+  for (uint64_t n = (uint64_t)whole + (rest + (whole & 1) > half); n > 0; n /= 10) *--start = '0' + n % 10;
+  d->negative = signbit(x);
+  d->count = end - start;
+  d->point = d->count - places;
+  memcpy(d->digits, start, d->count);
+  return true;
+}
+
+/* Whether the places are counted from the point or from the first digit. */
+enum notation { FIXED, SCIENTIFIC };
+
+static bool convert_quickly(struct decimal *d, enum notation notation, double x, int64_t places) {
+  if (x == 0 || places >= MOST_DIGITS || fegetround() != FE_TONEAREST) return false;
+  if (notation == FIXED) return round_quickly(d, x, places, MOST_DIGITS);
+  /* The power of ten of the first digit, or one less. */
+  int first = ilogb(x) * 78913 >> 18;
+  if (places - first > MOST_SCALE) return false;
+  return round_quickly(d, x, places - first, places + 1) ||
+         round_quickly(d, x, places - first - 1, places + 1);
+}
+
+static void convert_by_library(struct decimal *d, enum notation notation, double x, int64_t places) {
   char text[BUFFER_SIZE];
-  snprintf(text, sizeof text, format, places < MOST_PLACES ? (int)places : MOST_PLACES, x);
+  snprintf(text, sizeof text, notation == FIXED ? "%.*f" : "%.*e",
+           places < MOST_PLACES ? (int)places : MOST_PLACES, x);
   d->negative = signbit(x);
   const char *next = text + d->negative;
   d->point = strspn(next, "0123456789");
   for (d->count = 0; *next && *next != 'e'; next++)
     if (*next >= '0' && *next <= '9') d->digits[d->count++] = *next;
   if (*next) d->point += atoi(next + 1);
+}
+
+static void to_decimal(struct decimal *d, enum notation notation, double x, int64_t places) {
+  if (!convert_quickly(d, notation, x, places)) convert_by_library(d, notation, x, places);
   while (d->count > 0 && d->digits[d->count - 1] == '0') d->count--;
 }
 
@@ -59,20 +104,20 @@ static eml_value lay_out(const struct decimal *d, int64_t point, int64_t places,
 
 eml_value eml_real_scientific(double x, int64_t places) {
   struct decimal d;
-  to_decimal(&d, "%.*e", x, places);
+  to_decimal(&d, SCIENTIFIC, x, places);
   return lay_out(&d, 1, places, true);
 }
 
 eml_value eml_real_fixed(double x, int64_t places) {
   struct decimal d;
-  to_decimal(&d, "%.*f", x, places);
+  to_decimal(&d, FIXED, x, places);
   return lay_out(&d, d.point, places, false);
 }
 
 /* The shorter of the two notations, and the fixed one in a tie. */
 eml_value eml_real_general(double x, int64_t significant) {
   struct decimal d;
-  to_decimal(&d, "%.*e", x, significant - 1);
+  to_decimal(&d, SCIENTIFIC, x, significant - 1);
   eml_value fixed = lay_out(&d, d.point, d.count > d.point ? d.count - d.point : 0, false);
   if (d.point >= 0 && d.point <= d.count + 2) return fixed;
   eml_value scientific = lay_out(&d, 1, d.count - 1, true);
@@ -98,13 +143,13 @@ eml_value eml_real_exact(double x, bool single) {
   int digits = fabs(x) < (single ? FLT_MIN : DBL_MIN) ? 1 : single ? FLT_DIG : DBL_DIG;
   struct decimal d;
   for (;; digits++) {
-    to_decimal(&d, "%.*e", x, digits - 1);
+    to_decimal(&d, SCIENTIFIC, x, digits - 1);
     if (reads_back(&d, x, single)) break;
     /* The gap above a power of two is twice that below, so the farther neighbour may be the one that works.
      */
     if (fabs(frexp(x, &unused)) != 0.5) continue;
     fesetround(x < 0 ? FE_DOWNWARD : FE_UPWARD);
-    to_decimal(&d, "%.*e", x, digits - 1);
+    to_decimal(&d, SCIENTIFIC, x, digits - 1);
     fesetround(FE_TONEAREST);
     if (reads_back(&d, x, single)) break;
   }

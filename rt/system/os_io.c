@@ -63,10 +63,3 @@ int64_t eml_os_regular_size(int64_t fd) {
   if (fstat(fd, &status) < 0) return -errno;
   return S_ISREG(status.st_mode) ? status.st_size : -ESPIPE;
 }
-
-/* The index of the first such byte from `start` on, or the length if there is none. */
-int64_t eml_string_find(const char *string, int64_t start, unsigned char byte) {
-  int64_t length = eml_length((eml_value)string);
-  const char *found = memchr(string + start, byte, length - start);
-  return found ? found - string : length;
-}

@@ -36,7 +36,8 @@ struct
   fun sameSign (a, b) = sign a = sign b
 
   fun toString n = fmt StringCvt.DEC n
-  fun fromString text = StringCvt.scanString (scan StringCvt.DEC) text
+  fun fromString text =
+    case Numeral.plainDigits text of ~1 => StringCvt.scanString (scan StringCvt.DEC) text | n => SOME (fromInt n)
 
   val op + : int * int -> int = op +
   val op - : int * int -> int = op -

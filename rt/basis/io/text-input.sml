@@ -6,10 +6,8 @@ struct
   structure Imperative = Cursor (open TextMedium structure Stream = Stream)
 
   local
-    val find = _import "eml_string_find" : string * int * char -> int;
-
     (* The length of the line, which is more than is buffered if its end is not. *)
-    fun lineLength (Stream.In (chunk, i)) : int = find (Stream.data chunk, i, #"\n") - i + 1
+    fun lineLength (Stream.In (chunk, i)) : int = RawString.find (Stream.data chunk, i, #"\n") - i + 1
 
     (* A last line with no newline is given one, and leaves the stream at its end. *)
     fun gatherLine (stream : Stream.instream, pieces : string list) : (string * Stream.instream) option =

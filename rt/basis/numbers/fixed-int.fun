@@ -16,7 +16,10 @@ struct
   fun scan (radix : StringCvt.radix) (getc : (char, 's) StringCvt.reader) (source : 's) : (t * 's) option =
     case Numeral.scanSigned radix getc source of SOME (n, rest) => SOME (narrow n, rest) | NONE => NONE
 
-  fun fromString (s : string) : t option = StringCvt.scanString (scan StringCvt.DEC) s
+  fun fromString (s : string) : t option =
+    case Numeral.plainDigits s of
+      ~1 => StringCvt.scanString (scan StringCvt.DEC) s
+    | n => SOME (narrow (Wide.fromInt n))
 
   structure Order = Ordered (type t = t  val less = less)
   open Order

@@ -21,7 +21,6 @@ struct
 
     (* The low 64 bits, in two's complement. *)
     fun truncate (n : Prim.intinf) : Prim.word64 =
-      if Prim.isTagged n then bits n
-      else Prim.word64Or (Prim.word64Shl (bits (n div half mod half), 0w32), bits (n mod half))
+      if Prim.isTagged n then bits n else (_import "eml_intinf_low_bits" runtime : Prim.intinf -> Prim.word64;) n
   end
 end

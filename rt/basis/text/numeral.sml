@@ -13,6 +13,9 @@ sig
   val scanSigned : StringCvt.radix -> (char, 's) StringCvt.reader -> (Prim.int64, 's) StringCvt.reader
   val scanUnsigned : StringCvt.radix -> (char, 's) StringCvt.reader -> (Prim.word64, 's) StringCvt.reader
 
+  (* The value of a string of 1 to 18 decimal digits and nothing else, or ~1. *)
+  val plainDigits : string -> int
+
   val formatSigned : StringCvt.radix * Prim.int64 -> string
   val formatUnsigned : StringCvt.radix * Prim.word64 -> string
 end =
@@ -97,6 +100,17 @@ struct
       case scanDigits (base radix, getc, digits) of
         SOME (magnitude, rest) => SOME (signed magnitude, rest)
       | NONE => NONE
+    end
+
+  fun plainDigits s =
+    let
+      fun loop (i, value : word) =
+        if i = size s then Prim.cast value
+        else
+          let val c = Prim.stringSubUnchecked (s, i)
+          in if Ascii.isDigit c then loop (Range.next i, value * 0w10 + Prim.cast c - 0w48) else ~1 end
+    in
+      if Range.below (Range.previous (size s), 18) then loop (0, 0w0) else ~1
     end
 
   (* Division is a parameter so that each radix divides by a constant. *)

@@ -54,12 +54,11 @@ struct
 
   fun extract (s, start, count) = RawString.extract (s, start, Range.count (size s, start, count))
 
-  fun concatWith _ [] = ""
-    | concatWith separator (head :: tail) = concat (head :: foldr (fn (s, rest) => separator :: s :: rest) [] tail)
+  fun concatWith separator parts = RawString.join (separator, parts)
 
   fun translate f s = Substring.translate f (Substring.full s)
-  fun tokens isDelimiter s = List.map Substring.string (Substring.tokens isDelimiter (Substring.full s))
-  fun fields isDelimiter s = List.map Substring.string (Substring.fields isDelimiter (Substring.full s))
+  fun tokens isDelimiter s = RawString.pieces (RawString.extract, false, isDelimiter, (s, 0, size s))
+  fun fields isDelimiter s = RawString.pieces (RawString.extract, true, isDelimiter, (s, 0, size s))
   fun isPrefix part s = size part <= size s andalso RawString.standsAt (part, s, 0)
   fun isSuffix part s = size part <= size s andalso RawString.standsAt (part, s, size s - size part)
   fun isSubstring part s = Substring.isSubstring part (Substring.full s)
@@ -67,7 +66,8 @@ struct
   fun compare (a, b) =
     let val sign = Prim.stringCompare (a, b) in if sign < 0 then LESS else if sign = 0 then EQUAL else GREATER end
 
-  fun toString s = translate Escape.toML s
+  fun isPlain c = Ascii.isPrint c andalso c <> #"\\" andalso c <> #"\""
+  fun toString s = if CharVector.all isPlain s then s else translate Escape.toML s
   fun toCString s = translate Escape.toC s
 
   (* As many characters as there are. To read none is a failure, except at the end of the input. *)

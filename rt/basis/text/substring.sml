@@ -78,18 +78,18 @@ struct
         let val between = full separator
         in concat (head :: List.foldr (fn (ss, rest) => between :: ss :: rest) [] tail) end
 
-  fun compare (a, b) = collate Char.compare (a, b)
+  fun compare (a, b) =
+    let
+      val ((s, i, m), (t, j, n)) = (base a, base b)
+      val sign = RawString.compare (s, i, t, j, Int.min (m, n))
+    in
+      if sign = 0 then Int.compare (m, n) else Int.compare (sign, 0)
+    end
 
   fun standsAt (s, ss, i) = let val (whole, start, _) = base ss in RawString.standsAt (s, whole, start + i) end
 
   (* The first index at which `s` stands, or the length. *)
-  fun search (s, ss) =
-    let
-      val last = length ss - size s
-      fun loop i = if i > last then length ss else if standsAt (s, ss, i) then i else loop (Range.next i)
-    in
-      loop 0
-    end
+  fun search (s, ss) = let val (whole, start, n) = base ss in RawString.search (s, whole, start, n) end
 
   fun isPrefix s ss = size s <= length ss andalso standsAt (s, ss, 0)
   fun isSuffix s ss = size s <= length ss andalso standsAt (s, ss, length ss - size s)
@@ -120,21 +120,12 @@ struct
       if start <= i + n andalso s = other then unchecked (s, start, i + n - start) else raise Span
     end
 
-  fun translate f ss = CharVector.concat (rev (foldl (fn (c, done) => f c :: done) [] ss))
+  fun translate f ss =
+    let fun from i = if i < length ss then f (at (ss, i)) :: from (Range.next i) else []
+    in RawString.join ("", from 0) end
 
-  fun pieces (keepEmpty, isDelimiter, ss) =
-    let
-      fun add (start, stop, done) = if keepEmpty orelse start < stop then part (ss, start, stop) :: done else done
-      fun loop (start, i, done) =
-        if i = length ss then rev (add (start, i, done))
-        else if isDelimiter (at (ss, i)) then loop (Range.next i, Range.next i, add (start, i, done))
-        else loop (start, Range.next i, done)
-    in
-      loop (0, 0, [])
-    end
-
-  fun tokens isDelimiter ss = pieces (false, isDelimiter, ss)
-  fun fields isDelimiter ss = pieces (true, isDelimiter, ss)
+  fun tokens isDelimiter ss = RawString.pieces (unchecked, false, isDelimiter, base ss)
+  fun fields isDelimiter ss = RawString.pieces (unchecked, true, isDelimiter, base ss)
 
   val size = length
 end
