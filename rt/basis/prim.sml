@@ -99,9 +99,9 @@ struct
   val arrayNew = _prim "new_array" : int * 'a -> 'a array;
   val arrayBlank = _prim "new_blank" : int -> 'a array;
   val arrayFillIn = _prim "fill_in" : 'a array * int * 'a -> unit;
-  (* Joins ranges, each a vector, a start and a length. *)
+  (* Joins ranges, each a vector, a start and a length. The runtime gives a vector or an integer, as a list's type allows. *)
   fun vectorJoin (ranges : ('a vector * int * int) list) : 'a vector =
-    let val joined = (_import "eml_vector_join" runtime : ('a vector * int * int) list -> 'a;) ranges
+    let val joined = (_import "eml_vector_join" runtime : ('a vector * int * int) list -> 'a list;) ranges
     in if isTagged joined then raise Size else cast joined end
 
   (* None of these checks a length or a range. To read from a vector or a string, cast it. *)
@@ -115,5 +115,4 @@ struct
   val bytesNew = _import "eml_bytes_new" runtime : int -> bytes;
   val bytesCopy = _import "eml_bytes_copy" : bytes * int * bytes * int * int -> unit;
   (* Negative, zero or positive. *)
-  val stringCompare = _import "eml_string_compare" : string * string -> int;
 end

@@ -22,6 +22,8 @@ pub enum Op {
     Check(Fault),
     /// `(a, b)`: structural equality of uniform words.
     Equal,
+    /// `(a, b)`: a tagged integer whose sign is the order of two strings.
+    Collate,
     /// `(value)`: the same word, at the type of the result. Nothing checks it, so it never moves earlier.
     Cast,
 

@@ -51,12 +51,11 @@ fn real_op(operator: Operator) -> RealOp {
 
 /// `cond` is `Lt` or `Le`.
 fn compare(b: &mut Builder, shape: &Shape, cond: Cond, x: Atom, y: Atom) -> Atom {
-    let by_runtime = |b: &mut Builder, function| {
-        let order = b.c_call(function, &[(CType::Value, x), (CType::Value, y)], Some(CType::I64));
-        b.compare(Width::Bits, cond, order, Atom::Bits(0))
-    };
     match shape {
-        Shape::String => by_runtime(b, RuntimeSymbol::StringCompare),
+        Shape::String => {
+            let order = b.op(Op::Collate, &[x, y], Rep::Tagged);
+            b.compare(Width::Tagged, cond, order, Atom::Int(0))
+        }
         Shape::Number(Number::Real64 | Number::Real32) => b.op(Op::CompareReal(cond), &[x, y], Rep::Tagged),
         Shape::Number(Number::Int(bits)) => b.compare(Fixed(*bits).width(), cond, x, y),
         Shape::Number(Number::Word(bits)) => {
@@ -67,7 +66,14 @@ fn compare(b: &mut Builder, shape: &Shape, cond: Cond, x: Atom, y: Atom) -> Atom
             Rep::Tagged,
             [x, y],
             |b, _| b.compare(Width::Tagged, cond, x, y),
-            |b| by_runtime(b, RuntimeSymbol::IntInfCompare),
+            |b| {
+                let order = b.c_call(
+                    RuntimeSymbol::IntInfCompare,
+                    &[(CType::Value, x), (CType::Value, y)],
+                    Some(CType::I64),
+                );
+                b.compare(Width::Bits, cond, order, Atom::Bits(0))
+            },
         ),
         _ => b.compare(Width::Tagged, cond, x, y),
     }

@@ -142,6 +142,12 @@ impl<'a> Knowledge<'a> {
         self.statics.insert(symbol, Fact::Function(function));
     }
 
+    /// A slot that only knowledge has. If this one holds a record with known functions among its fields, that holds a
+    /// static record with the same ones, and unit for the other fields.
+    pub fn outline(slot: Symbol) -> Symbol {
+        slot.derived("outline")
+    }
+
     pub fn learn_slot(&mut self, symbol: Symbol, value: Atom) {
         self.slots.insert(symbol, value);
     }

@@ -2,6 +2,7 @@
 //! used for the later ones exactly as it is for other modules.
 
 mod capture;
+mod choices;
 mod close;
 mod contify;
 mod crowd;
@@ -27,6 +28,7 @@ mod sink;
 mod size;
 mod specialise;
 mod static_arguments;
+mod straighten;
 mod uncurry;
 mod unit;
 mod unroll;
@@ -166,6 +168,8 @@ fn improve(unit: &mut Unit, optimiser: &mut Optimiser) {
         changed |= unit.census.functions > 1 && unit.run("uncurry", uncurry::run);
         changed |= unit.census.has_refs && unit.run("refs", refs::run);
         changed |= unit.run("join_params", |unit| join_params::run(unit, knowledge));
+        changed = changed
+            || (!unit.census.labels.is_empty() && unit.run("choices", |unit| choices::run(unit, knowledge)));
         changed |= unit.census.functions > 0 && unit.run("results", |unit| results::run(unit, knowledge));
         changed |= unit.run("workers", |unit| workers::run(unit, knowledge));
         changed = changed || unit.run("prune", uncurry::finish) || unit.run_if_recursive("untie", untie::run);
@@ -176,6 +180,7 @@ fn improve(unit: &mut Unit, optimiser: &mut Optimiser) {
         }
     }
     unit.run("prune", uncurry::finish);
+    unit.run("straighten", straighten::run);
     let knowledge = &optimiser.knowledge;
     unit.run("globalise", |unit| globalise::run(unit, knowledge));
     unit.run("sink", sink::run);

@@ -62,6 +62,8 @@ pub fn collect(module: &mut Module, knowledge: &Knowledge) -> Offers {
                 if let Some(value) = knowledge.slot(symbol) {
                     offers.slots.insert(symbol.name, value);
                     mentions::in_atom(value, &mut |mention| pending.push((mention, 0)));
+                } else if knowledge.has_learnt(Knowledge::outline(symbol)) {
+                    pending.push((Mention::Slot(Knowledge::outline(symbol)), 0));
                 }
             }
             Mention::Static(symbol) if is_own(symbol) && !offers.statics.contains_key(&symbol.name) => {

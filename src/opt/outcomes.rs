@@ -56,7 +56,9 @@ pub fn are_at_hand(values: &[Atom], ty: IrType, survey: &Survey, census: &Census
 /// The type that all the variables among these have.
 fn common_type(values: &[Atom]) -> IrType {
     let mut types = values.iter().filter_map(|value| value.var()).map(|var| var.ty);
-    types.next().filter(|&first| types.all(|ty| ty == first)).unwrap_or_default()
+    let has_object = values.iter().any(|value| matches!(value, Atom::Static(_)));
+    let fits = |first: IrType| !has_object || first.unboxed() != Rep::Tagged;
+    types.next().filter(|&first| fits(first) && types.all(|ty| ty == first)).unwrap_or_default()
 }
 
 /// Whether the type names this datatype, at or near its top.

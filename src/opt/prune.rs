@@ -23,6 +23,8 @@ pub struct Usage {
     pub is_recursive: bool,
     /// For a function, whether it must stay one: it is a root, or a wrapper mentions it.
     pub is_pinned: bool,
+    /// Whether it goes into a slot, so that later items may call it.
+    pub is_stored: bool,
     /// For a function, its size without its local functions.
     pub size: u32,
     /// A join point that it is passed to.
@@ -132,8 +134,20 @@ impl Census {
         {
             self.labels.entry(label).or_default().gets_known_value = true;
         }
+        match (op, args.first()) {
+            (Op::Tag, Some(&object)) => self.tested(object),
+            (Op::SetGlobal(_), Some(&Atom::Var(value))) => self.vars[value].is_stored = true,
+            _ => {}
+        }
         if let (Op::Unbox | Op::Field(..), Some(&Atom::Var(first))) = (op, args.first()) {
             self.vars[first].openings += 1;
+        }
+    }
+
+    /// A later test of the same value may be decided by this one.
+    fn tested(&mut self, atom: Atom) {
+        if let Some(label) = atom.var().and_then(|var| self.vars[var].passed_to) {
+            self.labels.entry(label).or_default().gets_known_value = true;
         }
     }
 
@@ -171,6 +185,9 @@ impl Census {
             _ => {
                 end.for_each_operand(&mut |atom| self.count(atom));
                 end.for_each_block_mut(&mut |block| self.prune(block));
+                if let End::Switch { on, .. } = *end {
+                    self.tested(on);
+                }
             }
         }
     }

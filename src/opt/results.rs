@@ -44,7 +44,9 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
                 && outcomes::may_have_parts(function.returns, &supply.types)
                 && workers::may_split(function, census.vars[*var], root)
             {
-                candidates.extend(exits(function, root.is_some()).map(|exits| (*var, exits)));
+                candidates.extend(
+                    exits(function, root.is_some() || census.vars[*var].is_stored).map(|exits| (*var, exits)),
+                );
             }
         }
     });

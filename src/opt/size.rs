@@ -139,7 +139,7 @@ pub fn own_size(block: &Block) -> u32 {
         Stmt::Let { op: Op::Record(_) | Op::UnknownRecord | Op::Unfinished(_), args, .. } => {
             2 + args.len() as u32 / 2
         }
-        Stmt::Let { op: Op::Equal | Op::NewRef(_) | Op::NewArray(_), .. } => 3,
+        Stmt::Let { op: Op::Equal | Op::Collate | Op::NewRef(_) | Op::NewArray(_), .. } => 3,
         Stmt::Let { op: Op::CCall(callee), .. } => {
             if callee.allocates {
                 10

@@ -21,7 +21,9 @@ pub fn run(unit: &mut Unit) -> bool {
             };
             let (mut calls, mut is_simple) = (0, !function.wrapper);
             function.body.walk(&mut |block| {
-                is_simple &= block.functions().next().is_none();
+                // One that calls a function value is unrolled once it is specialised.
+                is_simple &= block.functions().next().is_none()
+                    && !block.calls().any(|call| matches!(call.callee, Callee::Value(_)));
                 calls += block.calls().filter(|call| call.function() == Some((*own).into())).count() as u32;
             });
             if !is_simple || calls == 0 || calls * measure.size > MAX_GROWTH {

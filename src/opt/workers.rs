@@ -48,8 +48,10 @@ pub fn by_var(roots: &[Root]) -> FxHashMap<Var, Root> {
 pub fn may_split(function: &Function, usage: Usage, root: Option<Root>) -> bool {
     // A case is entered from its dispatcher, which cannot inline a wrapper.
     let is_case = root.is_some_and(|root| root.exported) && function.convention == Convention::Direct;
-    let has_calls =
-        usage.calls > 1 || root.is_some() || (usage.calls == 1 && (usage.uses > 1 || usage.is_pinned));
+    let has_calls = usage.calls > 1
+        || root.is_some()
+        || usage.is_stored
+        || (usage.calls == 1 && (usage.uses > 1 || usage.is_pinned));
     has_calls
         && !function.wrapper
         && !is_case

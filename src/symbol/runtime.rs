@@ -64,7 +64,6 @@ runtime_symbols! {
     IntInfNeg = "eml_intinf_neg",
     IntInfSub = "eml_intinf_sub",
     SetRounding = "eml_real_set_rounding",
-    StringCompare = "eml_string_compare",
     StringFromC = "eml_string_from_c",
     StringToC = "eml_string_to_c",
 }

@@ -63,8 +63,7 @@ struct
   fun isSuffix part s = size part <= size s andalso RawString.standsAt (part, s, size s - size part)
   fun isSubstring part s = Substring.isSubstring part (Substring.full s)
 
-  fun compare (a, b) =
-    let val sign = Prim.stringCompare (a, b) in if sign < 0 then LESS else if sign = 0 then EQUAL else GREATER end
+  fun compare (a : string, b) = if a < b then LESS else if a <= b then EQUAL else GREATER
 
   fun isPlain c = Ascii.isPrint c andalso c <> #"\\" andalso c <> #"\""
   fun toString s = if CharVector.all isPlain s then s else translate Escape.toML s

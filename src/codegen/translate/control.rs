@@ -40,6 +40,7 @@ impl Translator<'_> {
                             self.tag_for_branching(*var, flag)
                         }
                         Op::Cast => self.value(args[0]),
+                        Op::Collate => self.collate(args),
                         Op::Real(op) => self.real(*op, args),
                         Op::Convert(conversion) => self.convert(*conversion, args[0], var.rep),
                         Op::Check(fault) => {

@@ -74,6 +74,47 @@ impl Translator<'_> {
         self.at.ins().iconst(types::I8, 1)
     }
 
+    /// The difference of the first bytes that differ, or else of the lengths.
+    pub(super) fn collate(&mut self, args: &[Atom]) -> Value {
+        let strings = [args[0], args[1]].map(|arg| self.value(arg));
+        let lengths = strings.map(|string| {
+            let header_word = self.at.ins().load(WORD, MEMORY, string, ObjectHeader::OFFSET);
+            self.at.ins().ushr_imm_u(header_word, ObjectHeader::TAGGED_LENGTH_SHIFT + 1)
+        });
+        let (common, by_length) =
+            (self.at.ins().umin(lengths[0], lengths[1]), self.at.ins().isub(lengths[0], lengths[1]));
+        let [turn, in_range, done] = [(); 3].map(|()| self.new_block(self.is_cold()));
+        let start = self.word(0);
+        self.jump_to(turn, &[start]);
+        self.at.goto_bottom(turn);
+        let offset = self.at.func.dfg.append_block_param(turn, WORD);
+        let difference = self.difference_at(strings, offset);
+        let (differs, same) = self.branch(difference, false);
+
+        self.at.goto_bottom(same);
+        let next = self.at.ins().iadd_imm_s(offset, i64::from(header::WORD));
+        let has_more = self.at.ins().icmp(IntCC::UnsignedLessThan, next, common);
+        self.at.ins().brif(has_more, turn, &[next.into()], done, &[by_length.into()]);
+
+        self.at.goto_bottom(differs);
+        let bit = self.at.ins().ctz(difference);
+        let byte = self.at.ins().ushr_imm_u(bit, 3);
+        let position = self.at.ins().iadd(offset, byte);
+        let counts = self.at.ins().icmp(IntCC::UnsignedLessThan, position, common);
+        self.at.ins().brif(counts, in_range, &[], done, &[by_length.into()]);
+
+        self.at.goto_bottom(in_range);
+        let [a, b] = strings.map(|string| {
+            let address = self.at.ins().iadd(string, position);
+            self.at.ins().uload8(WORD, MEMORY, address, 0)
+        });
+        let by_byte = self.at.ins().isub(a, b);
+        self.jump_to(done, &[by_byte]);
+        self.at.goto_bottom(done);
+        let order = self.at.func.dfg.append_block_param(done, WORD);
+        self.tag(order)
+    }
+
     fn difference_at(&mut self, strings: [Value; 2], offset: Value) -> Value {
         let [a, b] = strings.map(|string| {
             let address = self.at.ins().iadd(string, offset);

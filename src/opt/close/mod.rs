@@ -27,6 +27,8 @@ use crate::ir::{
 };
 
 const REMEMBERED_LOADS: usize = 32;
+/// How far back to look for the making of what a slot is given.
+const RECENT_STATEMENTS: usize = 32;
 
 /// A uniform word of which nothing more is said.
 const WORD: (Rep, IrType) = (Rep::Value, IrType::ANY);
@@ -122,6 +124,9 @@ impl Converter<'_, '_> {
             match stmt {
                 Stmt::Let { var, op, mut args, loc } => {
                     args.iter_mut().for_each(|arg| *arg = self.atom(*arg, &mut out));
+                    if let (&Op::SetGlobal(slot), true) = (&op, is_certain) {
+                        self.outline(slot, args[0], &out);
+                    }
                     match self.constant(var, &op, &args, is_certain) {
                         Some(constant) => self.constants[var] = Some(constant),
                         None => out.push(Stmt::Let { var, op, args, loc }),
@@ -147,6 +152,21 @@ impl Converter<'_, '_> {
             self.block(inner, false);
         });
         self.frame.runs_once = runs_once;
+    }
+
+    /// Notes the known functions in a record that these statements have made for a slot.
+    fn outline(&mut self, slot: Symbol, record: Atom, stmts: &[Stmt]) {
+        let Atom::Var(var) = record else { return };
+        let making = stmts.iter().rev().take(RECENT_STATEMENTS).find(|stmt| stmt.results() == [var]);
+        let Some(Stmt::Let { op: op @ Op::Record(Layout::Tag(0)), args, .. }) = making else { return };
+        let is_function =
+            |atom: &Atom| matches!(*atom, Atom::Static(it) if self.knowledge.function(it).is_some());
+        let fields: Atoms = args.iter().map(|it| if is_function(it) { *it } else { Atom::UNIT }).collect();
+        if args.iter().any(is_function)
+            && let Some(outline) = self.constant(var, op, &fields, true)
+        {
+            self.knowledge.learn_slot(Knowledge::outline(slot), outline);
+        }
     }
 
     /// The value of an operation that can be done at compile time.

@@ -56,6 +56,12 @@ impl Simplifier<'_> {
         Simplified::Done(End::Switch { on, arms, default: Box::new(default) })
     }
 
+    /// Whether the way here has tested which constructor it has.
+    pub(super) fn was_tested(&self, value: Atom) -> bool {
+        let tag = (Op::Tag, Atoms::from_slice(&[value]), Rep::Value);
+        self.scope.lookup(&equals(value, 0)).or_else(|| self.scope.lookup(&tag)).is_some()
+    }
+
     fn arm(&mut self, arm: Block, assume: impl FnOnce(&mut Self)) -> Block {
         let mark = self.scope.mark();
         assume(self);

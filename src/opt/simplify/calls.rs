@@ -6,7 +6,7 @@ use crate::ir::{
     Atom, Atoms, Block, Call, Callee, Convention, End, Function, Holder, IrType, Label, Layout, MAX_SPREAD,
     Op, Rep, Sort, Stmt, Var, Vars,
 };
-use crate::opt::knowledge::{Known, Template};
+use crate::opt::knowledge::{Knowledge, Known, Template};
 use crate::opt::names::{Renamer, Supply, atoms};
 use crate::opt::size::{self, MAX_WEIGHT};
 
@@ -62,6 +62,7 @@ impl Simplifier<'_> {
         };
         let outer = std::mem::replace(&mut self.context, inner);
         let specialised = self.specialised;
+        function.params.iter_mut().for_each(|param| self.settle(param));
         self.scope.function += 1;
         function.body = self.block(std::mem::take(&mut function.body).into());
         self.scope.function -= 1;
@@ -104,6 +105,9 @@ impl Simplifier<'_> {
             }
             _ => None,
         };
+        if known.is_none() {
+            self.spread(&mut call);
+        }
         if let (Some(known), Some(target)) = (known, target) {
             self.match_arity(&mut call, known.arity, out);
             if let Some(template) = known.template.filter(|template| {
@@ -138,7 +142,8 @@ impl Simplifier<'_> {
         }
         self.scope.calls += 1;
         self.scope.modes += 1;
-        let Some((results, rest)) = continuation else { return Simplified::Done(End::TailCall(call)) };
+        let Some((mut results, rest)) = continuation else { return Simplified::Done(End::TailCall(call)) };
+        results.iter_mut().for_each(|result| self.settle(result));
         out.push(Stmt::Call { results, call });
         Simplified::Continue(rest)
     }
@@ -181,6 +186,18 @@ impl Simplifier<'_> {
         };
     }
 
+    /// Passes an unknown function the fields of a tuple that has just been built.
+    fn spread(&self, call: &mut Call) {
+        if let (Callee::Value(_), &[tuple]) = (&call.callee, &call.args[..])
+            && tuple.ty().or(self.supply.types.part(call.instance, 0)).is_record()
+            && let Some((Op::Record(Layout::Tag(0)), fields)) = self.definition(tuple)
+            && (2..=MAX_SPREAD).contains(&fields.len())
+            && fields.iter().all(|field| field.rep().is_uniform())
+        {
+            call.args = fields.into();
+        }
+    }
+
     pub(super) fn is_function(&self, atom: Atom) -> bool {
         match atom {
             Atom::Var(var) => self.functions.contains_key(&var),
@@ -193,7 +210,16 @@ impl Simplifier<'_> {
     fn holds_function(&self, atom: Atom, depth: u32) -> bool {
         let holds =
             |_, fields: &[Atom]| fields.iter().find(|&&it| self.holds_function(it, depth - 1)).copied();
-        self.is_function(atom) || (depth > 0 && self.record(atom, holds).is_some())
+        self.is_function(atom)
+            || (depth > 0 && (self.record(atom, holds).is_some() || self.outline(atom).is_some()))
+    }
+
+    /// For a record that a slot holds: a static one with the same functions.
+    pub(super) fn outline(&self, record: Atom) -> Option<Atom> {
+        let (&Op::GetGlobal(slot), _) = self.definition(record)? else { return None };
+        let has_function =
+            self.supply.types.parts(record.ty()).iter().any(|part| part.sort == Sort::Function);
+        (record.ty().is_record() && has_function).then(|| self.knowledge.slot(Knowledge::outline(slot)))?
     }
 
     fn is_worth_inlining(&mut self, template: &Template, target: Atom, args: &[Atom], is_tail: bool) -> bool {

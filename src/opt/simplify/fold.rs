@@ -28,10 +28,7 @@ impl Simplifier<'_> {
                 self.replaced[var] = Some(var.into());
             }
         }
-        if var.rep == Rep::Value && var.ty.unboxed() == Rep::Tagged && op.element().is_some() {
-            var.rep = Rep::Tagged;
-            self.replaced[var] = Some(var.into());
-        }
+        self.settle(&mut var);
         let op = self.specialise_element(var, op, &mut args, loc, out);
         let op = self.specialise(var, op, &mut args);
         let element = match op {
@@ -153,6 +150,11 @@ impl Simplifier<'_> {
         (is_alike && (0..).zip(fields).all(is_read)).then_some(whole)
     }
 
+    /// The order of two strings, if it has been found.
+    fn order(&self, a: Atom, b: Atom) -> Option<Atom> {
+        self.scope.lookup(&(Op::Collate, [a, b].into(), Rep::Value))
+    }
+
     /// A cheaper operation that does the same here.
     fn specialise(&self, var: Var, op: Op, args: &mut Atoms) -> Op {
         match op {
@@ -161,6 +163,14 @@ impl Simplifier<'_> {
                     .iter()
                     .any(|&arg| self.is_tagged(arg) == Some(true) || arg.ty().unboxed() == Rep::Tagged) =>
             {
+                Op::Compare(Width::Tagged, Cond::Eq)
+            }
+            Op::Collate if let Some(reverse) = self.order(args[1], args[0]) => {
+                *args = [Atom::Int(0), reverse].into();
+                Op::Integer(Width::Tagged, IntOp::Sub)
+            }
+            Op::Equal if let Some(order) = self.order(args[0], args[1]).or(self.order(args[1], args[0])) => {
+                *args = [order, Atom::Int(0)].into();
                 Op::Compare(Width::Tagged, Cond::Eq)
             }
             Op::Record(Layout::Tag(tag)) if let Some(whole) = self.copied_record(var.ty, tag, args) => {
@@ -225,6 +235,10 @@ impl Simplifier<'_> {
             (Op::Adapt, &[array, ..]) => (self.element_in(array) != Element::Unknown).then_some(Atom::UNIT),
             (Op::Unbox, &[boxed]) => self.unboxed(boxed),
             (Op::Box, &[raw]) if let (Op::Unbox, &[boxed]) = self.definition(raw)? => Some(boxed),
+            (&Op::Field(index, Holder::Record(_)), &[record]) if let Some(outline) = self.outline(record) => {
+                self.record(outline, |_, fields| fields.get(index as usize).copied())
+                    .filter(|&it| it != Atom::UNIT)
+            }
             (&Op::Field(index, holder), &[record]) => self.record(record, |layout, fields| {
                 let exists = match holder {
                     Holder::Constructor(it) => layout == Layout::Tag(it.tag.into()),

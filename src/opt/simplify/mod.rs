@@ -188,6 +188,14 @@ impl Simplifier<'_> {
         self.scope.constant(atom).unwrap_or(atom)
     }
 
+    /// Makes a variable that is being bound a tagged one, if inlining has given it such a type.
+    fn settle(&mut self, var: &mut Var) {
+        if var.rep == Rep::Value && var.ty.is_exact() && var.ty.unboxed() == Rep::Tagged {
+            var.rep = Rep::Tagged;
+            self.replaced[*var] = Some((*var).into());
+        }
+    }
+
     fn replace(&mut self, params: &[Var], args: &[Atom]) {
         for (&param, &arg) in params.iter().zip(args) {
             self.replaced[param] = Some(arg.seen_as(param.ty));

@@ -1,4 +1,5 @@
 (* `=` at known types agrees with position in a list of distinct values, each built twice. *)
+(*! stress 10000 *)
 structure Terms =
 struct
   datatype term = Hole | Star | Var of int | Big of Int64.int * char | App of string * term list | Let of dec * term
