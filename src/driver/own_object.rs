@@ -27,7 +27,7 @@ pub fn modular(
     options: BuildOptions,
     program: &[Arc<Object>],
 ) -> Result<Vec<u8>, Reported> {
-    let Merged { module, summary, .. } = dispatch(session, program, |_| DispatchMode::Tables)?;
+    let Merged { module, summary } = dispatch(session, program, DispatchMode::Tables)?;
     let mut pipeline = Pipeline::new(session, options);
     let mut module = pipeline.optimise(module, &|_| None).module;
     module.data.extend(session.time("merge", || link::slots::verdicts(program, None)));
@@ -40,9 +40,8 @@ pub fn whole(
     program: &[Arc<Object>],
 ) -> Result<WholeObject, Reported> {
     let kept = link::whole::kept(program);
-    let mode_of = |module| if kept.contains(&module) { DispatchMode::Tables } else { DispatchMode::Switches };
-    let Merged { module, summary, replaced } = dispatch(session, program, mode_of)?;
-    let module = session.time("merge", || link::whole::merge(program, &kept, module, &replaced));
+    let Merged { module, summary } = dispatch(session, program, DispatchMode::Switches)?;
+    let module = session.time("merge", || link::whole::merge(program, &kept, module));
     let kept: Vec<_> = program.iter().filter(|object| kept.contains(&object.name())).cloned().collect();
     let offers: FxHashMap<_, _> =
         kept.iter().map(|object| (object.name(), &object.metadata.offers)).collect();
@@ -53,12 +52,8 @@ pub fn whole(
     Ok(WholeObject { bytes: write(pipeline, module, &summary)?, kept })
 }
 
-fn dispatch(
-    session: &Session,
-    program: &[Arc<Object>],
-    mode_of: impl Fn(ir::ModuleName) -> DispatchMode,
-) -> Result<Merged, Reported> {
-    let merged = session.time("merge", || link::dispatch::merge(&fragments(program), mode_of));
+fn dispatch(session: &Session, program: &[Arc<Object>], mode: DispatchMode) -> Result<Merged, Reported> {
+    let merged = session.time("merge", || link::dispatch::merge(&fragments(program), mode));
     let merged = merged.map_err(|errors| session.fail_all(errors))?;
     session.report(session.time("merge", || link::start_order::check(program)))?;
     Ok(merged)

@@ -43,6 +43,9 @@ pub struct Module {
     pub eager: BTreeSet<Symbol>,
     /// Further names for functions, which may be in other objects: `(name, function)`.
     pub aliases: Vec<(Symbol, Symbol)>,
+    /// In a whole program: for the symbol of a table or a dispatcher, a function that makes the same choice with
+    /// switches and direct calls. It is there to be copied, and is not compiled by itself.
+    pub switches: BTreeMap<Symbol, Function>,
     /// For each curried closure: how many arguments it takes, and a function that takes them all and the closure.
     pub curried: BTreeMap<Symbol, (usize, Symbol)>,
 }

@@ -9,17 +9,12 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::artifact::Object;
-use crate::ir::{Block, Callee, Item, Module, ModuleName, Portable, Symbol};
+use crate::ir::{Module, ModuleName, Portable};
 use crate::symbol::ProgramSymbol;
 
 /// `program` is in the order of starting, and the result starts the kept modules too, each in its turn. `dispatch` is the
-/// link step's own module, with a function in the place of each table in `replaced`.
-pub fn merge(
-    program: &[Arc<Object>],
-    kept: &FxHashSet<ModuleName>,
-    dispatch: Module,
-    replaced: &FxHashMap<Symbol, Symbol>,
-) -> Module {
+/// link step's own module.
+pub fn merge(program: &[Arc<Object>], kept: &FxHashSet<ModuleName>, dispatch: Module) -> Module {
     let code: Vec<Option<Portable>> =
         program.par_iter().map(|object| object.code().filter(|_| !kept.contains(&object.name()))).collect();
     // No source can give a module this name.
@@ -34,28 +29,12 @@ pub fn merge(
     }
 
     let start = ProgramSymbol::Start.symbol();
-    let Module { mut items, data, aliases, .. } = dispatch;
+    let Module { mut items, data, aliases, switches, .. } = dispatch;
     items.retain(|item| item.definitions().iter().all(|definition| definition.symbol != start));
     module.items.extend(items);
     module.data.extend(data);
     module.aliases.extend(aliases.into_iter().chain([(start, module.initialiser())]));
-    if !replaced.is_empty() {
-        let definitions = module.items.iter_mut().flat_map(Item::definitions_mut);
-        definitions.for_each(|it| call_directly(&mut it.function.body, replaced));
-    }
-    module
-}
-
-fn call_directly(body: &mut Block, replaced: &FxHashMap<Symbol, Symbol>) {
-    body.walk_mut(&mut |block| {
-        for call in block.calls_mut() {
-            if let Callee::Table(table, ..) = call.callee
-                && let Some(&dispatcher) = replaced.get(&table)
-            {
-                call.callee = Callee::Direct(dispatcher);
-            }
-        }
-    });
+    Module { switches, ..module }
 }
 
 pub fn kept(program: &[Arc<Object>]) -> FxHashSet<ModuleName> {

@@ -89,6 +89,8 @@ pub struct Knowledge<'a> {
     pub travelling: FxHashSet<Symbol>,
     /// The functions that `equality` has written so far.
     pub comparisons: RefCell<FxHashMap<IrType, Symbol>>,
+    /// Those of `Module::switches`.
+    pub switches: BTreeMap<Symbol, Function>,
     statics: FxHashMap<Symbol, Fact>,
     slots: FxHashMap<Symbol, Atom>,
     offers_of: &'a dyn Fn(Symbol) -> Option<Arc<Offers>>,
@@ -107,6 +109,7 @@ impl<'a> Knowledge<'a> {
             is_whole_program: module.is_whole_program(),
             travelling: globalise::travelling(module),
             comparisons: RefCell::default(),
+            switches: module.switches.clone(),
             statics: FxHashMap::default(),
             slots,
             offers_of,

@@ -1,6 +1,7 @@
 //! IR-to-IR passes. A module is optimised one item at a time, in order, and what is learnt about each item is
 //! used for the later ones exactly as it is for other modules.
 
+mod bind;
 mod capture;
 mod choices;
 mod close;
@@ -76,6 +77,7 @@ pub fn optimise(
 ) -> Optimised {
     if module.is_whole_program() {
         shake::run(&mut module);
+        bind::hoist_cases(&mut module);
     }
     let mut optimiser = Optimiser {
         knowledge: Knowledge::new(&module, offers_of),
@@ -152,6 +154,9 @@ impl Optimiser<'_> {
 }
 
 fn improve(unit: &mut Unit, optimiser: &mut Optimiser) {
+    if !optimiser.knowledge.switches.is_empty() {
+        unit.run("bind", |unit| bind::run(unit, &optimiser.knowledge));
+    }
     unit.run_if_recursive("loops", loops::run);
     let mut unrolled = false;
     for _ in 0..MAX_ROUNDS {

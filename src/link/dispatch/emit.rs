@@ -1,5 +1,7 @@
 //! Writes the link step's own module: the class numbers, the dispatchers and the program's entry.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::smallvec;
@@ -26,22 +28,9 @@ const COPIED_ARMS: usize = 16;
 /// The most arms, in all, of a dispatcher that is written as switches.
 const SWITCHED_ARMS: usize = 256;
 
-/// How the link step writes its module.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum DispatchMode {
-    /// For modules that are compiled already, whose calls look in tables.
-    #[default]
-    Tables,
-    /// For the optimiser, beside the IR of the modules: a dispatcher of moderate size is switches and direct calls.
-    Switches,
-}
-
 #[derive(Default)]
 pub struct DispatchEmitter {
-    /// For the function that is written next.
-    pub mode: DispatchMode,
-    /// For each table that is left out, the function that takes its place.
-    pub replaced: FxHashMap<Symbol, Symbol>,
+    switches: BTreeMap<Symbol, Function>,
     items: Vec<Item>,
     aliases: Vec<(Symbol, Symbol)>,
     /// What calls read.
@@ -70,33 +59,30 @@ impl DispatchEmitter {
         sizes
     }
 
+    /// Writes a function of moderate size again, as switches for the optimiser to copy into its callers.
+    pub fn add_switches(&mut self, family: &CaseFamily, plan: &DispatchPlan) {
+        let FunctionFact { id, passing, .. } = family.function;
+        for entrance in passing.entrances().filter(|_| plan.root.is_some() && arms(plan) <= SWITCHED_ARMS) {
+            let symbol = if passing.instances.is_empty() { entrance.of(id.0) } else { id.table(entrance) };
+            let outlined = vec![false; plan.ids().len()];
+            let mut writer =
+                Writer { is_switched: true, outlined, ..Writer::new(self, family, plan, entrance) };
+            let Definition { function, .. } = writer.definition(symbol, plan.root);
+            self.switches.insert(symbol, Function { wrapper: true, ..function });
+        }
+    }
+
     fn dispatcher(&mut self, family: &CaseFamily, plan: &DispatchPlan, entrance: Entrance) -> TableSizes {
         let FunctionFact { id, passing, .. } = family.function;
-        let is_switched = self.mode == DispatchMode::Switches && arms(plan) <= SWITCHED_ARMS;
-        let symbol = entrance.of(id.0);
-        let mut writer = Writer {
-            emitter: self,
-            family,
-            plan,
-            entrance,
-            is_switched,
-            outlined: if is_switched { vec![false; plan.ids().len()] } else { outlined(plan) },
-            tables: FxHashMap::default(),
-            entries: IndexMap::default(),
-            builder: Builder::default(),
-            params: Atoms::new(),
-        };
+        let (symbol, mut writer) = (entrance.of(id.0), Writer::new(self, family, plan, entrance));
         let (factors, cells) = match plan.root {
-            Some(root) if !is_switched => {
+            Some(root) => {
                 let CallTable { factors, cells } = CallTable::of(plan, root, passing);
                 (factors, cells.into_iter().map(|cell| writer.entry(cell)).collect())
             }
-            _ => (vec![0; passing.instances.len()], vec![symbol]),
+            None => (vec![0; passing.instances.len()], vec![symbol]),
         };
-        let mut definitions = Vec::new();
-        if is_switched || plan.root.is_none() {
-            definitions.push(writer.definition(symbol, plan.root));
-        }
+        let mut definitions = Vec::from_iter(plan.root.is_none().then(|| writer.definition(symbol, None)));
         while let Some((&id, &symbol)) = writer.entries.get_index(definitions.len()) {
             definitions.push(writer.definition(symbol, Some(id)));
         }
@@ -105,8 +91,6 @@ impl DispatchEmitter {
         self.items.extend((!definitions.is_empty()).then_some(Item::Functions(definitions)));
         if passing.instances.is_empty() {
             self.aliases.extend((cells[0] != symbol).then_some((symbol, cells[0])));
-        } else if is_switched {
-            self.replaced.insert(id.table(entrance), symbol);
         } else {
             let factors = factors.iter().filter(|_| factors.len() > 1).map(|&factor| u64::from(factor));
             let numbers = std::iter::once(cells.len() as u64 - 1).chain(factors).map(Word::Bits);
@@ -142,6 +126,7 @@ impl DispatchEmitter {
             data,
             items: self.items,
             aliases: self.aliases,
+            switches: self.switches,
             ..Default::default()
         }
     }
@@ -213,7 +198,28 @@ struct Writer<'a> {
     params: Atoms,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn new(
+        emitter: &'a mut DispatchEmitter,
+        family: &'a CaseFamily<'a>,
+        plan: &'a DispatchPlan,
+        entrance: Entrance,
+    ) -> Self {
+        let (is_switched, tables, entries, builder, params) = Default::default();
+        Self {
+            emitter,
+            family,
+            plan,
+            entrance,
+            is_switched,
+            outlined: outlined(plan),
+            tables,
+            entries,
+            builder,
+            params,
+        }
+    }
+
     fn definition(&mut self, symbol: Symbol, root: Option<NodeId>) -> Definition {
         let passing = &self.family.function.passing;
         let (reps, result) = passing.signature(self.entrance);

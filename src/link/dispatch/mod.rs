@@ -11,10 +11,9 @@ mod table;
 use std::cmp::Reverse;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use self::emit::DispatchEmitter;
-pub use self::emit::DispatchMode;
 use self::plan::DispatchPlan;
 pub use self::summary::Summary;
 use crate::diagnostic::{Code, Diagnostic};
@@ -25,12 +24,18 @@ use crate::layout::HEADER_COUNT_LIMIT;
 use crate::pattern::compile;
 use crate::pattern::hierarchy::{ClassKind, Hierarchy, World};
 
+/// What the link step writes for calls.
+#[derive(Clone, Copy, PartialEq)]
+pub enum DispatchMode {
+    Tables,
+    /// Tables, and `Module::switches` for the optimiser.
+    Switches,
+}
+
 pub struct Merged {
     /// The class numbers, the dispatchers and `eml_program`.
     pub module: ir::Module,
     pub summary: Summary,
-    /// For each table that `module` leaves out, the dispatcher that a call through it must call instead.
-    pub replaced: FxHashMap<ir::Symbol, ir::Symbol>,
 }
 
 /// The errors that `merge` would report.
@@ -39,12 +44,8 @@ pub fn check(program: &[&Fragment]) -> Vec<Diagnostic> {
     errors(&families(program), &hierarchy, &Reporter::new(&hierarchy, program.iter().copied()))
 }
 
-/// `program` has the fragment of every module, in the order they are initialised. `mode_of` says how to write the
-/// functions that a module declares.
-pub fn merge(
-    program: &[&Fragment],
-    mode_of: impl Fn(ir::ModuleName) -> DispatchMode,
-) -> Result<Merged, Vec<Diagnostic>> {
+/// `program` has the fragment of every module, in the order they are initialised.
+pub fn merge(program: &[&Fragment], mode: DispatchMode) -> Result<Merged, Vec<Diagnostic>> {
     let (hierarchy, families) = (hierarchy(program), families(program));
     let reporter = Reporter::new(&hierarchy, program.iter().copied());
     let errors = errors(&families, &hierarchy, &reporter);
@@ -61,16 +62,13 @@ pub fn merge(
         let graph = compile::first_match(&rows, &hierarchy)
             .map_err(|_| vec![reporter.too_complex(family.function, family.function.id.0)])?;
         let plan = DispatchPlan::new(graph);
-        emitter.mode = mode_of(family.function.id.0.module);
+        if mode == DispatchMode::Switches {
+            emitter.add_switches(&family, &plan);
+        }
         let tables = emitter.function(&family, &plan, eager.contains(&family.function.id.0));
         summary.add_function(&family, &plan, tables, &hierarchy, &reporter);
     }
-    let replaced = std::mem::take(&mut emitter.replaced);
-    Ok(Merged {
-        replaced,
-        module: emitter.finish(&hierarchy, program.iter().map(|fragment| fragment.module)),
-        summary,
-    })
+    Ok(Merged { module: emitter.finish(&hierarchy, program.iter().map(|fragment| fragment.module)), summary })
 }
 
 fn hierarchy(program: &[&Fragment]) -> Hierarchy {
