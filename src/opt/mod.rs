@@ -16,6 +16,7 @@ mod knowledge;
 mod loops;
 mod mentions;
 mod names;
+mod nests;
 mod offer;
 mod outcomes;
 mod packing;
@@ -110,6 +111,12 @@ pub fn optimise(
     }
     offer::keep_what_is_used(&mut module, &mut definitions, &offers);
     record("offer", &module.types, &definitions);
+    if options.optimise {
+        for (name, pass) in nests::PASSES {
+            definitions.iter_mut().for_each(|definition| pass(&mut definition.function));
+            record(name, &module.types, &definitions);
+        }
+    }
     definitions.iter_mut().for_each(|definition| crowd::run(&mut definition.function));
     record("crowd", &module.types, &definitions);
     if options.optimise {

@@ -19,6 +19,17 @@ impl Supply {
         Self { types, ..Self::default() }
     }
 
+    /// For more names in a closed function. It has no table of types.
+    pub fn after(function: &Function) -> Self {
+        let mut labels = 0;
+        function.body.walk(&mut |block| {
+            if let End::Join { join, .. } = &block.end {
+                labels = labels.max(join.label.0 + 1);
+            }
+        });
+        Self { vars: function.next_index(), labels, ..Self::default() }
+    }
+
     pub fn var(&mut self, rep: Rep) -> Var {
         self.typed(rep, IrType::ANY)
     }

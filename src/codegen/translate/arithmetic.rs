@@ -59,6 +59,11 @@ impl Translator<'_> {
         let is_tagged = width == Width::Tagged;
         let even = match op {
             IntOp::AddChecked | IntOp::SubChecked => return self.checked_sum(op, a, b),
+            // A sum can be a part of an address.
+            IntOp::Sub if let Atom::Int(constant) = b => {
+                let a = self.value(a);
+                return self.at.ins().iadd_imm_s(a, (constant << 1).wrapping_neg());
+            }
             IntOp::Add | IntOp::Sub | IntOp::Xor => {
                 let (a, b) = (self.value(a), self.even(b));
                 return match op {
@@ -154,6 +159,10 @@ impl Translator<'_> {
 
     pub(super) fn real(&mut self, op: RealOp, args: &[Atom]) -> Value {
         let values = self.values(args);
+        self.real_operation(op, &values)
+    }
+
+    pub(super) fn real_operation(&mut self, op: RealOp, values: &[Value]) -> Value {
         let build = self.at.ins();
         match op {
             RealOp::Add => build.fadd(values[0], values[1]),

@@ -9,6 +9,7 @@ use cranelift_codegen::ir::{
 use super::liveness::Disturbance;
 use super::variables::Values;
 use super::{Role, Translator, WORD, type_of};
+use crate::codegen::treatment::Treatment;
 use crate::ir::{Atom, Block, End, Join, Label, Op, Rep, Stmt};
 use crate::layout::header;
 
@@ -107,7 +108,10 @@ impl Translator<'_> {
             if around != Disturbance::None {
                 self.spill(live, around == Disturbance::Calls);
             }
-            let start = self.new_block(false);
+            if self.treatment == Treatment::Direct {
+                self.pair_trips(join, &mut values);
+            }
+            let start = self.loop_head();
             self.jump_to(start, &values);
             self.at.goto_bottom(start);
             let dfg = &mut self.at.func.dfg;

@@ -29,7 +29,10 @@ fn runtime_function(name: RuntimeSymbol, params: usize, result: Option<CType>) -
 
 impl Translator<'_> {
     /// A base and an offset for an element. A tagged index is twice too big, plus one.
-    fn element(&mut self, stored: CType, sequence: Value, index: Value) -> (Value, i32) {
+    pub(super) fn element(&mut self, stored: CType, sequence: Value, index: Value) -> (Value, i32) {
+        if let Some(small) = self.constant(index).and_then(|tagged| i16::try_from(tagged >> 1).ok()) {
+            return (sequence, i32::from(small) * stored.bytes());
+        }
         let scaled = match stored.bytes() {
             1 => self.at.ins().sshr_imm_u(index, 1),
             2 => index,

@@ -14,6 +14,7 @@ mod flat;
 mod foreign;
 mod half;
 mod heap;
+mod lanes;
 mod liveness;
 mod looping;
 mod reciprocal;
@@ -25,8 +26,8 @@ use std::fmt;
 
 use cranelift_codegen::cursor::{Cursor, CursorPosition, FuncCursor};
 use cranelift_codegen::ir::{
-    self as clif, AbiParam, Block, ExternalName, GlobalValueData, InstBuilder, MemFlagsData, Signature,
-    SourceLoc, StackSlot, Type, UserExternalName, Value, types,
+    self as clif, AbiParam, Block, ExternalName, GlobalValueData, InstBuilder, InstructionData, MemFlagsData,
+    Signature, SourceLoc, StackSlot, Type, UserExternalName, Value, types,
 };
 use cranelift_codegen::isa::CallConv;
 use indexmap::IndexSet;
@@ -179,6 +180,7 @@ fn build(
         tagged_from: FxHashMap::default(),
         edges: FxHashMap::default(),
         loops: FxHashMap::default(),
+        loop_heads: Vec::new(),
         faults: FxHashMap::default(),
         handler: None,
         handler_record: None,
@@ -188,9 +190,7 @@ fn build(
     };
     body(&mut translator, &arguments);
     translator.mark_cold_blocks();
-    let Translator { targets, places, slots, loops, .. } = translator;
-    let mut loop_heads: Vec<Block> = loops.into_values().collect();
-    loop_heads.sort_unstable();
+    let Translator { targets, places, slots, loop_heads, .. } = translator;
     let spill_area = slots.finish(&mut function);
     if treatment == Treatment::Simplified {
         rounding::hide_constants(&mut function);
@@ -218,6 +218,7 @@ struct Translator<'a> {
     edges: FxHashMap<Label, Vec<Edge>>,
     /// The first block of each loop being translated.
     loops: FxHashMap<Label, Block>,
+    loop_heads: Vec<Block>,
     /// The blocks that raise a fault out of the function.
     faults: FxHashMap<(Fault, Loc), Block>,
     handler: Option<Label>,
@@ -235,6 +236,12 @@ impl Translator<'_> {
             self.at.func.layout.set_cold(block);
         }
         block
+    }
+
+    fn loop_head(&mut self) -> Block {
+        let head = self.new_block(false);
+        self.loop_heads.push(head);
+        head
     }
 
     fn current_block(&self) -> Block {
@@ -343,6 +350,13 @@ impl Translator<'_> {
             if self.treatment == Treatment::Simplified { self.at.func.dfg.num_insts() as i32 } else { 0 };
         let base = self.at.ins().stack_addr(WORD, area, detour);
         self.at.ins().load(type_of(rep), MEMORY, base, offset - detour)
+    }
+
+    fn constant(&self, value: Value) -> Option<i64> {
+        match self.at.func.dfg.insts[self.at.func.dfg.value_def(value).inst()?] {
+            InstructionData::UnaryImm { imm, .. } => Some(imm.bits()),
+            _ => None,
+        }
     }
 
     fn word(&mut self, value: i64) -> Value {

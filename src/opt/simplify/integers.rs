@@ -105,6 +105,10 @@ pub fn bounds(width: Width, op: IntOp, a: Range, b: Range) -> (Range, bool) {
     (if fits || op != unchecked(op) { clamped } else { whole }, fits)
 }
 
+pub fn holds(cond: Cond, a: i64, b: i64) -> Option<bool> {
+    compare(cond, Range::exactly(a), Range::exactly(b))
+}
+
 /// The outcome of a comparison, if the bounds decide it.
 pub fn compare(cond: Cond, a: Range, b: Range) -> Option<bool> {
     let decide = |always: bool, never: bool| (always || never).then_some(always);

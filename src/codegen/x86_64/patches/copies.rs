@@ -1,24 +1,19 @@
-//! Makes an instruction read the source of a copy, or name an address itself, so that the copy or the `lea` may go.
+//! Makes an instruction read the source of a copy, or work out an address itself, so that the copy or the `lea` may go.
 //! Cranelift copies the allocation pointer for each use, and puts every symbol's address in a register.
 
 use iced_x86::{Code, FlowControl, Instruction, Mnemonic, OpKind, Register};
 
+use super::forms;
 use super::graph::{Anchor, MachineStep, Routine};
 use super::registers::{self, GENERAL, STACK};
 use crate::codegen::translate::Target;
 
 #[derive(Clone, Copy, Default)]
 struct Holdings {
-    /// For each register, another that has the same value.
-    sources: [Option<u8>; GENERAL],
-    /// The register that was last given an address, and that address.
-    address: Option<(usize, AddressBase, i64)>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum AddressBase {
-    Symbol(Target),
-    Stack,
+    /// For each register, another and what to add to it for the same value.
+    sources: [Option<(u8, i32)>; GENERAL],
+    /// The register that was last given a symbol's address, and that address.
+    address: Option<(Register, Target, i64)>,
 }
 
 /// What is known at the end of a stretch holds in those that nothing else leads to.
@@ -50,49 +45,34 @@ impl Holdings {
             *self = Self::default();
             return true;
         }
-        if self.substitute(step) | self.name_address(step) {
+        if self.replace_operands(&mut step.instruction) | self.replace_address(step) {
             step.refresh();
         }
-        let copy = as_copy(&step.instruction).filter(|_| !step.mentions(STACK));
-        if copy.is_some_and(|(to, from)| to == from || self.sources[to] == Some(from as u8)) {
+        let moved = as_offset(&step.instruction).filter(|_| step.writes & STACK == 0);
+        if moved.is_some_and(|(to, source)| source == (to as u8, 0) || self.sources[to] == Some(source)) {
             return false;
         }
         for (register, source) in self.sources.iter_mut().enumerate() {
-            source.take_if(|source| step.writes & (1 << register | 1 << *source) != 0);
+            source.take_if(|(source, _)| step.writes & (1 << register | 1 << *source) != 0);
         }
-        self.address.take_if(|(register, ..)| step.writes & (1 << *register | STACK) != 0);
-        if let Some((to, from)) = copy {
-            self.sources[to] = Some(from as u8);
-        } else if step.instruction.code() == Code::Lea_r64_m
-            && step.instruction.memory_index() == Register::None
+        self.address.take_if(|(register, ..)| step.writes & registers::bit(*register) != 0);
+        if let Some((to, source)) = moved.filter(|&(to, (from, _))| to != usize::from(from)) {
+            self.sources[to] = Some(source);
+        } else if let (Code::Lea_r64_m, Some(Anchor::Outside(target, offset))) =
+            (step.instruction.code(), step.anchor)
         {
-            let register = step.instruction.op0_register().number();
-            if let Some(Anchor::Outside(target, offset)) = step.anchor {
-                self.address = Some((register, AddressBase::Symbol(target), offset));
-            } else if step.instruction.memory_base() == Register::RSP {
-                self.address =
-                    Some((register, AddressBase::Stack, step.instruction.memory_displacement64() as i64));
-            }
+            self.address = Some((step.instruction.op0_register(), target, offset));
         }
         true
     }
 
-    fn source(&self, register: Register) -> Option<Register> {
-        Some(registers::named(self.sources[registers::number(register)?]?.into(), register))
+    fn source(&self, register: Register) -> Option<(Register, i64)> {
+        let (source, offset) = self.sources[registers::number(register)?]?;
+        Some((registers::named(source.into(), register), offset.into()))
     }
 
-    fn substitute(&self, MachineStep { instruction, .. }: &mut MachineStep) -> bool {
+    fn replace_operands(&self, instruction: &mut Instruction) -> bool {
         use Mnemonic::*;
-        let mut changed = false;
-        if let Some(base) = self.source(instruction.memory_base()) {
-            instruction.set_memory_base(base);
-            instruction.set_memory_displ_size(displacement_size(instruction));
-            changed = true;
-        }
-        if let Some(index) = self.source(instruction.memory_index()) {
-            instruction.set_memory_index(index);
-            changed = true;
-        }
         let only_read = match instruction.mnemonic() {
             Cmp | Test => 0..2,
             // With one register twice, these read nothing.
@@ -102,9 +82,11 @@ impl Holdings {
             }
             _ => 0..0,
         };
+        let mut changed = false;
         for operand in only_read {
             if instruction.op_kind(operand) == OpKind::Register
-                && let Some(source) = self.source(instruction.op_register(operand))
+                && let Some((source, 0)) = self.source(instruction.op_register(operand))
+                && registers::bit(source) & STACK == 0
             {
                 instruction.set_code(for_any_register(instruction.code()));
                 instruction.set_op_register(operand, source);
@@ -114,23 +96,30 @@ impl Holdings {
         changed
     }
 
-    fn name_address(&self, step: &mut MachineStep) -> bool {
-        let Some((register, base, offset)) = self.address else { return false };
+    fn replace_address(&self, step: &mut MachineStep) -> bool {
         let instruction = &mut step.instruction;
-        let is_named = instruction.memory_base() == Register::RAX + register as u32
-            && instruction.memory_index() == Register::None;
-        let sum = offset + instruction.memory_displacement64() as i64;
-        match base {
-            AddressBase::Stack if is_named && i32::try_from(sum).is_ok() => {
-                instruction.set_memory_base(Register::RSP);
-                instruction.set_memory_displacement64(sum as u64);
-                instruction.set_memory_displ_size(displacement_size(instruction));
-            }
+        let (base, index) = (instruction.memory_base(), instruction.memory_index());
+        if !base.is_gpr64() {
+            return false;
+        }
+        let (new_base, shift) = self.source(base).unwrap_or((base, 0));
+        let (new_index, count) = self.source(index).filter(|it| it.0 != Register::RSP).unwrap_or((index, 0));
+        let old = instruction.memory_displacement64() as i64;
+        let sum = old + shift + count * i64::from(instruction.memory_index_scale());
+        match self.address {
             // Only code that never runs reads far from an object, but its displacement must fit too.
-            AddressBase::Symbol(target) if is_named && i16::try_from(sum).is_ok() => {
-                step.anchor = Some(Anchor::Outside(target, sum));
+            Some((register, target, offset))
+                if (register, Register::None) == (base, index) && i16::try_from(offset + old).is_ok() =>
+            {
+                step.anchor = Some(Anchor::Outside(target, offset + old));
                 instruction.set_memory_base(Register::RIP);
                 instruction.set_memory_displ_size(8);
+            }
+            _ if (new_base, new_index) != (base, index) && i32::try_from(sum).is_ok() => {
+                instruction.set_memory_base(new_base);
+                instruction.set_memory_index(new_index);
+                instruction.set_memory_displacement64(sum as u64);
+                instruction.set_memory_displ_size(forms::displacement_size(new_base, sum));
             }
             _ => return false,
         }
@@ -138,9 +127,16 @@ impl Holdings {
     }
 }
 
-/// The least that the encoder can choose from. One base register has no form without a displacement.
-fn displacement_size(instruction: &Instruction) -> u32 {
-    u32::from(instruction.memory_displacement64() != 0 || instruction.memory_base() == Register::R13)
+/// The number of the register that it sets, if it sets that to another and a constant.
+fn as_offset(instruction: &Instruction) -> Option<(usize, (u8, i32))> {
+    let (base, offset) = (instruction.memory_base(), instruction.memory_displacement64() as i32);
+    if instruction.code() == Code::Lea_r64_m
+        && base.is_gpr64()
+        && instruction.memory_index() == Register::None
+    {
+        return Some((instruction.op0_register().number(), (base.number() as u8, offset)));
+    }
+    as_copy(instruction).map(|(to, from)| (to, (from as u8, 0)))
 }
 
 /// The general form of an instruction that has a short one for `rax`.

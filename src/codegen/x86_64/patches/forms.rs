@@ -18,6 +18,20 @@ const SHORT_FORMS: [(Code, Code); 8] = [
     (Code::Or_rm64_imm32, Code::Or_rm64_imm8),
 ];
 
+/// The least size that the encoder can choose from. Two bases have no form without a displacement.
+pub fn displacement_size(base: Register, displacement: i64) -> u32 {
+    u32::from(displacement != 0 || matches!(base, Register::RBP | Register::R13))
+}
+
+/// Whether it adds zero to a whole register or shifts it by nothing, which changes the flags at most.
+pub fn is_idle(instruction: &Instruction) -> bool {
+    use Mnemonic::{Add, Sar, Shl, Shr, Sub};
+    matches!(instruction.mnemonic(), Add | Sub | Shl | Shr | Sar)
+        && instruction.op0_register().is_gpr64()
+        && !matches!(instruction.op1_kind(), OpKind::Register | OpKind::Memory)
+        && instruction.immediate(1) == 0
+}
+
 /// Improves a step, after which `live` are needed.
 pub fn improve(step: &mut MachineStep, live: Registers) {
     let instruction = &mut step.instruction;
@@ -89,7 +103,7 @@ pub fn combine(earlier: &MachineStep, later: &MachineStep, live: Registers) -> O
         return None;
     };
     let constant = i32::try_from(outer.constant + uses * inner.constant).ok()?;
-    let size = u32::from(constant != 0 || base == Register::R13);
+    let size = displacement_size(base, constant.into());
     let address = MemoryOperand::with_base_index_scale_displ_size(base, index, 1, constant.into(), size);
     Some(MachineStep::new(Instruction::with2(Code::Lea_r64_m, own, address).ok()?, later.loc))
 }

@@ -6,6 +6,7 @@
 use iced_x86::{Code, Instruction, MemoryOperand, Register};
 
 use super::copies::as_copy;
+use super::forms;
 use super::graph::{Anchor, MachineStep, Outlet, Routine, Stretch, StretchIndex};
 use super::registers::{self, CALLEE_SAVED, FLAGS, Registers, STACK};
 use crate::codegen::machine::FrameState;
@@ -125,7 +126,11 @@ impl Prologue {
 }
 
 fn slot(offset: i64) -> MemoryOperand {
-    MemoryOperand::with_base_displ_size(Register::RSP, offset, u32::from(offset != 0))
+    MemoryOperand::with_base_displ_size(
+        Register::RSP,
+        offset,
+        forms::displacement_size(Register::RSP, offset),
+    )
 }
 
 fn steps(instructions: impl Iterator<Item = Result<Instruction, iced_x86::IcedError>>) -> Vec<MachineStep> {

@@ -23,7 +23,8 @@ pub fn remove(stretch: &mut Stretch) {
     let mut first = steps.len();
     for position in (0..steps.len()).rev() {
         let mut step = steps[position];
-        if only_sets_register(&step.instruction) && step.writes & live == 0 {
+        let is_dead = only_sets_register(&step.instruction) && step.writes & live == 0;
+        if is_dead || forms::is_idle(&step.instruction) && live & FLAGS == 0 {
             continue;
         }
         if let Some(earlier) = steps[..position].last_mut()

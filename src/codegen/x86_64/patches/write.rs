@@ -57,7 +57,7 @@ impl Hop {
 }
 
 /// A stretch on its way into the code.
-struct Encoded {
+struct EncodedStretch {
     index: StretchIndex,
     /// Its steps' bytes, in a buffer for all.
     bytes: Range<usize>,
@@ -66,7 +66,7 @@ struct Encoded {
     loop_end: Option<usize>,
 }
 
-impl Encoded {
+impl EncodedStretch {
     fn size(&self) -> usize {
         self.bytes.len() + self.hops.iter().flatten().map(Hop::size).sum::<usize>()
     }
@@ -107,7 +107,7 @@ fn hops(routine: &Routine, index: StretchIndex, next: Option<StretchIndex>) -> [
     }
 }
 
-fn find_innermost_loops(routine: &Routine, parts: &mut [Encoded]) {
+fn find_innermost_loops(routine: &Routine, parts: &mut [EncodedStretch]) {
     let mut positions = vec![usize::MAX; routine.stretches.len()];
     // The start of the last loop found. One that encloses it is not innermost.
     let mut latest = 0;
@@ -129,12 +129,12 @@ fn find_innermost_loops(routine: &Routine, parts: &mut [Encoded]) {
 }
 
 /// Gives each stretch its offset, lengthening jumps until they all reach.
-fn place(parts: &mut [Encoded], offsets: &mut [usize]) {
+fn place(parts: &mut [EncodedStretch], offsets: &mut [usize]) {
     for round in 0.. {
         let mut offset = 0;
         for position in 0..parts.len() {
             if let Some(end) = parts[position].loop_end {
-                let size: usize = parts[position..=end].iter().map(Encoded::size).sum();
+                let size: usize = parts[position..=end].iter().map(EncodedStretch::size).sum();
                 if size <= MAX_ALIGNED
                     && (offset % CACHE_LINE + size).div_ceil(CACHE_LINE) > size.div_ceil(CACHE_LINE)
                 {
@@ -173,7 +173,7 @@ pub fn code(routine: &Routine, old: &MachineCode) -> Option<MachineCode> {
             size += shapes.last()?.0;
         }
         let hops = hops(routine, index, order.get(position + 1).copied());
-        parts.push(Encoded { index, bytes: start..size, hops, loop_end: None });
+        parts.push(EncodedStretch { index, bytes: start..size, hops, loop_end: None });
     }
     find_innermost_loops(routine, &mut parts);
     let mut offsets = vec![0; routine.stretches.len()];
