@@ -1,15 +1,15 @@
 /* Makes, copies and compares arrays and vectors, whatever their layout. Callers have checked every range.
  *
- * Two sequences of one type have the same layout, but for those of small integers: code that knows the type
- * packs them, and code that does not makes a tagged word of each. */
+ * Two sequences of one type have the same layout, but for those of small integers and of records of numbers:
+ * code that knows the type packs them, and code that does not gives each a word. */
 #include <string.h>
 
-#include "collector/gc.h"
+#include "array.h"
 
-/* Prim.maxLength. */
-#define MAX_LENGTH 0x3fffffffff
-
-static size_t element_size(eml_value sequence) { return WORD >> eml_narrowing(eml_header(sequence)); }
+static size_t element_size(eml_value sequence) {
+  uint64_t header = eml_header(sequence);
+  return eml_is_spread(header) ? WORD * eml_stride(header) : WORD >> eml_narrowing(header);
+}
 
 static char *element(eml_value sequence, size_t i) { return eml_chars(sequence) + i * element_size(sequence); }
 
@@ -67,36 +67,44 @@ static void move(eml_value source, size_t from, eml_value target, size_t to, siz
     return;
   }
   for (size_t i = 0; i < count; i++) {
-    eml_value word = eml_element_word(source, from + i) >> (size < WORD);
-    memcpy(element(target, to + i), &word, size);
+    if (eml_is_spread(eml_header(target))) {
+      eml_spread_set(target, eml_from_int((int64_t)(to + i)), eml_field(source, from + i));
+    } else if (eml_is_spread(eml_header(source))) {
+      eml_fields(target)[to + i] = eml_spread_get(source, eml_from_int((int64_t)(from + i)));
+    } else {
+      eml_value word = eml_element_word(source, from + i) >> (size < WORD);
+      memcpy(element(target, to + i), &word, size);
+    }
   }
 }
 
+/* A new sequence that is laid out like the model, and is mutable if `flag` says so. */
+static eml_value alloc_like(eml_value model, unsigned flag, size_t count) {
+  eml_value sequence = eml_alloc(eml_sequence_header(eml_kind_of(model) | flag, count));
+  if (eml_is_spread(eml_header(model))) *eml_shape(sequence) = *eml_shape(model);
+  return sequence;
+}
+
 eml_value eml_array_extract(eml_value source, size_t start, size_t count) {
-  eml_value array = eml_alloc(eml_sequence_header(eml_kind_of(source) | EML_HEADER_MUTABLE, count));
+  eml_value array = alloc_like(source, EML_HEADER_MUTABLE, count);
   memcpy(eml_chars(array), element(source, start), count * element_size(source));
   return array;
 }
 
 eml_value eml_array_copy(eml_value source, size_t from, eml_value target, size_t to, size_t count) {
   move(source, from, target, to, count);
-  if (eml_is_young(target) || (eml_header(source) | eml_header(target)) & EML_HEADER_NO_POINTERS) return EML_UNIT;
+  if (eml_is_young(target) || eml_header(target) & EML_HEADER_NO_POINTERS) return EML_UNIT;
   for (eml_value *slot = eml_fields(target) + to, *end = slot + count; slot < end; slot++)
     if (eml_is_young(*slot)) eml_remember_slot(slot);
   return EML_UNIT;
 }
 
-/* Joins a list of ranges, each a vector, a start and a length. It gives unit if that would be too long. */
-eml_value eml_vector_join(eml_value ranges) {
-  size_t total = 0;
-  unsigned kind = EML_VECTOR;
-  for (eml_value rest = ranges; !eml_is_int(rest); rest = eml_field(rest, 1)) {
-    eml_value range = eml_field(rest, 0);
-    if (total == 0) kind = eml_kind_of(eml_field(range, 0));
-    total += (size_t)eml_to_int(eml_field(range, 2));
-    if (total > MAX_LENGTH) return EML_UNIT;
-  }
-  eml_value joined = eml_alloc(eml_sequence_header(kind, total));
+/* Joins a list of ranges, each a vector, a start and a length. */
+eml_value eml_vector_join(eml_value ranges, size_t total) {
+  if (total == 0) return eml_alloc(eml_sequence_header(EML_VECTOR, 0));
+  /* An empty vector may have any layout. */
+  while (eml_length(eml_field(eml_field(ranges, 0), 0)) == 0) ranges = eml_field(ranges, 1);
+  eml_value joined = alloc_like(eml_field(eml_field(ranges, 0), 0), 0, total);
   for (size_t at = 0; at < total; ranges = eml_field(ranges, 1)) {
     eml_value range = eml_field(ranges, 0);
     size_t count = (size_t)eml_to_int(eml_field(range, 2));

@@ -18,6 +18,8 @@
 #define EML_HEADER_NARROW_SHIFT 4
 #define EML_HEADER_SIGNED 0x40
 #define EML_HEADER_PACKING (EML_HEADER_NARROW | EML_HEADER_SIGNED)
+/* A sequence with both of these holds the numbers of its records in line. */
+#define EML_HEADER_SPREAD (EML_HEADER_FLAT | EML_HEADER_BYTES)
 /* The rest is a sequence's length, or else a tag, a count of fields and a bit for each raw one. */
 #define EML_HEADER_LENGTH_SHIFT 8
 #define EML_HEADER_TAG_SHIFT 8
@@ -75,7 +77,7 @@ static inline bool eml_is_packed(eml_value object) { return (void)object, false;
 #else
 static inline bool eml_is_packed(eml_value object) {
   uint64_t header = ((const uint64_t *)object)[-1];
-  return (header & EML_HEADER_PACKING) != 0;
+  return (header & EML_HEADER_PACKING) || (header & EML_HEADER_SPREAD) == EML_HEADER_SPREAD;
 }
 #endif
 eml_value eml_packed_field(eml_value object, size_t i);
@@ -85,7 +87,7 @@ static inline uint64_t eml_header(eml_value object) {
   if (!eml_is_packed(object)) return header;
   if ((header & (EML_HEADER_SEQUENCE | EML_HEADER_MUTABLE)) == EML_HEADER_MUTABLE)
     header &= ((uint64_t)1 << EML_HEADER_RAW_SHIFT) - 1;
-  return header & ~(uint64_t)(EML_HEADER_PACKING | EML_HEADER_FLAT);
+  return header & ~(uint64_t)(EML_HEADER_PACKING | EML_HEADER_SPREAD);
 }
 static inline enum eml_kind eml_kind_of(eml_value object) {
   return (enum eml_kind)(eml_header(object) & 0xff);

@@ -26,6 +26,14 @@ static inline unsigned eml_narrowing(uint64_t header) {
   return (header & EML_HEADER_NARROW) >> EML_HEADER_NARROW_SHIFT;
 }
 
+static inline bool eml_is_spread(uint64_t header) { return (header & EML_HEADER_SPREAD) == EML_HEADER_SPREAD; }
+
+/* The words that an element of a spread sequence takes. One more word, its shape, follows the last element. */
+static inline size_t eml_stride(uint64_t header) {
+  static const unsigned char strides[] = {2, 3, 4, 5, 6, 8, 12, 16};
+  return strides[(header & EML_HEADER_PACKING) >> EML_HEADER_NARROW_SHIFT];
+}
+
 static inline uint64_t eml_sequence_header(unsigned kind, size_t length) {
   return kind | (uint64_t)length << EML_HEADER_LENGTH_SHIFT;
 }
@@ -46,8 +54,6 @@ eml_value eml_make_word64(uint64_t bits);
 
 static inline uint64_t eml_to_word64(eml_value box) { return eml_field(box, 0); }
 
-/* An element as a value or, if that would be a box, as what the box would hold. */
-eml_value eml_element_word(eml_value sequence, size_t i);
 /* Whether two vectors of one type, one of them packed, have the same elements. */
 bool eml_same_numbers(eml_value a, eml_value b);
 

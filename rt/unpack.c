@@ -1,22 +1,27 @@
-/* Shows C code the numbers in a packed sequence or ref as values, boxing those that need it. */
+/* Shows C code what a packed sequence or ref holds as values, making the objects that that needs. */
 #include <stdlib.h>
+#include <string.h>
 
-#include "collector/gc.h"
+#include "array.h"
 
 #define FIRST_CAPACITY 64
 
-/* The boxes made since the last collection, hashed by their contents, so that reading a number again takes no
- * more memory. It is at most half full. */
+/* The objects made since the last collection, hashed by their contents, so that reading an element again takes
+ * no more memory. It is at most half full. */
 static struct {
-  eml_value *boxes;
+  eml_value *objects;
   size_t capacity, count, collections;
 } made;
 
-static eml_value *place_of(uint64_t header, uint64_t bits) {
-  size_t i = bits * 0x9e3779b97f4a7c15u >> (64 - __builtin_ctzll(made.capacity));
-  while (made.boxes[i] && (eml_field(made.boxes[i], 0) != bits || eml_header(made.boxes[i]) != header))
-    i = (i + 1) % made.capacity;
-  return &made.boxes[i];
+static eml_value *place_of(uint64_t header, const eml_value *fields) {
+  size_t words = eml_payload_words(header);
+  uint64_t hash = 0;
+  for (size_t i = 0; i < words; i++) hash = ((hash >> 32 | hash << 32) ^ fields[i]) * 0x9e3779b97f4a7c15u;
+  for (size_t i = hash >> (64 - __builtin_ctzll(made.capacity));; i = (i + 1) % made.capacity) {
+    eml_value object = made.objects[i];
+    if (!object || (eml_header(object) == header && memcmp(eml_fields(object), fields, words * WORD) == 0))
+      return &made.objects[i];
+  }
 }
 
 static void make_room(void) {
@@ -24,26 +29,25 @@ static void make_room(void) {
   if (collections != made.collections) made.capacity = made.count = 0;
   made.collections = collections;
   if (2 * made.count < made.capacity) return;
-  eml_value *before = made.boxes;
+  eml_value *before = made.objects;
   size_t count = made.capacity;
   made.capacity = eml_max(2 * count, FIRST_CAPACITY);
-  made.boxes = calloc(made.capacity, sizeof *made.boxes);
-  if (!made.boxes) eml_out_of_memory();
+  made.objects = calloc(made.capacity, sizeof *made.objects);
+  if (!made.objects) eml_out_of_memory();
   for (size_t i = 0; i < count; i++)
-    if (before[i]) *place_of(eml_header(before[i]), eml_field(before[i], 0)) = before[i];
+    if (before[i]) *place_of(eml_header(before[i]), eml_fields(before[i])) = before[i];
   free(before);
 }
 
 /* In the old generation, since during a plain C call only compiled code knows how full the nursery is. */
-static eml_value box(unsigned number, uint64_t bits) {
-  uint64_t header = eml_record_header(0, 1, 1) | EML_HEADER_FLAT | number;
+static eml_value find_or_make(uint64_t header, const eml_value *fields) {
   make_room();
-  eml_value *place = place_of(header, bits);
+  eml_value *place = place_of(header, fields);
   if (!*place) {
-    eml_value *object = eml_alloc_old(2 * WORD);
+    size_t size = eml_payload_words(header) * WORD;
+    eml_value *object = eml_alloc_old(WORD + size);
     object[0] = header;
-    object[1] = bits;
-    *place = (eml_value)(object + 1);
+    *place = (eml_value)memcpy(object + 1, fields, size);
     made.count++;
   }
   return *place;
@@ -51,8 +55,9 @@ static eml_value box(unsigned number, uint64_t bits) {
 
 eml_value eml_packed_field(eml_value object, size_t i) {
   uint64_t header = eml_header(object);
-  if (!(header & EML_HEADER_SEQUENCE))
-    return header & EML_HEADER_MUTABLE ? box(header & EML_HEADER_PACKING, eml_field(object, i)) : eml_field(object, i);
-  eml_value word = eml_element_word(object, i);
-  return header & EML_HEADER_FLAT ? box(header & EML_HEADER_PACKING, word) : word;
+  if (eml_is_spread(header)) return eml_gather(object, i, find_or_make);
+  bool is_sequence = header & EML_HEADER_SEQUENCE;
+  eml_value word = is_sequence ? eml_element_word(object, i) : eml_field(object, i);
+  if (!(header & (is_sequence ? EML_HEADER_FLAT : EML_HEADER_MUTABLE))) return word;
+  return find_or_make(eml_record_header(0, 1, 1) | EML_HEADER_FLAT | (header & EML_HEADER_PACKING), &word);
 }

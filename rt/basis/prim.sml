@@ -84,12 +84,12 @@ struct
   val bytesUpdate = _prim "byte_update" : bytes * int * char -> unit;
   val bytesUpdateUnchecked = _prim "byte_update_unchecked" : bytes * int * char -> unit;
   (* Little-endian words, at an offset in bytes that is not checked. *)
-  val bytesLoad16 = _prim "bytes_load16" : bytes * int -> word64;
-  val bytesLoad32 = _prim "bytes_load32" : bytes * int -> word64;
-  val bytesLoad64 = _prim "bytes_load64" : bytes * int -> word64;
-  val bytesStore16 = _prim "bytes_store16" : bytes * int * word64 -> unit;
-  val bytesStore32 = _prim "bytes_store32" : bytes * int * word64 -> unit;
-  val bytesStore64 = _prim "bytes_store64" : bytes * int * word64 -> unit;
+  val bytesLoad16 = _prim "bytes_load16" : bytes * word64 -> word64;
+  val bytesLoad32 = _prim "bytes_load32" : bytes * word64 -> word64;
+  val bytesLoad64 = _prim "bytes_load64" : bytes * word64 -> word64;
+  val bytesStore16 = _prim "bytes_store16" : bytes * word64 * word64 -> unit;
+  val bytesStore32 = _prim "bytes_store32" : bytes * word64 * word64 -> unit;
+  val bytesStore64 = _prim "bytes_store64" : bytes * word64 * word64 -> unit;
   (* In place: the array must not be written again. *)
   val arrayFreeze = _prim "freeze" : 'a array -> 'a vector;
   val bytesFreeze = _prim "freeze" : bytes -> string;
@@ -99,15 +99,14 @@ struct
   val arrayNew = _prim "new_array" : int * 'a -> 'a array;
   val arrayBlank = _prim "new_blank" : int -> 'a array;
   val arrayFillIn = _prim "fill_in" : 'a array * int * 'a -> unit;
-  (* Joins ranges, each a vector, a start and a length. The runtime gives a vector or an integer, as a list's type allows. *)
-  fun vectorJoin (ranges : ('a vector * int * int) list) : 'a vector =
-    let val joined = (_import "eml_vector_join" runtime : ('a vector * int * int) list -> 'a list;) ranges
-    in if isTagged joined then raise Size else cast joined end
 
   (* None of these checks a length or a range. To read from a vector or a string, cast it. *)
   (* A new array of the `n` elements from `start`. *)
   fun arrayExtract (a : 'a array, start : int, n : int) : 'a array =
     (_import "eml_array_extract" runtime : 'a array * int * int -> 'a array;) (a, start, n)
+  (* Joins ranges, each a vector, a start and a length. *)
+  fun vectorJoin (ranges : ('a vector * int * int) list, total : int) : 'a vector =
+    (_import "eml_vector_join" runtime : ('a vector * int * int) list * int -> 'a vector;) (ranges, total)
   (* The ranges may overlap. *)
   fun arrayCopy (src : 'a array, from : int, dst : 'a array, to : int, n : int) : unit =
     (_import "eml_array_copy" runtime : 'a array * int * 'a array * int * int -> unit;) (src, from, dst, to, n)

@@ -24,7 +24,7 @@ static inline size_t eml_payload_words(uint64_t header) {
   if (__builtin_expect(!(header & EML_HEADER_SEQUENCE), 1))
     return header >> EML_HEADER_COUNT_SHIFT & EML_HEADER_COUNT_MASK;
   size_t length = header >> EML_HEADER_LENGTH_SHIFT;
-  if (header & EML_HEADER_BYTES) return length / WORD + 1;
+  if (header & EML_HEADER_BYTES) return (header & EML_HEADER_FLAT ? length * eml_stride(header) : length / WORD) + 1;
   return (length + ((size_t)1 << eml_narrowing(header)) - 1) >> eml_narrowing(header);
 }
 

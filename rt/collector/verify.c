@@ -22,6 +22,8 @@ static bool is_header(uint64_t header) {
     case EML_ARRAY:
     case EML_REAL_VECTOR:
     case EML_REAL_ARRAY:
+    case EML_VECTOR | EML_HEADER_SPREAD:
+    case EML_ARRAY | EML_HEADER_SPREAD:
     case EML_STRING:
     case EML_BYTES: return true;
     default: return false;

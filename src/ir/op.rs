@@ -74,6 +74,9 @@ pub enum Op {
     /// `(array, index, value)`: comes before each write that fills in an array of `Unknown` elements that was made
     /// with no value. At index 0 it gives the array the layout that the value needs.
     Adapt,
+    /// `(sequence)`: whether it holds its records in line, as it does if it was made with `Element::Spread`. It may
+    /// then be read and written as an array of their numbers.
+    IsSpread,
     /// `(sequence)`: the tagged length of a string, byte array, vector or array.
     Length,
     /// `(sequence, index)`, unchecked.
@@ -251,7 +254,7 @@ impl Op {
             Op::Field(_, Holder::Instance) | Op::IsInstance(_) => Sort::Instance,
             Op::GetRef(_) | Op::SetRef(_) => Sort::Ref,
             Op::Get(Element::Byte) | Op::Set(Element::Byte) => Sort::Bytes,
-            Op::Get(_) | Op::Set(_) | Op::Adapt => Sort::Array,
+            Op::Get(_) | Op::Set(_) | Op::Adapt | Op::IsSpread => Sort::Array,
             Op::Length | Op::Freeze => Sort::Sequence,
             _ => return None,
         };

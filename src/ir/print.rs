@@ -100,6 +100,7 @@ impl Display for Op {
             Op::NewRef(element) => write!(f, "NewRef[{element:?}]"),
             Op::GetRef(element) => write!(f, "GetRef[{element:?}]"),
             Op::SetRef(element) => write!(f, "SetRef[{element:?}]"),
+            Op::NewArray(Element::Spread(shape)) => write!(f, "NewArray[Spread {:o}]", shape.bits()),
             Op::NewArray(element) => write!(f, "NewArray[{element:?}]"),
             Op::Get(element) => write!(f, "Get[{element:?}]"),
             Op::Set(element) => write!(f, "Set[{element:?}]"),

@@ -17,7 +17,8 @@ impl ObjectHeader {
     pub const MUTABLE: i64 = 0x02;
     /// It is a box, or a sequence of what boxes would hold.
     pub const FLAT: i64 = 0x04;
-    const BYTES: i64 = 0x08;
+    /// It is a string or a byte array or, if it is flat too, a spread sequence.
+    pub const BYTES: i64 = 0x08;
     /// A word holds two to this power of its numbers.
     pub const NARROW: i64 = 0x30;
     pub const NARROW_SHIFT: i64 = 4;
@@ -89,6 +90,11 @@ impl ObjectHeader {
     pub fn narrow_array(bytes: i32, is_signed: bool) -> Self {
         let narrowing = i64::from((WORD / bytes).ilog2()) << Self::NARROW_SHIFT;
         Self::array(Rep::Value).with(narrowing | if is_signed { Self::SIGNED } else { 0 })
+    }
+
+    /// An empty array of records in line, whose size has this place in the table of strides.
+    pub(super) fn spread_array(stride: usize) -> Self {
+        Self::array(Rep::F64).with(Self::BYTES | (stride as i64) << Self::NARROW_SHIFT)
     }
 
     pub fn string(length: usize) -> Self {

@@ -3,6 +3,7 @@
 
 mod anatomy;
 pub mod header;
+pub mod spread;
 #[cfg(test)]
 mod tests;
 

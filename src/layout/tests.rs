@@ -1,9 +1,11 @@
 //! The compiler and the runtime lay values out alike.
 
 use std::fs;
+use std::iter::successors;
 use std::process::Command;
 
 use super::header::{ObjectHeader as H, WORD, tagged};
+use super::spread::{ShapeMark, Spread};
 use super::{HEADER_COUNT_LIMIT, RAW_FIELD_LIMIT, Rep};
 
 /// The value of each C expression, in which `of(word)` is an object with that header.
@@ -54,6 +56,10 @@ fn c_reads_and_makes_the_same_headers() {
         ("eml_from_int(-5)".into(), tagged(-5)),
         ("sizeof(eml_value)".into(), WORD.into()),
     ];
+    let longer = |spread: &Spread| spread.then(ShapeMark::RawReal);
+    let stride = |it: Spread| (format!("eml_stride({})", it.empty_array().bits()), i64::from(it.stride()));
+    let facts: Vec<_> =
+        facts.into_iter().chain(successors(Some(Spread::default()), longer).map(stride)).collect();
     let values = evaluate(facts.iter().map(|(text, _)| text.clone()));
     assert_eq!(values.len(), facts.len());
     for ((text, expected), value) in facts.iter().zip(values) {

@@ -19,7 +19,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn new_array(&mut self, length: Atom, value: Option<Atom>, shape: ShapeId) -> Atom {
-        let element = Element::in_new_array(self.ty(shape));
+        let element = Element::in_new_array(self.ty(shape), &self.out.types);
         let args: Atoms = [length].into_iter().chain(value.map(|it| self.stored(it, element))).collect();
         let array = self.b.op(Op::NewArray(element), &args, Rep::Value);
         let ty = self.compound(IrType::some(Sort::Array, 0), None, [shape]);
@@ -27,19 +27,19 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn get_element(&mut self, sequence: Atom, index: Atom, shape: ShapeId) -> Atom {
-        let element = Element::in_sequence(self.ty(shape));
+        let element = Element::in_sequence(self.ty(shape), &self.out.types);
         self.load(Op::Get, element, &[sequence, index], shape)
     }
 
     pub(super) fn set_element(&mut self, sequence: Atom, index: Atom, value: Atom, shape: ShapeId) {
-        let element = Element::in_sequence(self.ty(shape));
+        let element = Element::in_sequence(self.ty(shape), &self.out.types);
         let value = self.stored(value, element);
         self.b.effect(Op::Set(element), &[sequence, index, value]);
     }
 
     /// The same, for an array that was made with no value and is filled in from its start.
     pub(super) fn fill_element(&mut self, array: Atom, index: Atom, value: Atom, shape: ShapeId) {
-        if Element::in_sequence(self.ty(shape)) == Element::Unknown {
+        if self.ty(shape).is_opaque() {
             self.b.effect(Op::Adapt, &[array, index, value]);
         }
         self.set_element(array, index, value, shape);

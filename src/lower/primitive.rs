@@ -52,8 +52,7 @@ impl Lowerer<'_> {
             number::overloaded(&mut l.b, operator, shape, &args)
         };
         let access = |l: &mut Self, op| {
-            let mut args = l.raw_numbers(&args, &shapes);
-            args[1] = l.b.convert(Conversion::Untag, args[1], Rep::Bits);
+            let args = l.raw_numbers(&args, &shapes);
             let rep = if matches!(op, Op::Load(_)) { Rep::Bits } else { Rep::Tagged };
             l.b.op(op, &args, rep)
         };

@@ -29,6 +29,7 @@ mod simplify;
 mod sink;
 mod size;
 mod specialise;
+mod spread;
 mod static_arguments;
 mod straighten;
 mod uncurry;
@@ -173,6 +174,7 @@ fn improve(unit: &mut Unit, optimiser: &mut Optimiser) {
         changed |= unit.census.functions > 0
             && unit.run("specialise", |unit| specialise::local::run(unit, knowledge));
         changed |= unit.census.has_equality && unit.run("equality", |unit| equality::run(unit, knowledge));
+        changed |= unit.census.has_unknown_elements && unit.run("spread", spread::run);
         changed |= unit.run_if_recursive("loops", loops::run);
         changed |= unit.run_if_recursive("holes", holes::run);
         changed |= unit.run_if_recursive("static_arguments", static_arguments::run);

@@ -38,9 +38,11 @@ impl Supply {
         self.copy(Var { index: 0, rep, ty: ty.or(IrType::of_rep(rep)) })
     }
 
+    /// It is no root if its type, which a substitution may have given it, says that it need not be.
     pub fn copy(&mut self, var: Var) -> Var {
         self.vars += 1;
-        Var { index: self.vars - 1, ..var }
+        let is_tagged = var.rep == Rep::Value && var.ty.unboxed() == Rep::Tagged;
+        Var { index: self.vars - 1, rep: if is_tagged { Rep::Tagged } else { var.rep }, ty: var.ty }
     }
 
     pub fn like(&mut self, vars: &[Var]) -> Vars {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::Table;
 use super::size;
-use crate::ir::{Atom, Block, Call, Callee, End, Function, Join, Label, Op, Stmt, Var};
+use crate::ir::{Atom, Block, Call, Callee, Element, End, Function, Join, Label, Op, Stmt, Var};
 
 #[derive(Clone, Copy, Default)]
 pub struct Usage {
@@ -61,6 +61,7 @@ pub struct Census {
     pub has_recursion: bool,
     pub has_refs: bool,
     pub has_equality: bool,
+    pub has_unknown_elements: bool,
     /// For the join points in scope that lose parameters, which ones they keep.
     kept_params: FxHashMap<Label, Vec<bool>>,
     groups: Vec<PrunedGroup>,
@@ -74,6 +75,7 @@ impl Census {
         self.labels.clear();
         (self.size, self.functions, self.has_recursion, self.has_refs) = (0, 0, false, false);
         self.has_equality = false;
+        self.has_unknown_elements = false;
         for root in roots {
             self.vars[root] = Usage { uses: 1, is_pinned: true, ..Usage::default() };
         }
@@ -129,6 +131,7 @@ impl Census {
         args.iter().for_each(|&atom| self.count(atom));
         self.has_refs |= matches!(op, Op::NewRef(_));
         self.has_equality |= *op == Op::Equal;
+        self.has_unknown_elements |= matches!(op, Op::Get(Element::Unknown) | Op::Set(Element::Unknown));
         if matches!(op, Op::Record(_) | Op::Compare(..) | Op::CompareReal(_) | Op::Equal)
             && let Some(label) = self.vars[var].passed_to
         {

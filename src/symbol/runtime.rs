@@ -64,6 +64,9 @@ runtime_symbols! {
     IntInfNeg = "eml_intinf_neg",
     IntInfSub = "eml_intinf_sub",
     SetRounding = "eml_real_set_rounding",
+    SpreadGet = "eml_spread_get",
+    SpreadNew = "eml_spread_new",
+    SpreadSet = "eml_spread_set",
     StringFromC = "eml_string_from_c",
     StringToC = "eml_string_to_c",
 }

@@ -17,10 +17,9 @@ struct
   fun freeze array : vector = Prim.cast (Prim.bytesFreeze (bytes array))
   fun thaw (vector : vector) : array = Prim.cast vector
 
-  fun join (range : 'part -> vector * int * int) parts =
+  fun joinRanges (range : 'part -> vector * int * int) (parts, total) =
     let
-      fun measure (part, total) = let val total = total + #3 (range part) in Range.checkLength total; total end
-      val array = fresh (foldl measure 0 parts)
+      val array = fresh total
       fun add (part, at) =
         let val (vector, start, n) = range part in copy (thaw vector, start, array, at, n); at + n end
     in

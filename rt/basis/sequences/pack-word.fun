@@ -5,7 +5,8 @@ struct
   val isBigEndian = isBigEndian
 
   fun start (array, i) =
-    if Range.below (i, Word8Array.length array div bytesPerElem) then i * bytesPerElem else raise Subscript
+    let val (index, size) = (Word64.fromInt i, Word64.fromInt bytesPerElem)
+    in if index < Word64.fromInt (Word8Array.length array) div size then index * size else raise Subscript end
 
   val spare = Word.fromInt (64 - 8 * bytesPerElem)
 

@@ -15,6 +15,6 @@ structure PolyStorage =
      val filled = Prim.arrayNew
      val blank = Prim.arrayBlank
      val fillIn = Prim.arrayFillIn
-     fun join range parts = Prim.vectorJoin (map range parts)
+     fun joinRanges range (parts, total) = Prim.vectorJoin (map range parts, total)
      val freeze = Prim.arrayFreeze
      fun thaw (vector : 'a vector) : 'a array = Prim.cast vector)

@@ -14,12 +14,12 @@ sig
 
   val vectorLength : 'a vector -> int
   val arrayLength : 'a array -> int
-  (* These three raise Size. The elements of a blank array are to be given by `fillIn`, the first one first. *)
+  (* These two raise Size. The elements of a blank array are to be given by `fillIn`, the first one first. *)
   val filled : int * 'a elem -> 'a array
   val blank : int -> 'a array
-  (* Joins ranges, each a vector, a start and a length. *)
-  val join : ('part -> 'a vector * int * int) -> 'part list -> 'a vector
   val fillIn : 'a array * int * 'a elem -> unit
+  (* As `join`, given the total length. *)
+  val joinRanges : ('part -> 'a vector * int * int) -> 'part list * int -> 'a vector
   (* The array must not be written afterwards. *)
   val freeze : 'a array -> 'a vector
   (* For reading only. *)
@@ -32,6 +32,8 @@ sig
 
   val tabulate : int * (int -> 'a elem) -> 'a array
   val fromList : 'a elem list -> 'a array
+  (* Joins ranges, each a vector, a start and a length. *)
+  val join : ('part -> 'a vector * int * int) -> 'part list -> 'a vector
   (* Copies a valid range to a place in an array, or raises Subscript. *)
   val copyTo : 'a array * int * int * 'a array * int -> unit
 end
@@ -56,6 +58,10 @@ struct
     in
       fill (list, 0)
     end
+
+  fun join range parts =
+    let fun measure (part, total) = let val (_, _, n) = range part in Range.checkLength (total + n); total + n end
+    in joinRanges range (parts, foldl measure 0 parts) end
 
   fun copyTo (src, start, n, dst, at) = (Range.check (arrayLength dst, at, n); copy (src, start, dst, at, n))
 end

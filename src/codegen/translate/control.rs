@@ -40,6 +40,7 @@ impl Translator<'_> {
                             let flag = self.test(op, args);
                             self.tag_for_branching(*var, flag)
                         }
+                        Op::IsSpread => self.is_spread(*var, args[0]),
                         Op::Cast => self.value(args[0]),
                         Op::Collate => self.collate(args),
                         Op::Real(op) => self.real(*op, args),
@@ -142,12 +143,17 @@ impl Translator<'_> {
         }
         let untagged = on.var().and_then(|var| self.untagged.get(&var).copied());
         let value = untagged.unwrap_or_else(|| self.value(on));
+        let untagged = untagged.or(self.short_number(value, true).filter(|_| on.rep() != Rep::Bits));
+        let value = untagged.unwrap_or(value);
         let is_tagged = untagged.is_none() && on.rep() != Rep::Bits;
         let bodies = || arms.iter().map(|(_, arm)| arm).chain([default]);
         let cold = self.is_cold();
         let blocks: Vec<clif::Block> =
             bodies().map(|body| self.new_block(cold || is_unlikely(body))).collect();
         let otherwise = blocks[arms.len()];
+        if on.var().is_some_and(|var| self.likely.contains(&var)) && matches!(arms, [(0, _)]) {
+            self.at.func.layout.set_cold(blocks[0]);
+        }
         let mut keys: Vec<(i64, clif::Block)> = (arms.iter().zip(&blocks))
             .map(|((key, _), &block)| (if is_tagged { header::tagged(*key) } else { *key }, block))
             .collect();

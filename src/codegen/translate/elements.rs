@@ -2,11 +2,11 @@
 
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 
 use super::foreign::stored_type;
 use super::{MEMORY, Translator, WORD};
-use crate::ir::{Atom, CSignature, CType, Conversion, Element, Rep, RuntimeSymbol, Stmt};
+use crate::ir::{Atom, CSignature, CType, Conversion, Element, Rep, RuntimeSymbol, Stmt, Var};
 use crate::layout::{ObjectHeader, header};
 
 /// The runtime makes an array of more words than this.
@@ -18,11 +18,11 @@ fn stored(element: Element) -> CType {
         Element::Packed(number) => number,
         Element::Real => CType::F64,
         Element::Byte => CType::U8,
-        Element::Unknown | Element::Uniform | Element::Tagged => CType::Value,
+        Element::Unknown | Element::Uniform | Element::Tagged | Element::Spread(_) => CType::Value,
     }
 }
 
-fn runtime_function(name: RuntimeSymbol, params: usize, result: Option<CType>) -> CSignature {
+pub fn runtime_function(name: RuntimeSymbol, params: usize, result: Option<CType>) -> CSignature {
     let (params, allocates) = (vec![CType::I64; params], result.is_some());
     CSignature { name: name.name(), params, result, allocates, keeps_rounding: true }
 }
@@ -33,12 +33,31 @@ impl Translator<'_> {
         if let Some(small) = self.constant(index).and_then(|tagged| i16::try_from(tagged >> 1).ok()) {
             return (sequence, i32::from(small) * stored.bytes());
         }
+        let (index, ahead) = self.small_sum(index).filter(|_| stored.bytes() > 1).unwrap_or((index, 0));
         let scaled = match stored.bytes() {
             1 => self.at.ins().sshr_imm_u(index, 1),
             2 => index,
             bytes => self.at.ins().ishl_imm_u(index, i64::from(bytes.ilog2() - 1)),
         };
-        (self.at.ins().iadd(sequence, scaled), -(stored.bytes() / 2))
+        (self.at.ins().iadd(sequence, scaled), (ahead - 1) * (stored.bytes() / 2))
+    }
+
+    /// The operands, if a value is the sum of another and a small constant.
+    fn small_sum(&self, value: Value) -> Option<(Value, i32)> {
+        let dfg = &self.at.func.dfg;
+        let making = dfg.insts[dfg.value_def(value).inst()?];
+        let InstructionData::Binary { opcode: Opcode::Iadd, args: [other, constant] } = making else {
+            return None;
+        };
+        Some((other, i16::try_from(self.constant(constant)?).ok()?.into()))
+    }
+
+    pub(super) fn is_spread(&mut self, var: Var, sequence: Atom) -> Value {
+        let sequence = self.value(sequence);
+        let bit = self.header_bits(sequence, ObjectHeader::FLAT);
+        let flag = self.at.ins().icmp_imm_s(IntCC::NotEqual, bit, 0);
+        self.likely.insert(var);
+        self.tag_for_branching(var, flag)
     }
 
     fn load_element(&mut self, stored: CType, sequence: Value, index: Value) -> Value {
@@ -124,6 +143,11 @@ impl Translator<'_> {
             Element::Unknown if let [_, value] = *args => {
                 let value = self.value(value);
                 return by_runtime(self, RuntimeSymbol::ArrayNew, &[length, value]);
+            }
+            Element::Spread(spread) => {
+                let (kind, shape) = (self.word(spread.empty_array().bits()), self.word(spread.bits() as i64));
+                let value = self.value(args.get(1).copied().unwrap_or(Atom::UNIT));
+                return by_runtime(self, RuntimeSymbol::SpreadNew, &[kind, length, shape, value]);
             }
             Element::Packed(it) if element.is_narrow() => {
                 ObjectHeader::narrow_array(it.bytes(), it.is_signed())

@@ -4,10 +4,11 @@ use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value, types};
 
+use super::elements::runtime_function;
 use super::heap::UNALIGNED;
 use super::variables::{Edge, Values};
 use super::{MEMORY, Translator, WORD};
-use crate::ir::{Atom, Element, Rep, Stmt};
+use crate::ir::{Atom, CType, Element, Rep, RuntimeSymbol, Stmt};
 use crate::layout::{ObjectHeader, header};
 
 /// The word that ends with an element of any width. It starts at the sequence's header or after it.
@@ -78,6 +79,18 @@ impl Translator<'_> {
         ElementWindow { end: self.at.ins().iadd(sequence, distance), spare: self.at.ins().isub(whole, width) }
     }
 
+    /// Ends the path with the record that `stmt` reads from a spread sequence.
+    fn leave_with_record(&mut self, stmt: &Stmt) -> Edge {
+        self.poll(stmt);
+        let mut operands = Values::new();
+        stmt.for_each_operand(&mut |atom| operands.push(self.value(atom)));
+        // What stayed in a register would make every path save that register.
+        self.spill(self.liveness.at(stmt), true);
+        let function = runtime_function(RuntimeSymbol::SpreadGet, 2, Some(CType::Value));
+        let record = self.invoke_allocating(&function, &operands);
+        self.edge(Values::from_slice(&[record]))
+    }
+
     pub(super) fn get_unknown(&mut self, stmt: &Stmt, sequence: Value, index: Value) -> Value {
         let is_raw = self.header_bits(sequence, ObjectHeader::FLAT | ObjectHeader::NARROW);
         let (raw, uniform) = self.branch(is_raw, true);
@@ -87,6 +100,12 @@ impl Translator<'_> {
         let mut edges = vec![self.edge(Values::from_slice(&[word]))];
 
         self.resume(raw, state.clone());
+        let is_spread = self.header_bits(sequence, ObjectHeader::BYTES);
+        let (spread, number) = self.branch(is_spread, true);
+        self.at.goto_bottom(spread);
+        edges.push(self.leave_with_record(stmt));
+
+        self.resume(number, state.clone());
         let ElementWindow { end, spare } = self.window(sequence, index);
         let word = self.at.ins().load(WORD, UNALIGNED, end, -header::WORD);
         let (signed, unsigned) = (self.at.ins().sshr(word, spare), self.at.ins().ushr(word, spare));
@@ -104,7 +123,7 @@ impl Translator<'_> {
 
     /// Stores `value`, which is `atom`.
     pub(super) fn set_unknown(&mut self, sequence: Value, index: Value, value: Value, atom: Atom) {
-        let store_raw = |this: &mut Self| {
+        let store_number = |this: &mut Self| {
             let is_flat = this.header_bits(sequence, ObjectHeader::FLAT);
             let bits = this.either(
                 (is_flat, false),
@@ -118,6 +137,14 @@ impl Translator<'_> {
             let after = this.at.ins().bor(kept, placed);
             this.at.ins().store(UNALIGNED, after, end, -header::WORD);
             None
+        };
+        let store_record = |this: &mut Self| {
+            this.invoke_c(&runtime_function(RuntimeSymbol::SpreadSet, 3, None), &[sequence, index, value]);
+            None
+        };
+        let store_raw = |this: &mut Self| {
+            let is_spread = this.header_bits(sequence, ObjectHeader::BYTES);
+            this.either((is_spread, true), store_record, store_number)
         };
         let is_raw = self.header_bits(sequence, ObjectHeader::FLAT | ObjectHeader::NARROW);
         self.either((is_raw, true), store_raw, |this| {

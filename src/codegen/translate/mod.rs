@@ -31,7 +31,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::CallConv;
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use ustr::Ustr;
 
 pub use foreign::export;
@@ -178,6 +178,7 @@ fn build(
         callees: FxHashMap::default(),
         untagged: FxHashMap::default(),
         tagged_from: FxHashMap::default(),
+        likely: FxHashSet::default(),
         edges: FxHashMap::default(),
         loops: FxHashMap::default(),
         loop_heads: Vec::new(),
@@ -214,6 +215,8 @@ struct Translator<'a> {
     untagged: FxHashMap<Var, Value>,
     /// What each value that was just tagged was before.
     tagged_from: FxHashMap<Value, Value>,
+    /// Booleans that are nearly always true.
+    likely: FxHashSet<Var>,
     /// The jumps so far to each join point whose body is still to come.
     edges: FxHashMap<Label, Vec<Edge>>,
     /// The first block of each loop being translated.

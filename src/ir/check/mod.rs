@@ -178,7 +178,7 @@ impl<'m> Checker<'m> {
                 let expected = if needed.sort == Sort::Ref {
                     Element::in_ref(stored)
                 } else {
-                    Element::in_sequence(stored)
+                    Element::in_sequence(stored, self.types)
                 };
                 ensure!(
                     element == expected || [element, expected].contains(&Element::Unknown),

@@ -64,6 +64,7 @@ pub fn accepts(op: &Op, args: &[Rep], result: Rep) -> bool {
         Op::SetGlobal(_) | Op::Cast => is(&[Word], Word),
         Op::Equal | Op::Collate | Op::HasTag | Op::Patch(_) => is(&[Word; 2], Word),
         Op::NewArray(kind) => is(&[Word], Word) || is(&[Word, kind.rep()], Word),
+        Op::IsSpread => is(&[Word], Word),
         Op::Adapt => is(&[Word; 3], Word),
         Op::Get(kind) => is(&[Word; 2], kind.rep()),
         Op::Set(kind) => is(&[Word, Word, kind.rep()], Word),

@@ -10,22 +10,28 @@ use crate::opt::simplify::scope::Range;
 pub const UNSIGNED: Range = Range::of_bits(32, false);
 pub const SIGNED: Range = Range::of_bits(32, true);
 const SHIFT_COUNTS: Range = Range { low: 0, high: 62 };
+const HOPEFUL_WALKS: usize = 6;
 
 #[derive(Default)]
 pub struct Bounds {
     ranges: Table<Option<Range>>,
     /// For each join point, what its jumps have passed so far.
     passed: FxHashMap<Label, Vec<Range>>,
+    is_hopeful: bool,
+    was_wrong: bool,
 }
 
 impl Bounds {
-    /// A loop's parameters are bounded on a second walk, by what the first found without them.
+    /// A loop's parameter is assumed to fit until a jump shows otherwise, and then the walk starts again.
     pub fn of(params: &[Var], body: &Block) -> Self {
         let mut bounds = Self::default();
         params.iter().for_each(|&param| bounds.bind(param, None));
-        bounds.block(body);
-        if body.has_loop() {
+        for walk in 0..=HOPEFUL_WALKS {
+            (bounds.is_hopeful, bounds.was_wrong) = (walk < HOPEFUL_WALKS, false);
             bounds.block(body);
+            if !bounds.was_wrong {
+                break;
+            }
         }
         bounds
     }
@@ -104,11 +110,18 @@ impl Bounds {
             End::Join { join, body } => {
                 let earlier = self.passed.remove(&join.label);
                 self.block(body);
-                let passed = if join.is_loop { earlier } else { self.passed.get(&join.label).cloned() };
+                let mut assumed = self.passed.get(&join.label).cloned().unwrap_or_default();
+                if join.is_loop {
+                    let hope = |range: &Range| [UNSIGNED, SIGNED].into_iter().find(|&it| range.is_within(it));
+                    let hopes = earlier.as_ref().unwrap_or(&assumed).iter().map(hope);
+                    assumed = hopes.map(|it| it.filter(|_| self.is_hopeful).unwrap_or(Range::BITS)).collect();
+                }
                 for (index, &param) in join.params.iter().enumerate() {
-                    self.bind(param, passed.as_ref().map(|ranges| ranges[index]));
+                    self.bind(param, narrower(assumed.get(index).copied(), Some(Range::of(param.rep))));
                 }
                 self.block(&join.body);
+                let passed = self.passed.get(&join.label).into_iter().flatten();
+                self.was_wrong |= passed.zip(assumed).any(|(passed, assumed)| !passed.is_within(assumed));
             }
             end => end.for_each_block(&mut |inner| self.block(inner)),
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::bounds::{Bounds, UNSIGNED};
 use super::half_form;
-use crate::ir::{Atom, Atoms, Block, Conversion, Element, End, IntOp, Label, Op, Rep, Stmt, Var, Vars};
+use crate::ir::{Atom, Atoms, Block, Conversion, Element, End, IntOp, Label, Op, Stmt, Var, Vars};
 use crate::opt::names::Table;
 
 /// Code in a loop counts four times as much as the code around it, up to this.
@@ -129,7 +129,7 @@ impl<'a> Chooser<'a> {
             End::Join { join, body } => {
                 let inside = if join.is_loop { HEAVIEST.min(4 * weight) } else { weight };
                 for &param in &join.params {
-                    let is_member = param.rep == Rep::Tagged && self.bounds.extension(param.into()).is_some();
+                    let is_member = param.rep.is_uniform() && self.bounds.extension(param.into()).is_some();
                     self.vars[param] = Standing { is_member, halving: inside, ..Standing::default() };
                 }
                 self.params.insert(join.label, &join.params);

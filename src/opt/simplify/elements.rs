@@ -10,8 +10,8 @@ pub fn raw_type(element: Element, ty: IrType) -> IrType {
 
 impl Simplifier<'_> {
     /// How a sequence holds its elements, by its type.
-    pub(super) fn element_in(&self, sequence: Atom) -> Element {
-        Element::in_sequence(self.supply.types.part(sequence.ty(), 0))
+    fn element_in(&self, sequence: Atom) -> Element {
+        Element::in_sequence(self.supply.types.part(sequence.ty(), 0), &self.supply.types)
     }
 
     /// How a `ref` would hold a uniform value, by its making or its type.
@@ -33,7 +33,11 @@ impl Simplifier<'_> {
         let is_integer = self.is_tagged(value) == Some(true)
             || value.ty().unboxed() == Rep::Tagged
             || value.ty().sort == Sort::IntInf;
-        if is_integer { Element::Unknown } else { self.element_in_ref(value) }
+        match self.unboxed(value) {
+            Some(raw) => Element::unboxed(raw.rep()),
+            None if is_integer => Element::Unknown,
+            None => Element::in_sequence(value.ty(), &self.supply.types),
+        }
     }
 
     /// The operation that gives `var`, with as much as is known of its elements. What it stores is converted to suit.
@@ -49,16 +53,19 @@ impl Simplifier<'_> {
             return op;
         }
         let or = |first, second| if first == Element::Unknown { second } else { first };
-        let contents = |holder: Atom| self.supply.types.part(holder.ty(), 0);
+        let types = &self.supply.types;
+        let contents = |holder: Atom| types.part(holder.ty(), 0);
         let (make, element, ty): (fn(Element) -> Op, _, _) = match (&op, &args[..]) {
             (Op::Get(_), &[sequence, _]) => {
-                return Op::Get(or(self.element_in(sequence), Element::in_sequence(var.ty)));
+                return Op::Get(or(self.element_in(sequence), Element::in_sequence(var.ty, types)));
             }
             (Op::GetRef(_), _) => return Op::GetRef(Element::in_ref(var.ty)),
-            (Op::NewArray(_), [_]) => return Op::NewArray(Element::in_new_array(contents(var.into()))),
+            (Op::NewArray(_), [_]) => {
+                return Op::NewArray(Element::in_new_array(contents(var.into()), types));
+            }
             (Op::NewArray(_), &[_, value]) => {
                 let ty = contents(var.into());
-                (Op::NewArray, or(Element::in_new_array(ty), self.element_in_sequence(value)), ty)
+                (Op::NewArray, or(Element::in_new_array(ty, types), self.element_in_sequence(value)), ty)
             }
             (Op::Set(_), &[array, _, value]) => {
                 (Op::Set, or(self.element_in(array), self.element_in_sequence(value)), contents(array))

@@ -232,7 +232,9 @@ impl Simplifier<'_> {
                 let is_same = value.ty().is_record() && result.ty.is_record();
                 (is_same || value.can_stand_for(result.ty)).then_some(value)
             }
-            (Op::Adapt, &[array, ..]) => (self.element_in(array) != Element::Unknown).then_some(Atom::UNIT),
+            (Op::Adapt, &[array, ..]) => {
+                (!self.supply.types.part(array.ty(), 0).is_opaque()).then_some(Atom::UNIT)
+            }
             (Op::Unbox, &[boxed]) => self.unboxed(boxed),
             (Op::Box, &[raw]) if let (Op::Unbox, &[boxed]) = self.definition(raw)? => Some(boxed),
             (&Op::Field(index, Holder::Record(_)), &[record]) if let Some(outline) = self.outline(record) => {
@@ -321,6 +323,7 @@ impl Simplifier<'_> {
             | Op::CompareReal(_)
             | Op::Equal
             | Op::IsTagged
+            | Op::IsSpread
             | Op::IsInstance(_)
             | Op::HasTag => Range::BOOLEAN,
             Op::Length => Range { low: 0, high: MAX_LENGTH },

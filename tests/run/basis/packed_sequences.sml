@@ -105,5 +105,46 @@ structure A = Check (type t = real  val name = "real"  val samples = [1.5, ~2.25
 structure A =
   Check (type t = Real32.real  val name = "Real32"  val samples : t list = [1.5, ~2.25, 1E30]  val same = Real32.==)
 
+fun samePairs ((a, b), (c, d)) = Real.== (a, c) andalso Real.== (b, d)
+structure A = Check (type t = real * real  val name = "pair"  val samples = [(1.5, ~2.0), (0.0, 3.0)]  val same = samePairs)
+
+structure A =
+  Check
+    (type t = {at : {x : real, y : real}, kind : char * bool, mass : {it : real}, turn : real * real}
+     val name = "nested"
+     fun make (k, c) : t = {at = {x = k, y = k + 1.0}, kind = (c, k < 0.0), mass = {it = k * k}, turn = (~k, k / 2.0)}
+     val samples = map make [(2.0, #"a"), (~3.0, #"\255"), (0.5, #"\000")]
+     fun same (a : t, b : t) =
+       #kind a = #kind b andalso samePairs (#turn a, #turn b) andalso Real.== (#it (#mass a), #it (#mass b))
+       andalso samePairs ((#x (#at a), #y (#at a)), (#x (#at b), #y (#at b))))
+
+(* The widest that is held in line, and one that is too wide. *)
+type eight = real * real * real * real * real * real * real * real
+fun eight k : eight = (k, k + 1.0, k + 2.0, k + 3.0, k + 4.0, k + 5.0, k + 6.0, k + 7.0)
+fun sameEights (a : eight, b : eight) = samePairs ((#1 a, #8 a), (#1 b, #8 b))
+
+structure A =
+  Check
+    (type t = eight * eight
+     val name = "sixteen"
+     val samples = [(eight 1.0, eight 20.0), (eight ~9.0, eight 0.5)]
+     fun same ((a, b), (c, d)) = sameEights (a, c) andalso sameEights (b, d))
+
+structure A =
+  Check
+    (type t = eight * eight * int
+     val name = "seventeen"
+     val samples = [(eight 1.0, eight 20.0, 3), (eight ~9.0, eight 0.5, ~4)]
+     fun same ((a, b, m : int), (c, d, n)) = sameEights (a, c) andalso sameEights (b, d) andalso m = n)
+
+(* This code knows a part of the type. *)
+fun swapEnds (a : ('a * real) array) =
+  let val (first, last) = (Array.sub (a, 0), Array.sub (a, Array.length a - 1))
+  in Array.update (a, 0, last); Array.update (a, Array.length a - 1, (#1 first, #2 first + 1.0)) end
+
+val swapper = ref swapEnds
+val numbered = Array.tabulate (3, fn i => (i, real i + 0.5))
+val () = (!swapper numbered; Array.app (fn (i, x) => print (Int.toString i ^ " " ^ Real.toString x ^ "\n")) numbered)
+
 val () = print ((ignore (Array.array (~1, true)); "no") handle Size => "Size\n")
 val () = print ((ignore (Vector.tabulate (Vector.maxLen + 1, fn _ => raise Div)); "no") handle Size => "Size\n")

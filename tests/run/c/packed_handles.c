@@ -26,6 +26,10 @@ void show(void) {
   printf("ref %d %d\n", eml_kind_of(part(5)) == EML_REF, eml_field_is_raw(part(5), 0));
   show_box(eml_field(part(5), 0));
   show_box(part(6));
+  eml_value record = eml_field(part(7), 1), point = eml_field(record, 2);
+  printf("%d %zu %ld %g %d %g\n", eml_kind_of(part(7)) == EML_ARRAY, eml_field_count(record),
+         (long)eml_to_int(eml_field(record, 0)), eml_to_real(eml_field(record, 1)), eml_field_is_raw(point, 1),
+         eml_reals(point)[1]);
   fflush(stdout);
 }
 

@@ -1,0 +1,29 @@
+/* What the files that know how sequences hold numbers share. */
+#ifndef EML_ARRAY_H
+#define EML_ARRAY_H
+
+#include "collector/gc.h"
+
+#pragma GCC visibility push(hidden)
+
+/* An element as a value or, if that would be a box, as what the box would hold. Not for a spread sequence. */
+eml_value eml_element_word(eml_value sequence, size_t i);
+
+/* The word that describes the records of a spread sequence. */
+static inline eml_value *eml_shape(eml_value sequence) {
+  return eml_fields(sequence) + eml_length(sequence) * eml_stride(eml_header(sequence));
+}
+
+/* Gives an object with this header and these fields. */
+typedef eml_value eml_maker(uint64_t header, const eml_value *fields);
+
+/* Builds an element of a spread sequence. */
+eml_value eml_gather(eml_value sequence, size_t i, eml_maker *make);
+
+/* These two take a tagged index. */
+eml_value eml_spread_get(eml_value sequence, eml_value index);
+void eml_spread_set(eml_value array, eml_value index, eml_value record);
+
+#pragma GCC visibility pop
+
+#endif
