@@ -20,6 +20,9 @@ impl Generator {
         }
         decs.push(reported(self.round_trip(&Type::unit(), 0)));
         decs.push(reported(if self.one_in(3) { self.several_instances() } else { self.sweep() }));
+        if self.seed % 16 == 9 {
+            decs.extend(self.several(12, 12, |g| reported(g.sweep())));
+        }
         [decs, self.declarations(count)].concat()
     }
 

@@ -1,13 +1,13 @@
 //! Generates counted loops over arrays, which start and end at or just beyond the bounds.
 
-use super::super::scalars::{Constant, SCALARS, Scalar};
+use super::super::scalars::{Constant, OPERATIONS, Operation, SCALARS, Scalar};
 use super::super::tree::{Clause, Dec, Exp, Function, Pat, numbered};
 use super::Generator;
 use super::expressions::int_operation;
-use super::types::{Container, INT, Type};
+use super::types::{Container, INT, REAL, Type};
 
 /// Some are longer than any group of elements that a loop might handle at once.
-const LENGTHS: [i128; 8] = [0, 1, 2, 3, 4, 5, 9, 17];
+const LENGTHS: [i128; 10] = [0, 1, 3, 4, 5, 8, 9, 12, 13, 17];
 /// A counter that starts here overflows on the way through the longer arrays.
 const NEAR_THE_TOP: i128 = (1 << 62) - 5;
 
@@ -21,6 +21,14 @@ fn plus(exp: Exp, offset: i128) -> Exp {
 
 fn length(array: &str) -> Exp {
     Exp::name("Array.length").call([Exp::name(array)])
+}
+
+/// What a loop works on. Of each pair it reads the first and writes the second.
+struct Workpiece {
+    arrays: [String; 2],
+    cells: [String; 2],
+    element: Type,
+    size: i128,
 }
 
 /// The values that a counter takes.
@@ -37,24 +45,45 @@ impl Generator {
         self.scoped(|g| {
             let element = match g.random.below(6) {
                 0 | 1 => INT,
-                2 => Type::Scalar(Scalar::REAL),
-                3 | 4 => Type::Scalar(*g.random.pick(&SCALARS)),
+                2 | 3 => REAL,
+                4 => Type::Scalar(*g.random.pick(&SCALARS)),
                 _ => g.payload_type(),
             };
-            let (ty, size) = (element.clone().within(Container::Array), *g.random.pick(&LENGTHS));
-            let (made, target) = (g.table(&element, size), g.bind("a", &ty));
-            let other = match g.random.below(4) {
-                0 => g.hidden(Exp::name(&target)),
-                choice => g.table(&element, size + i128::from(choice == 1)),
-            };
-            let source = g.bind("a", &ty);
-            let run = g.scoped(|g| g.loop_over([&source, &target], &element, size));
-            let (run, name) = (g.observe(run, &element, 0), g.fresh("x"));
+            let size = *g.random.pick(&LENGTHS);
+            let mut decs = Vec::new();
+            let cells = g.perhaps_one(&element.clone().within(Container::Ref), &mut decs, |g| {
+                Exp::name("ref").call([g.make(&element, 0)])
+            });
+            let mark = g.scope.len() - cells.len();
+            let arrays = g.perhaps_one(&element.clone().within(Container::Array), &mut decs, |g| {
+                let size = size + i128::from(g.one_in(6));
+                g.table(&element, size)
+            });
+            let shown = g.observe_variables(mark, 0);
+            let piece = Workpiece { arrays, cells, element, size };
+            let run = g.scoped(|g| g.rows(&piece));
+            let (run, name) = (g.observe(run, &piece.element, 0), g.fresh("x"));
             let failed = Clause::rule(Pat::Variable(name.clone()), g.observe(Exp::Name(name), &Type::Exn, 0));
-            let steps = vec![Exp::Handle(Box::new(run), vec![failed]), g.observe(Exp::name(&target), &ty, 0)];
-            let arrays = vec![Dec::Val(Pat::Variable(target), made), Dec::Val(Pat::Variable(source), other)];
-            Exp::Let(arrays, Box::new(Exp::Sequence(steps)))
+            let steps = [vec![Exp::Handle(Box::new(run), vec![failed])], shown].concat();
+            Exp::Let(decs, Box::new(Exp::Sequence(steps)))
         })
+    }
+
+    /// Declares two names, which now and then are of one mutable object.
+    fn perhaps_one(
+        &mut self,
+        ty: &Type,
+        decs: &mut Vec<Dec>,
+        make: impl Fn(&mut Self) -> Exp,
+    ) -> [String; 2] {
+        let made = make(self);
+        let (made, first) = (self.hidden(made), self.bind("a", ty));
+        let other = if self.one_in(3) { Exp::name(&first) } else { make(self) };
+        let (other, second) = (self.hidden(other), self.bind("a", ty));
+        decs.extend(
+            [(&first, made), (&second, other)].map(|(name, exp)| Dec::Val(Pat::Variable(name.clone()), exp)),
+        );
+        [first, second]
     }
 
     /// Half the time, the optimiser cannot see what it is.
@@ -67,6 +96,9 @@ impl Generator {
             let index = g.bind("x", &INT);
             let value = match element {
                 Type::Scalar(Scalar::INT) => int_operation("$ * 3", [Exp::name(&index)]),
+                Type::Scalar(Scalar::REAL) if !g.one_in(4) => {
+                    Exp::Operation(Operation::named("real ?"), Scalar::REAL, vec![plus(Exp::name(&index), 2)])
+                }
                 _ => Exp::If(Box::new([
                     int_operation("$ < $", [int_operation("$ mod 3", [Exp::name(&index)]), int(1)]),
                     g.make(element, 0),
@@ -75,8 +107,7 @@ impl Generator {
             };
             Exp::lambda(Pat::Variable(index), value)
         });
-        let array = Exp::name("Array.tabulate").call([Exp::tuple([self.hidden(int(size)), make])]);
-        self.hidden(array)
+        Exp::name("Array.tabulate").call([Exp::tuple([self.hidden(int(size)), make])])
     }
 
     /// Mostly nothing.
@@ -88,7 +119,9 @@ impl Generator {
     fn count(&mut self, array: &str, size: i128, base: i128) -> Count {
         let end = if self.one_in(3) { self.hidden(int(size)) } else { length(array) };
         let stride = if self.one_in(5) { 2 } else { 1 };
-        let (low, high) = (self.slip(), self.slip());
+        // With a margin, the neighbours of every position are in range too.
+        let margin = *self.random.pick(&[0, 0, 1, 2]);
+        let (low, high) = (self.slip() + margin, self.slip() - margin);
         if base != 0 {
             return Count {
                 first: int(base + low),
@@ -105,35 +138,99 @@ impl Generator {
         }
     }
 
-    /// Reads one array, writes the other, and accumulates.
-    fn loop_over(&mut self, [source, target]: [&str; 2], element: &Type, size: i128) -> Exp {
-        let base = if self.one_in(10) { NEAR_THE_TOP } else { 0 };
+    /// One loop, or one inside another that shifts its positions.
+    fn rows(&mut self, piece: &Workpiece) -> Exp {
+        let start = self.exp(&piece.element, 0);
+        if !self.one_in(4) {
+            return self.loop_over(piece, start, None);
+        }
+        let (name, row, sum) = (self.fresh("loop"), self.bind("i", &INT), self.bind("x", &piece.element));
+        let inner = self.scoped(|g| g.loop_over(piece, Exp::name(&sum), Some(&row)));
+        let again = Exp::name(&name).call([Exp::tuple([plus(Exp::name(&row), 1), inner])]);
+        let goes_on = int_operation("$ < $", [Exp::name(&row), int(2)]);
+        self.accumulation(name, [row, sum], &piece.element, [goes_on, again], [int(0), start])
+    }
+
+    /// `let fun name (counter, sum) = if goes_on then turn else sum in name arguments end`
+    fn accumulation(
+        &self,
+        name: String,
+        [counter, sum]: [String; 2],
+        ty: &Type,
+        [goes_on, turn]: [Exp; 2],
+        arguments: [Exp; 2],
+    ) -> Exp {
+        let body = Exp::If(Box::new([goes_on, turn, Exp::name(&sum)]));
+        let parameters = [Pat::Variable(counter), self.typed_pattern(Pat::Variable(sum), ty)];
+        let clauses = vec![Clause::rule(Pat::Record(numbered(parameters), false), body)];
+        let result = self.typed(Exp::name(&name).call([Exp::tuple(arguments)]), ty);
+        Exp::Let(vec![Dec::Fun(vec![Function { name, clauses }])], Box::new(result))
+    }
+
+    /// An operation on the value and something else nearby, or a new value.
+    fn combined(&mut self, value: Exp, ty: &Type) -> Exp {
+        match *ty {
+            Type::Scalar(scalar @ (Scalar::Int(_) | Scalar::Word(_) | Scalar::Real(_)))
+                if !self.one_in(4) =>
+            {
+                let text = *self.random.pick(&["$ + $", "$ + $", "$ - $", "$ * $"]);
+                let operation = OPERATIONS.iter().find(|it| it.text == text && (it.is_defined_on)(scalar));
+                Exp::Operation(operation.expect("numbers have it"), scalar, vec![value, self.exp(ty, 0)])
+            }
+            _ => self.make(ty, 1),
+        }
+    }
+
+    /// Reads one array, writes the other, and accumulates in a parameter or a `ref`.
+    fn loop_over(&mut self, piece: &Workpiece, start: Exp, row: Option<&str>) -> Exp {
+        let Workpiece { arrays: [source, target], cells, element, size } = piece;
+        let base = if self.one_in(12) { NEAR_THE_TOP } else { 0 };
         let bounded = if self.one_in(3) { source } else { target };
-        let Count { first, step, test: (comparison, limit) } = self.count(bounded, size, base);
-        let (start, limit_name, name) = (self.exp(element, 0), self.fresh("n"), self.fresh("loop"));
+        let Count { first, step, test: (comparison, limit) } = self.count(bounded, *size, base);
+        let [limit_name, scale, name] = ["n", "n", "loop"].map(|stem| self.fresh(stem));
+        let factor = int(*self.random.pick(&[1, 1, 1, 0, 2, 1 << 60]));
+        let fixed = [(&limit_name, limit.clone()), (&scale, self.hidden(factor))];
+        let decs = fixed.map(|(name, exp)| Dec::Val(Pat::Variable(name.clone()), exp)).into();
         let (counter, sum) = (self.bind("i", &INT), self.bind("x", element));
         let index = |g: &mut Self, array: &str| {
             let position = plus(Exp::name(&counter), g.slip() - base);
-            if g.one_in(8) { int_operation("$ - $", [plus(length(array), -1), position]) } else { position }
+            match (g.random.below(12), row) {
+                (0, _) => int_operation("$ - $", [plus(length(array), -1), position]),
+                (1, _) => int_operation("$ * $", [position, Exp::name(&scale)]),
+                (2..=6, Some(row)) => int_operation("$ + $", [Exp::name(row), position]),
+                _ => position,
+            }
         };
         let read = Exp::name("Array.sub").call([Exp::tuple([Exp::name(source), index(self, source)])]);
         let value = self.bind("x", element);
-        let written = Exp::tuple([Exp::name(target), index(self, target), self.make(element, 1)]);
-        let mut steps = Vec::from_iter((!self.one_in(4)).then(|| Exp::name("Array.update").call([written])));
-        steps.extend(self.one_in(5).then(|| self.statement(0)));
-        let next_sum = if self.one_in(2) { self.make(element, 1) } else { Exp::name(&sum) };
-        steps.push(Exp::name(&name).call([Exp::tuple([plus(Exp::name(&counter), step), next_sum])]));
+
+        let mut steps = Vec::new();
+        if !self.one_in(4) {
+            let written = [Exp::name(target), index(self, target), self.combined(Exp::name(&value), element)];
+            steps.push(Exp::name("Array.update").call([Exp::tuple(written)]));
+        }
+        if self.one_in(4) {
+            let total = self.combined(Exp::name("!").call([Exp::name(&cells[0])]), element);
+            let cell = Exp::Name(self.random.pick(cells).clone());
+            steps.push(Exp::name("op :=").call([Exp::tuple([cell, total])]));
+        }
+        steps.extend(self.one_in(8).then(|| self.statement(0)));
+        let mut steps = self.shuffled(steps);
+        let next = if self.one_in(3) { self.combined(Exp::name(&sum), element) } else { Exp::name(&sum) };
+        let mut again = Exp::name(&name).call([Exp::tuple([plus(Exp::name(&counter), step), next])]);
+        if self.one_in(6) {
+            let is_found = int_operation("$ = $", [Exp::name(&counter), int(base + 3)]);
+            again = Exp::If(Box::new([is_found, Exp::name(&value), again]));
+        }
+        steps.push(again);
         let turn = Exp::Let(vec![Dec::Val(Pat::Variable(value), read)], Box::new(Exp::Sequence(steps)));
 
         // The limit is computed once, or on every turn.
-        let each_time = if self.one_in(2) { Exp::name(&limit_name) } else { limit.clone() };
+        let each_time = if self.one_in(2) { Exp::Name(limit_name) } else { limit };
         let goes_on = int_operation(comparison, [Exp::name(&counter), each_time]);
-        let body = Exp::If(Box::new([goes_on, turn, Exp::name(&sum)]));
-        let parameters = [Pat::Variable(counter), self.typed_pattern(Pat::Variable(sum), element)];
-        let clauses = vec![Clause::rule(Pat::Record(numbered(parameters), false), body)];
-        let result = self.typed(Exp::name(&name).call([Exp::tuple([first, start])]), element);
-        let decs =
-            vec![Dec::Val(Pat::Variable(limit_name), limit), Dec::Fun(vec![Function { name, clauses }])];
-        Exp::Let(decs, Box::new(result))
+        Exp::Let(
+            decs,
+            Box::new(self.accumulation(name, [counter, sum], element, [goes_on, turn], [first, start])),
+        )
     }
 }
