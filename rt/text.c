@@ -1,4 +1,4 @@
-/* Joins, cuts and searches strings for the Basis Library. Its callers have checked every range. */
+/* Makes, joins, cuts and searches strings for the Basis Library. Its callers have checked every range. */
 #include <string.h>
 
 #include "collector/gc.h"
@@ -76,6 +76,26 @@ eml_value eml_string_extract(eml_value whole, size_t start, size_t length) {
     memcpy(b.end, eml_chars(whole) + start, 2 * WORD);
   else memcpy(b.end, eml_chars(whole) + start, length);
   b.end[length] = 0;
+  return b.string;
+}
+
+/* The decimal digits of a magnitude, after a tilde if it is negative. */
+eml_value eml_string_of_number(uint64_t magnitude, bool negative) {
+  size_t length = negative + 1;
+  uint64_t rest = magnitude;
+  for (; rest >= 10000; rest /= 10000) length += 4;
+  length += (rest >= 10) + (rest >= 100) + (rest >= 1000);
+  struct builder b = begin(length);
+  char *digit = b.end + length;
+  *digit = 0;
+  for (; magnitude >= 100; magnitude /= 100) {
+    unsigned pair = magnitude % 100;
+    *--digit = '0' + pair % 10;
+    *--digit = '0' + pair / 10;
+  }
+  *--digit = '0' + magnitude % 10;
+  if (magnitude >= 10) *--digit = '0' + magnitude / 10;
+  if (negative) *--digit = '~';
   return b.string;
 }
 

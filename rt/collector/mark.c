@@ -111,6 +111,7 @@ static void trace(void) {
     while (top != bottom && tail - head < QUEUE) {
       eml_value value = queue[tail++ % QUEUE] = note_pointer(&old, *--top);
       prefetch_object(value);
+      __builtin_prefetch(&old.bits[(size_t)(eml_object(value) - old.start) / BITS]);
     }
     if (head == tail) break;
     eml_value *object = eml_object(queue[head++ % QUEUE]);

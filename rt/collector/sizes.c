@@ -15,6 +15,7 @@
 /* A small heap gives each generation this many times its live data, up to the modest size. */
 #define SMALL_HEAP_FACTOR 4
 #define MODEST_SIZE (8 * MIB)
+#define MOST_EARNED_ROOM (256 * MIB)
 
 struct eml_sizes eml_sizes = {MEDIUM_NURSERY, LEAST_ROOM, LEAST_ROOM};
 
@@ -24,7 +25,9 @@ size_t eml_resize_nursery(size_t size, size_t used, size_t work) {
   all_used += used;
   all_work += work;
   if (all_work < size && all_used < 2 * MUCH_SURVIVES * size) return size;
-  if (all_work > all_used / MUCH_SURVIVES) size *= 2;
+  /* While it is small beside the old generation, it is cheap enough to grow for half as much. */
+  size_t parts = size <= eml_sizes.old / 2 ? 2 * MUCH_SURVIVES : MUCH_SURVIVES;
+  if (all_work > all_used / parts) size *= 2;
   else if (all_work < all_used / LITTLE_SURVIVES) size = eml_max(size / 2, LEAST_NURSERY);
   all_used = all_work = 0;
   return size;
@@ -33,9 +36,9 @@ size_t eml_resize_nursery(size_t size, size_t used, size_t work) {
 /* The work of a major collection is in proportion to the live data and the roots, so the room between two is
  * too. */
 void eml_resize_after_major(size_t live, size_t freed, size_t roots) {
-  static size_t last_live, recent_work, all_freed;
+  static size_t last_live, recent_work, all_freed, all_work;
   /* Data that the last collection did not find counts for less, as it may be a passing peak. */
-  size_t work = live + roots, room = work / 2 + eml_min(live, last_live) * 2 / 3 + MEDIUM_NURSERY;
+  size_t work = live + roots, allowance = work / 2 + eml_min(live, last_live) * 2 / 3 + MEDIUM_NURSERY;
   last_live = live;
   eml_sizes.major_work = work;
   /* A small heap's live data swings widely with the moment of the collection. */
@@ -45,8 +48,12 @@ void eml_resize_after_major(size_t live, size_t freed, size_t roots) {
   all_freed += freed;
   size_t earned = eml_min(MODEST_SIZE + all_freed / 32, MEDIUM_NURSERY + small_room);
 
-  size_t share = eml_min(room / 3, LARGE_NURSERY);
+  size_t share = eml_min(allowance / 3, LARGE_NURSERY);
   eml_sizes.nursery = eml_max(share, eml_min(earned, LARGE_NURSERY));
-  eml_sizes.old =
-      live + eml_max(room - eml_max(share, MEDIUM_NURSERY), eml_min(LEAST_ROOM + small_room, MODEST_SIZE));
+
+  /* In the same way, much marking earns more room between major collections. */
+  all_work += work;
+  size_t earned_room = eml_min(eml_min(all_work / 16, 2 * recent_work), MOST_EARNED_ROOM);
+  size_t room = eml_max(allowance - eml_max(share, MEDIUM_NURSERY), earned_room);
+  eml_sizes.old = live + eml_max(room, eml_min(LEAST_ROOM + small_room, MODEST_SIZE));
 }

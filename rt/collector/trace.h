@@ -49,9 +49,10 @@ static inline eml_value **push_if(eml_value **top, eml_value *slot, uint64_t wan
   return top + (wanted & 1);
 }
 
+/* The next line of the cache holds the rest of the object, or what was made just before it. */
 static inline void prefetch_object(eml_value value) {
   __builtin_prefetch(eml_object(value));
-  __builtin_prefetch(eml_object(value) + 3);
+  __builtin_prefetch(eml_object(value) + 8);
 }
 
 #endif

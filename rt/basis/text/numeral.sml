@@ -113,17 +113,19 @@ struct
       if Range.below (Range.previous (size s), 18) then loop (0, 0w0) else ~1
     end
 
-  (* Division is a parameter so that each radix divides by a constant. *)
-  fun write (divide : Prim.word64 -> Prim.word64, base, negative, magnitude) =
+  (* For a base that is two to the power `bits`. *)
+  fun write (bits, negative, magnitude) =
     let
-      fun measure (w, n) = let val rest = divide w in if rest = 0w0 then n else measure (rest, Range.next n) end
+      fun measure (w, n) =
+        let val rest = Prim.word64Shr (w, bits) in if rest = 0w0 then n else measure (rest, Range.next n) end
       val count = measure (magnitude, if negative then 2 else 1)
       val bytes = Prim.bytesNew count
       fun fill (w, i) =
         let
-          val rest = divide w
+          val rest = Prim.word64Shr (w, bits)
+          val digit = narrow (w - Prim.word64Shl (rest, bits))
         in
-          Prim.bytesUpdateUnchecked (bytes, i, Prim.stringSubUnchecked ("0123456789ABCDEF", narrow (w - rest * base)));
+          Prim.bytesUpdateUnchecked (bytes, i, Prim.stringSubUnchecked ("0123456789ABCDEF", digit));
           if rest = 0w0 then () else fill (rest, Range.previous i)
         end
     in
@@ -132,10 +134,10 @@ struct
       Prim.bytesFreeze bytes
     end
 
-  fun format (DEC, negative, magnitude) = write (fn w => w div 0w10, 0w10, negative, magnitude)
-    | format (radix, negative, magnitude) =
-        let val bits = case radix of BIN => 0w1 | OCT => 0w3 | _ => 0w4
-        in write (fn w => Prim.word64Shr (w, bits), widen (base radix), negative, magnitude) end
+  val decimal = _import "eml_string_of_number" runtime : Prim.word64 * bool -> string;
+
+  fun format (DEC, negative, magnitude) = decimal (magnitude, negative)
+    | format (radix, negative, magnitude) = write (case radix of BIN => 0w1 | OCT => 0w3 | _ => 0w4, negative, magnitude)
 
   fun formatUnsigned (radix, w) = format (radix, false, w)
 
