@@ -117,6 +117,8 @@ eml_value eml_vector_join(eml_value ranges, size_t total) {
 bool eml_same_numbers(eml_value a, eml_value b) {
   size_t length = eml_length(a);
   if (length != eml_length(b)) return false;
+  if (eml_is_spread(eml_header(a))) return eml_same_records(a, b);
+  if (eml_is_spread(eml_header(b))) return eml_same_records(b, a);
   if (element_size(a) == element_size(b)) return memcmp(eml_chars(a), eml_chars(b), length * element_size(a)) == 0;
   for (size_t i = 0; i < length; i++)
     if (eml_element_word(a, i) != eml_element_word(b, i)) return false;

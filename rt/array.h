@@ -20,6 +20,9 @@ typedef eml_value eml_maker(uint64_t header, const eml_value *fields);
 /* Builds an element of a spread sequence. */
 eml_value eml_gather(eml_value sequence, size_t i, eml_maker *make);
 
+/* Compares a spread vector with another of its type and length. */
+bool eml_same_records(eml_value spread, eml_value other);
+
 /* These two take a tagged index. */
 eml_value eml_spread_get(eml_value sequence, eml_value index);
 void eml_spread_set(eml_value array, eml_value index, eml_value record);

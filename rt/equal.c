@@ -15,7 +15,7 @@ static inline bool same_bytes(eml_value a, eml_value b, size_t length) {
 
 /* Two vectors of one type may be laid out differently, if one has such a header. */
 static inline bool is_packed_vector(uint64_t header) {
-  return __builtin_expect(header & EML_HEADER_PACKING, 0) && header & EML_HEADER_SEQUENCE;
+  return __builtin_expect(header & EML_HEADER_NUMBER, 0) && header & EML_HEADER_SEQUENCE;
 }
 
 /* It recurses on all fields but the last. That is safe because it runs on the ML stack. */

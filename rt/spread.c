@@ -49,6 +49,18 @@ eml_value eml_gather(eml_value sequence, size_t i, eml_maker *make) {
   return gather(&walk, make);
 }
 
+bool eml_same_records(eml_value spread, eml_value other) {
+  size_t size = 0;
+  for (struct walk walk = start(spread, 0); walk.shape;) size += step(&walk) > ENTER ? WORD : 0;
+  for (size_t i = 0; i < eml_length(spread); i++) {
+    eml_value copy[MAX_FIELDS], *numbers = copy;
+    if (eml_is_spread(eml_header(other))) numbers = start(other, i).number;
+    else scatter(&(struct walk){*eml_shape(spread), copy}, eml_fields(eml_field(other, i)));
+    if (memcmp(start(spread, i).number, numbers, size) != 0) return false;
+  }
+  return true;
+}
+
 static eml_value allocate(uint64_t header, const eml_value *fields) {
   eml_value object = eml_alloc(header);
   for (size_t i = 0; i < eml_field_count(object); i++) eml_fields(object)[i] = fields[i];

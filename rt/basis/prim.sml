@@ -60,6 +60,8 @@ struct
   val realToInt = _prim "real_to_int" : real -> int;
   val realToBits = _prim "real_to_bits" : real -> word64;
   val realFromBits = _prim "real_from_bits" : word64 -> real;
+  val intToReal32 = _prim "int_to_real32" : int -> real32;
+  val real32Sqrt = _prim "real32_sqrt" : real32 -> real32;
   val real32ToReal = _prim "real32_to_real" : real32 -> real;
   val realToReal32 = _prim "real_to_real32" : real -> real32;
   val real32ToBits = _prim "real32_to_bits" : real32 -> word32;

@@ -26,8 +26,6 @@ float eml_real_narrow(double x, eml_value mode) {
   return narrow;
 }
 
-float eml_real32_from_int(int64_t n) { return (float)n; }
-
 double eml_real_mantissa(double x) {
   int exponent;
   return frexp(x, &exponent);

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{CType, Conversion, IrType, Op, RecordForm, Rep, Sort, TypeTable};
-use crate::layout::spread::{ShapeMark, Spread};
+use crate::layout::spread::{NumberFields, ShapeMark, Spread};
 
 /// What is known of a sequence's elements, or of what a `ref` holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ impl Element {
             (Sort::Int, 31 | 32) => CType::I32,
             // All that it says is how some value is represented.
             (Sort::Tagged, _) if !ty.is_exact() => return Element::Unknown,
-            (Sort::Tuple | Sort::Record, _) if spread_of(ty, types).is_some() => return Element::Unknown,
+            _ if spread_of(Spread::default(), ty, types).is_some() => return Element::Unknown,
             _ => return Element::in_ref(ty),
         })
     }
@@ -51,8 +51,8 @@ impl Element {
     /// The same, for `Op::NewArray`.
     pub fn in_new_array(ty: IrType, types: &TypeTable) -> Element {
         match Element::in_sequence(ty, types) {
-            Element::Unknown if ty.is_record() && ty.is_exact() => {
-                spread_of(ty, types).map_or(Element::Unknown, Element::Spread)
+            Element::Unknown if ty.is_exact() => {
+                spread_of(Spread::default(), ty, types).map_or(Element::Unknown, Element::Spread)
             }
             Element::Uniform if ty.unboxed() == Rep::Tagged => Element::Tagged,
             element => element,
@@ -93,30 +93,29 @@ impl Element {
     }
 }
 
-/// The shape of a record type whose sequences are spread: it holds a real, and leads to nothing but numbers. If the
-/// type is not exact, there is some shape whenever a type that it stands for has one.
-fn spread_of(record: IrType, types: &TypeTable) -> Option<Spread> {
-    fn add(mut shape: Spread, record: IrType, types: &TypeTable, has_real: &mut bool) -> Option<Spread> {
-        *has_real |= types.parts(record).is_empty();
-        for &field in types.parts(record) {
-            let may_be_real = field == IrType::REAL || field.is_opaque();
-            *has_real |= may_be_real;
-            shape = match field.unboxed() {
-                _ if may_be_real && types.form(record) == RecordForm::Flat => {
-                    shape.then(ShapeMark::RawReal)?
-                }
-                _ if may_be_real => shape.then(ShapeMark::BoxedReal)?,
-                Rep::Tagged => shape.then(ShapeMark::Tagged)?,
-                _ if field.is_record() => {
-                    add(shape.then(ShapeMark::Enter)?, field, types, has_real)?.then(ShapeMark::Leave)?
-                }
-                _ => return None,
-            };
-        }
-        Some(shape)
+/// Adds the marks for the fields of a type, if its values are objects that lead to nothing but reals and integers. If
+/// the type is not exact, this succeeds whenever it would for some type that it stands for.
+fn spread_of(shape: Spread, ty: IrType, types: &TypeTable) -> Option<Spread> {
+    types.fixed_fields(ty)?.try_fold(shape, |shape, (rep, field)| match field.unboxed() {
+        _ if rep == Rep::F64 => shape.then(ShapeMark::RawReal),
+        _ if field == IrType::REAL || field.is_opaque() => shape.then(ShapeMark::BoxedReal),
+        Rep::Tagged => shape.then(ShapeMark::Tagged),
+        _ => spread_of(shape.then(ShapeMark::Enter)?, field, types)?.then(ShapeMark::Leave),
+    })
+}
+
+impl TypeTable {
+    /// What is known of the fields of a record, or of a datatype that may have `NumberFields`.
+    pub fn fixed_fields(&self, ty: IrType) -> Option<impl Iterator<Item = (Rep, IrType)>> {
+        let (parts, numbers) = match ty.sort {
+            Sort::Tuple | Sort::Record => (self.parts(ty), NumberFields::default()),
+            Sort::Data if ty.width != 0 || self.name(ty).is_none() => (&[][..], NumberFields(ty.width)),
+            _ => return None,
+        };
+        let rep = if ty.is_record() && self.form(ty) == RecordForm::Flat { Rep::F64 } else { Rep::Value };
+        let number = |rep| (rep, if rep == Rep::F64 { IrType::REAL } else { IrType::plain(Sort::Tagged, 0) });
+        Some(parts.iter().map(move |&part| (rep, part)).chain(numbers.reps().map(number)))
     }
-    let mut has_real = false;
-    add(Spread::default(), record, types, &mut has_real).filter(|_| has_real)
 }
 
 impl Op {

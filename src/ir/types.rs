@@ -37,7 +37,7 @@ pub enum Sort {
     Record,
     /// Its parts are its argument and its result.
     Function,
-    /// These three have fields that exist only after a test.
+    /// These three have fields that exist only after a test. A datatype's width is its `NumberFields`.
     Data,
     Exception,
     Instance,

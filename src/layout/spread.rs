@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ObjectHeader;
+use super::{ConInfo, ConLayout, ObjectHeader, Rep};
 
 /// The words that an element may take.
 const STRIDES: [u32; 8] = [2, 3, 4, 5, 6, 8, 12, 16];
@@ -49,5 +49,26 @@ impl Spread {
 
     pub fn empty_array(self) -> ObjectHeader {
         ObjectHeader::spread_array(self.size_class())
+    }
+}
+
+/// The fields of a datatype's only constructor, if they are raw reals and tagged integers: a bit for each, set for a
+/// real, and one more above them. Such a value is like a record to a sequence. For any other datatype it is zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct NumberFields(pub u16);
+
+impl NumberFields {
+    pub fn of(constructors: &[ConInfo]) -> Self {
+        let [ConInfo { layout: ConLayout::Flat { fields, .. }, .. }] = constructors else { return Self(0) };
+        let add = |bits: u16, rep: &Rep| match rep {
+            Rep::Tagged | Rep::F64 => Some(bits.checked_mul(2)? | u16::from(*rep == Rep::F64)),
+            _ => None,
+        };
+        Self(fields.iter().rev().try_fold(1, add).unwrap_or(0))
+    }
+
+    pub fn reps(self) -> impl Iterator<Item = Rep> {
+        let rep = move |index| if self.0 >> index & 1 == 1 { Rep::F64 } else { Rep::Tagged };
+        (0..self.0.checked_ilog2().unwrap_or(0)).map(rep)
     }
 }

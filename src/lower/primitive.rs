@@ -109,6 +109,8 @@ impl Lowerer<'_> {
             RealToInt => convert(self, &[(Conversion::RealToInt, Rep::Bits), TAG]),
             RealToBits => convert(self, &[(Conversion::Reinterpret, Rep::Bits)]),
             RealFromBits => convert(self, &[(Conversion::Reinterpret, Rep::F64)]),
+            IntToReal32 => convert(self, &[UNTAG, (Conversion::IntToReal, Rep::F32)]),
+            Real32Sqrt => real(self, Op::Real(RealOp::Sqrt), Rep::F32),
             Real32ToReal => convert(self, &[(Conversion::Resize, Rep::F64)]),
             RealToReal32 => convert(self, &[(Conversion::Resize, Rep::F32)]),
             Real32ToBits => convert(self, &[(Conversion::Reinterpret, Rep::Bits), TAG]),

@@ -37,9 +37,9 @@ impl Lowerer<'_> {
             Shape::Array(element) => self.compound(some(Sort::Array), None, [*element]),
             Shape::Vector(element) => self.compound(some(Sort::Vector), None, [*element]),
             Shape::Class(class) => self.class_type(*class),
-            Shape::Data(name, _) if name.module == ModuleName::builtin() && name.name == "exn" => EXCEPTION,
-            Shape::Data(name, arguments) => {
-                self.compound(some(Sort::Data), Some(*name), arguments.iter().copied())
+            Shape::Data(name, ..) if name.module == ModuleName::builtin() && name.name == "exn" => EXCEPTION,
+            Shape::Data(name, arguments, numbers) => {
+                self.compound(IrType::some(Sort::Data, numbers.0), Some(*name), arguments.iter().copied())
             }
         };
         self.types[id.0 as usize] = Some(ty);

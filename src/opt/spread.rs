@@ -5,7 +5,7 @@
 use super::names::{Supply, atoms};
 use super::unit::Unit;
 use crate::ir::{
-    Atom, Atoms, Block, Element, End, Holder, IntOp, IrType, Join, Label, Layout, Loc, Op, RecordForm, Rep,
+    Alternative, Atom, Atoms, Block, Element, End, Holder, IntOp, IrType, Join, Label, Layout, Loc, Op, Rep,
     Sort, Stmt, Var, Vars, Width,
 };
 
@@ -110,18 +110,22 @@ impl Access<'_> {
         [sequence.seen_as(words), index]
     }
 
-    fn is_flat(&self, record: IrType) -> bool {
-        self.supply.types.form(record) == RecordForm::Flat
+    fn fields(&self, record: IrType) -> Vec<(Rep, IrType)> {
+        self.supply.types.fixed_fields(record).into_iter().flatten().collect()
     }
 
     /// Reads all the numbers that a record leads to, in order.
     fn numbers(&mut self, record: Atom, ty: IrType) -> Atoms {
-        let (mut numbers, rep) = (Atoms::new(), if self.is_flat(ty) { Rep::F64 } else { Rep::Value });
-        for (index, part) in (0..).zip(self.supply.types.parts(ty).to_vec()) {
-            let field = self.op(Op::Field(index, Holder::Record(ty.width.into())), &[record], rep, part);
+        let only = Holder::Constructor(Alternative { tag: 0, objects: 1, constants: 0 });
+        let holder = if ty.is_record() { Holder::Record(ty.width.into()) } else { only };
+        let mut numbers = Atoms::new();
+        for (index, (rep, part)) in (0..).zip(self.fields(ty)) {
+            let field = self.op(Op::Field(index, holder), &[record], rep, part);
             match field.rep() {
-                Rep::Value if part.is_record() => numbers.extend(self.numbers(field, part)),
-                Rep::Value => numbers.push(self.op(Op::Unbox, &[field], Rep::F64, part)),
+                Rep::Value if part == IrType::REAL => {
+                    numbers.push(self.op(Op::Unbox, &[field], Rep::F64, part))
+                }
+                Rep::Value => numbers.extend(self.numbers(field, part)),
                 _ => numbers.push(field),
             }
         }
@@ -131,14 +135,14 @@ impl Access<'_> {
     /// The reverse.
     fn build(&mut self, record: Var, numbers: &mut dyn Iterator<Item = Atom>) -> Atom {
         let mut fields = Atoms::new();
-        for part in self.supply.types.parts(record.ty).to_vec() {
-            if part.is_record() {
+        for (rep, part) in self.fields(record.ty) {
+            if !part.is_bounded() {
                 let inner = self.supply.typed(Rep::Value, part);
                 fields.push(self.build(inner, numbers));
                 continue;
             }
             let number = numbers.next().expect("there is a number for each field");
-            let is_boxed = part == IrType::REAL && !self.is_flat(record.ty);
+            let is_boxed = part == IrType::REAL && rep == Rep::Value;
             fields.push(if is_boxed { self.op(Op::Box, &[number], Rep::Value, part) } else { number });
         }
         self.bind(record, Op::Record(Layout::Tag(0)), &fields)

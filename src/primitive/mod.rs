@@ -68,6 +68,8 @@ named! {
         RealToInt "real_to_int"
         RealToBits "real_to_bits"
         RealFromBits "real_from_bits"
+        IntToReal32 "int_to_real32"
+        Real32Sqrt "real32_sqrt"
         Real32ToReal "real32_to_real"
         RealToReal32 "real_to_real32"
         Real32ToBits "real32_to_bits"

@@ -189,7 +189,7 @@ impl<'d> Extractor<'d> {
     fn run(mut self) -> (TypedModule, Option<Families>) {
         let decs = &self.division.module.decs[self.division.sections[self.section].decs.clone()];
         self.out.decs = decs.iter().map(|dec| self.dec(dec)).collect();
-        let datatype = |shape: &Shape| if let Shape::Data(name, _) = shape { Some(*name) } else { None };
+        let datatype = |shape: &Shape| if let Shape::Data(name, ..) = shape { Some(*name) } else { None };
         let mut pending: Vec<Symbol> = self.out.shapes.iter().filter_map(datatype).collect();
         while let Some(name) = pending.pop() {
             if let Some(anatomy) = self.division.module.anatomies.get(&name)

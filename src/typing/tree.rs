@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use ustr::Ustr;
 
 use crate::diagnostic::Span;
+use crate::layout::spread::NumberFields;
 use crate::layout::{Anatomy, Constructor, Passing, RecordForm, Rep};
 use crate::pattern::identity::{CaseId, ClassId, FunctionId};
 use crate::primitive::{Operator, Primitive};
@@ -165,7 +166,7 @@ pub enum Shape {
     /// A class or an interface.
     Class(ClassId),
     /// Any other datatype, with its arguments, or `exn`: never a boxed real.
-    Data(Symbol, Vec<ShapeId>),
+    Data(Symbol, Vec<ShapeId>, NumberFields),
 }
 
 impl Shape {
@@ -178,7 +179,9 @@ impl Shape {
             Shape::Ref(content) => Shape::Ref(new(*content)),
             Shape::Array(element) => Shape::Array(new(*element)),
             Shape::Vector(element) => Shape::Vector(new(*element)),
-            Shape::Data(datatype, args) => Shape::Data(*datatype, args.iter().copied().map(new).collect()),
+            Shape::Data(datatype, args, numbers) => {
+                Shape::Data(*datatype, args.iter().copied().map(new).collect(), *numbers)
+            }
             Shape::Unknown
             | Shape::Variable(_)
             | Shape::Number(_)

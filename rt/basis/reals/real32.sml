@@ -13,7 +13,7 @@ struct
 
     val pi : real = 3.14159265358979
     val e : real = 2.71828182845905
-    fun sqrt x = narrow (Math.sqrt (wide x))
+    val sqrt = Prim.real32Sqrt
     fun sin x = narrow (Math.sin (wide x))
     fun cos x = narrow (Math.cos (wide x))
     fun tan x = narrow (Math.tan (wide x))
@@ -84,7 +84,7 @@ struct
   fun toInt mode x = Real.toInt mode (wide x)
   fun toLargeInt mode x = Real.toLargeInt mode (wide x)
   (* Going through a double would round twice. *)
-  val fromInt = _import "eml_real32_from_int" : int -> real;
+  val fromInt = Prim.intToReal32
   val fromLargeInt = _import "eml_intinf_to_real32" runtime : Prim.intinf -> real;
 
   val toLarge = wide

@@ -161,7 +161,9 @@ impl<'a> InvariantFinder<'a> {
             }
             Op::GetGlobal(_) => self.accesses.keeps_slots,
             Op::Field(_, Holder::Environment) => self.accesses.keeps_objects,
-            Op::Length | Op::Unbox | Op::Field(_, Holder::Record(_)) => self.can_open(args[0], approach),
+            Op::Length | Op::IsSpread | Op::Unbox | Op::Field(_, Holder::Record(_)) => {
+                self.can_open(args[0], approach)
+            }
             Op::GetRef(element) if *element != Element::Unknown => {
                 self.can_open(args[0], approach) && self.accesses.is_unwritten(args[0], *element)
             }

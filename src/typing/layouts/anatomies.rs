@@ -81,7 +81,7 @@ impl Layouts {
             Shape::String => Makeup::String,
             Shape::Ref(_) => Makeup::Ref,
             Shape::Vector(element) => Makeup::Vector(Box::new(part(*element))),
-            Shape::Data(name, arguments) => {
+            Shape::Data(name, arguments, _) => {
                 Makeup::Data(*name, arguments.iter().copied().map(part).collect())
             }
             _ => Makeup::Unknown,

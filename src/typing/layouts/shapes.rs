@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Layouts, UNFOLDING_LIMIT};
+use crate::layout::spread::NumberFields;
 use crate::symbol::Symbol;
 use crate::typing::tree::{Shape, ShapeId};
 use crate::typing::types::{Representation, Ty, Tycon, TypeHead, TypeNode, Types};
@@ -98,7 +99,7 @@ impl Layouts {
             Tycon::STRING => Shape::String,
             Tycon::BYTES => Shape::Bytes,
             Tycon::POINTER => Shape::Pointer,
-            Tycon::EXN => Shape::Data(Symbol::foreign("exn"), args),
+            Tycon::EXN => Shape::Data(Symbol::foreign("exn"), args, NumberFields::default()),
             Tycon::REF => Shape::Ref(args[0]),
             Tycon::ARRAY => Shape::Array(args[0]),
             Tycon::VECTOR => Shape::Vector(args[0]),
@@ -128,8 +129,9 @@ impl Layouts {
                 return self.intern(Shape::Enumeration);
             }
             Representation::Data { family, .. } => {
-                let id = self.family(types, family).id;
-                return self.intern(Shape::Data(id, params.to_vec()));
+                let laid = self.family(types, family);
+                let shape = Shape::Data(laid.id, params.to_vec(), NumberFields::of(&laid.constructors));
+                return self.intern(shape);
             }
             Representation::Hidden | Representation::Undetermined => return self.intern(Shape::Unknown),
         };

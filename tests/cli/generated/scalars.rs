@@ -360,6 +360,9 @@ pub static OPERATIONS: &[Operation] = &[
     to_int("size $", |it| it == Scalar::String, |x| Ok(Whole(x.text(0).len() as i128))),
 
     closed("Array.sub (Array.array (9, $), 8)", |_| true, |x| Ok(x.values[0].clone())),
+    closed("#2 (Array.sub (Array.fromList [(1, $), (2, $)], ? mod 2))", |_| true, |x| {
+        Ok(x.values[x.whole(2).rem_euclid(2) as usize].clone())
+    }),
     closed("Vector.sub (Vector.concat [Vector.map (fn x => x) (vector [$, $]), vector [$]], ? mod 3)", |_| true, |x| {
         Ok(x.values[x.whole(3).rem_euclid(3) as usize].clone())
     }),

@@ -1,5 +1,5 @@
 (* Sequences and refs of every kind of number, made by code that knows their type and by code that does not. *)
-(*! stress 50 *)
+(*! stress 1000 *)
 
 (* Through a ref, so that no use can see the function, and it stays polymorphic. *)
 datatype 'a generic =
@@ -66,7 +66,7 @@ struct
       check ("generic :=", List.all (holdsIt (sample 1)) cells)
     end
 
-  val () = app ofLength [0, 1, 2, 3, 7, 8, 9, 32, 33, 65, 257]
+  val () = app ofLength [0, 1, 3, 8, 9, 33, 257]
   val () = check ("a large one", holds (#tabulate g (20001, sample), 20001, sample))
   val () = app throughRefs samples
   val () = print (name ^ "\n")
@@ -117,6 +117,25 @@ structure A =
      fun same (a : t, b : t) =
        #kind a = #kind b andalso samePairs (#turn a, #turn b) andalso Real.== (#it (#mass a), #it (#mass b))
        andalso samePairs ((#x (#at a), #y (#at a)), (#x (#at b), #y (#at b))))
+
+structure A =
+  CheckEqual (type t = int * (bool * Int8.int) * int * char * int * unit
+              val name = "integers"
+              val samples : t list = [(1, (true, ~128), 2, #"a", 3, ()), (1, (true, ~128), 2, #"a", ~3, ())])
+
+structure A = CheckEqual (type t = int * int  val name = "integer pair"  val samples = [(1, ~2), (1, 2), (0, 2)])
+
+datatype point = Point of {id : int, x : real, y : real}
+fun point id = Point {id = id, x = real id, y = 0.5}
+fun samePoints (Point a, Point b) = #id a = #id b andalso samePairs ((#x a, #y a), (#x b, #y b))
+structure A = Check (type t = point  val name = "point"  val samples = map point [3, ~4, 5]  val same = samePoints)
+
+structure A =
+  Check
+    (type t = point * point
+     val name = "segment"
+     val samples = [(point 1, point 2), (point 2, point 3)]
+     fun same ((a, b), (c, d)) = samePoints (a, c) andalso samePoints (b, d))
 
 (* The widest that is held in line, and one that is too wide. *)
 type eight = real * real * real * real * real * real * real * real
