@@ -120,7 +120,10 @@ impl Display for Call {
             Callee::Value(function) => write!(f, "apply {function}"),
             Callee::Curried(function) => write!(f, "apply in turn {function}"),
             Callee::Local(function) => write!(f, "call {function}"),
-            Callee::Direct(function) => write!(f, "call {function}"),
+            Callee::Direct(function) | Callee::Relayed(function, Raising::Sometimes) => {
+                write!(f, "call {function}")
+            }
+            Callee::Relayed(function, Raising::Never) => write!(f, "quiet call {function}"),
             Callee::Table(table, ..) => write!(f, "call through {table}"),
             Callee::Code(address) => write!(f, "call *{address}"),
             Callee::Reentrant(signature) => write!(f, "reentrant {}", signature.name),
@@ -254,6 +257,7 @@ impl<'a> IrPrinter<'a> {
         let convention = match function.convention {
             Convention::Closure => "closure",
             Convention::Direct => "direct",
+            Convention::Relaying => "relaying",
         };
         let (params, results) =
             (self.binders(&function.params), commas(function.results.iter().copied().map(letter)));

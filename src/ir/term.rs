@@ -315,6 +315,8 @@ pub enum Convention {
     Closure,
     /// Never a value: it is only called, with exactly its parameters.
     Direct,
+    /// The same, by `Callee::Relayed`. What it raises itself it returns, in place of its first result, which is uniform.
+    Relaying,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -378,6 +380,8 @@ pub enum Callee {
     Local(Var),
     /// A closed function or a dispatcher, with exactly its parameters.
     Direct(Symbol),
+    /// A `Relaying` function. Only another such function calls it with no handler round the call.
+    Relayed(Symbol, Raising),
     /// The `Direct` function that an extensible function's table holds for the classes of the arguments at one or
     /// two positions.
     Table(Symbol, u8, Option<u8>),
@@ -385,6 +389,13 @@ pub enum Callee {
     Code(Atom),
     /// A C function that may call back. Never a tail call; it has one result, as `Op::CCall` does.
     Reentrant(Arc<CSignature>),
+}
+
+/// Whether an exception may leave a `Relaying` function in the ordinary way, from something that it calls.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Raising {
+    Never,
+    Sometimes,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -172,7 +172,7 @@ impl Call {
         match self.callee {
             Callee::Value(atom) | Callee::Curried(atom) | Callee::Code(atom) => Some(atom),
             Callee::Local(var) => Some(var.into()),
-            Callee::Direct(_) | Callee::Table(..) | Callee::Reentrant(_) => None,
+            Callee::Direct(_) | Callee::Relayed(..) | Callee::Table(..) | Callee::Reentrant(_) => None,
         }
     }
 
@@ -189,7 +189,7 @@ impl Call {
                 Atom::Static(symbol) => self.callee = Callee::Direct(symbol),
                 other => unreachable!("{other:?} is not a function"),
             },
-            Callee::Direct(_) | Callee::Table(..) | Callee::Reentrant(_) => {}
+            Callee::Direct(_) | Callee::Relayed(..) | Callee::Table(..) | Callee::Reentrant(_) => {}
         }
         self.args.iter_mut().for_each(|atom| *atom = map(*atom));
     }

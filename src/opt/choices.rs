@@ -14,7 +14,7 @@ use crate::ir::{Atom, Atoms, Block, Cond, End, Holder, Label, Op, Rep, Sort, Stm
 const MAX_FIELDS: usize = 4;
 
 /// The variables that stand for a parameter.
-struct Choice {
+struct Unbuilt {
     /// The value if it is a constant, and otherwise -1.
     word: Var,
     tag: Var,
@@ -22,8 +22,8 @@ struct Choice {
     fields: Vec<((u32, u32), Var)>,
 }
 
-impl Choice {
-    fn of(args: &[Atom], survey: &Survey, supply: &mut Supply) -> Option<Choice> {
+impl Unbuilt {
+    fn of(args: &[Atom], survey: &Survey, supply: &mut Supply) -> Option<Unbuilt> {
         let mut reps: Vec<((u32, u32), Rep)> = Vec::new();
         for &arg in args.iter().filter(|arg| !matches!(arg, Atom::Int(0..))) {
             let built = survey.built(arg)?;
@@ -37,7 +37,7 @@ impl Choice {
                 }
             }
         }
-        (reps.len() <= MAX_FIELDS && args.iter().any(|&arg| survey.is_allocated(arg))).then(|| Choice {
+        (reps.len() <= MAX_FIELDS && args.iter().any(|&arg| survey.is_allocated(arg))).then(|| Unbuilt {
             word: supply.var(Rep::Tagged),
             tag: supply.var(Rep::Tagged),
             fields: reps.into_iter().map(|(key, rep)| (key, supply.var(rep))).collect(),
@@ -89,9 +89,9 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
     let survey = Survey::of(&function.body, knowledge);
     let mut sorted: Vec<_> = candidates.into_iter().collect();
     sorted.sort_unstable_by_key(|candidate| candidate.0);
-    let mut choices: FxHashMap<Var, Choice> = FxHashMap::default();
-    for (param, Candidate { args, .. }) in sorted {
-        choices.extend(Choice::of(&args, &survey, supply).map(|choice| (param, choice)));
+    let mut choices: FxHashMap<Var, Unbuilt> = FxHashMap::default();
+    for (param, TestedParam { args, .. }) in sorted {
+        choices.extend(Unbuilt::of(&args, &survey, supply).map(|choice| (param, choice)));
     }
     if choices.is_empty() {
         return false;
@@ -135,7 +135,7 @@ pub fn run(unit: &mut Unit, knowledge: &Knowledge) -> bool {
     true
 }
 
-struct Candidate {
+struct TestedParam {
     label: Label,
     /// What the jumps pass, other than the parameter itself.
     args: Vec<Atom>,
@@ -144,17 +144,17 @@ struct Candidate {
 }
 
 /// The parameters that have a datatype and are tested. A local function would have to capture all the parts.
-fn candidates(body: &Block) -> FxHashMap<Var, Candidate> {
+fn candidates(body: &Block) -> FxHashMap<Var, TestedParam> {
     let mut all = FxHashMap::default();
     body.walk(&mut |block| block.functions().for_each(|(_, function)| gather(&function.body, &mut all)));
     gather(body, &mut all);
     all
 }
 
-fn gather(body: &Block, all: &mut FxHashMap<Var, Candidate>) {
-    let mut own: FxHashMap<Var, Candidate> = FxHashMap::default();
+fn gather(body: &Block, all: &mut FxHashMap<Var, TestedParam>) {
+    let mut own: FxHashMap<Var, TestedParam> = FxHashMap::default();
     let mut params: FxHashMap<Label, &Vars> = FxHashMap::default();
-    let allow = |own: &mut FxHashMap<Var, Candidate>, atom: Atom| {
+    let allow = |own: &mut FxHashMap<Var, TestedParam>, atom: Atom| {
         atom.var().and_then(|var| own.get_mut(&var)).into_iter().for_each(|it| it.allowed_uses += 1)
     };
     body.walk_local(&mut |block| {
@@ -171,7 +171,7 @@ fn gather(body: &Block, all: &mut FxHashMap<Var, Candidate>) {
             End::Join { join, .. } => {
                 for &param in join.params.iter().filter(|it| it.ty.sort == Sort::Data && it.rep == Rep::Value)
                 {
-                    own.insert(param, Candidate { label: join.label, args: Vec::new(), allowed_uses: 0 });
+                    own.insert(param, TestedParam { label: join.label, args: Vec::new(), allowed_uses: 0 });
                     params.insert(join.label, &join.params);
                 }
             }

@@ -52,7 +52,9 @@ pub fn in_code(body: &Block, visit: &mut impl FnMut(Mention, bool)) {
             }
         }
         for call in block.calls() {
-            if let Callee::Direct(symbol) | Callee::Table(symbol, ..) = call.callee {
+            if let Callee::Direct(symbol) | Callee::Relayed(symbol, _) | Callee::Table(symbol, ..) =
+                call.callee
+            {
                 visit(Mention::Static(symbol), true);
             }
         }

@@ -22,6 +22,7 @@ mod outcomes;
 mod packing;
 mod prune;
 mod refs;
+mod relay;
 mod release;
 mod results;
 mod shake;
@@ -112,6 +113,10 @@ pub fn optimise(
     }
     offer::keep_what_is_used(&mut module, &mut definitions, &offers);
     record("offer", &module.types, &definitions);
+    if options.optimise && relay::run(&mut definitions, &knowledge) {
+        offer::keep_what_is_used(&mut module, &mut definitions, &offers);
+        record("relay", &module.types, &definitions);
+    }
     if options.optimise {
         for (name, pass) in nests::PASSES {
             definitions.iter_mut().for_each(|definition| pass(&mut definition.function));

@@ -10,7 +10,9 @@ use cranelift_codegen::isa::CallConv;
 use super::variables::Values;
 use super::{MEMORY, Role, Target, Translator, WORD, signature, type_of};
 use crate::codegen::x86_64;
-use crate::ir::{Atom, Call, Callee, Fault, Label, MAX_SPREAD, Rep, RuntimeSymbol, Site, Stmt, Symbol, Var};
+use crate::ir::{
+    Atom, Call, Callee, Fault, Label, MAX_SPREAD, Raising, Rep, RuntimeSymbol, Site, Stmt, Symbol, Var,
+};
 use crate::layout::{ObjectHeader, header};
 
 #[derive(Clone, Copy)]
@@ -25,7 +27,7 @@ impl Translator<'_> {
         let mut arguments = self.values(&call.args);
         let params = call.args.iter().map(|atom| atom.rep());
         let (address, closure) = match call.callee {
-            Callee::Direct(symbol) => {
+            Callee::Direct(symbol) | Callee::Relayed(symbol, _) => {
                 let callee = self.callee(Target::Code(symbol), signature(CallConv::Tail, params, results));
                 return (Destination::Direct(callee), arguments);
             }
@@ -95,7 +97,8 @@ impl Translator<'_> {
         let (destination, arguments) = self.destination(call, results.iter().map(|var| var.rep));
         let roots = self.spill(self.liveness.at(stmt), true);
         let role = Role::Safepoint(roots);
-        let values = match self.handler {
+        let values = match self.handler.filter(|_| !matches!(call.callee, Callee::Relayed(_, Raising::Never)))
+        {
             Some(handler) => self.call_with_handler((destination, &arguments), role, results, handler),
             None => {
                 let instruction = self.in_role(role, |Self { at, .. }| match destination {
@@ -107,6 +110,9 @@ impl Translator<'_> {
                 self.at.func.dfg.inst_results(instruction).into()
             }
         };
+        if let Callee::Relayed(..) = call.callee {
+            self.pass_on_exception(values[0]);
+        }
         for (&var, value) in results.iter().zip(values) {
             self.define(var, value);
         }
@@ -179,12 +185,15 @@ impl Translator<'_> {
             Site::Named(symbol) => Some(self.address(Target::Static(symbol))),
             Site::Unchanged => None,
         };
-        if let Some(handler) = self.handler {
+        if self.handler.is_some() || self.relays {
             if let Some(site) = site {
                 let origin = self.runtime_variable(RuntimeSymbol::RaiseSite);
                 self.at.ins().store(MEMORY, site, origin, 0);
             }
-            return self.jump(handler, Values::from_slice(&[exception]));
+            return match self.handler {
+                Some(handler) => self.jump(handler, Values::from_slice(&[exception])),
+                None => self.return_exception(exception),
+            };
         }
         match site {
             Some(site) => {

@@ -18,6 +18,7 @@ mod lanes;
 mod liveness;
 mod looping;
 mod reciprocal;
+mod relay;
 mod rounding;
 mod variables;
 
@@ -117,6 +118,7 @@ pub fn function(function: &ir::Function, treatment: Treatment) -> Clif {
     let signature = signature(CallConv::Tail, params, function.results.iter().copied());
     build(signature, treatment, &Liveness::of(function), |translator, arguments| {
         translator.results = function.results.clone();
+        translator.relays = function.convention == ir::Convention::Relaying;
         translator.looping = Looping::of(&function.body);
         translator.own_closure = arguments.last().copied();
         translator.locate(function.loc);
@@ -188,6 +190,7 @@ fn build(
         reserved: None,
         own_closure: None,
         results: ir::Reps::new(),
+        relays: false,
     };
     body(&mut translator, &arguments);
     translator.mark_cold_blocks();
@@ -229,6 +232,8 @@ struct Translator<'a> {
     reserved: Option<heap::Reservation>,
     own_closure: Option<Value>,
     results: ir::Reps,
+    /// Whether the function returns what it raises.
+    relays: bool,
 }
 
 impl Translator<'_> {

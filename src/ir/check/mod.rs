@@ -108,6 +108,7 @@ struct CheckedFrame<'m> {
     results: &'m [Rep],
     returns: IrType,
     in_try: bool,
+    relays: bool,
 }
 
 fn reps<T: Copy + Into<Atom>>(items: &[T]) -> Reps {
@@ -242,8 +243,15 @@ impl<'m> Checker<'m> {
                 && all_agree(&function.results, &[Rep::Value]);
             ensure!(is_uniform && !function.params.is_empty(), "{} cannot be a closure", function.name);
         }
-        let inner =
-            CheckedFrame { results: &function.results, returns: function.returns, ..CheckedFrame::default() };
+        let relays = function.convention == Convention::Relaying;
+        let has_room = function.results.first().is_some_and(|rep| rep.is_uniform());
+        ensure!(!relays || has_room, "{} cannot return an exception", function.name);
+        let inner = CheckedFrame {
+            results: &function.results,
+            returns: function.returns,
+            relays,
+            ..CheckedFrame::default()
+        };
         let outer = mem::replace(&mut self.frame, inner);
         self.block(self.trail, &function.params, |_| Genesis::Other, &function.body)?;
         self.frame = outer;
@@ -336,12 +344,18 @@ impl<'m> Checker<'m> {
                 self.in_scope(*var)?;
                 *self.locals.get(&var.index).ok_or_else(|| format!("{var} is not a local function"))?
             }
-            Callee::Direct(symbol) => match self.symbols.get(symbol) {
+            Callee::Direct(symbol) | Callee::Relayed(symbol, _) => match self.symbols.get(symbol) {
                 Some(Defined::Function(function)) => *function,
                 Some(Defined::Global | Defined::Data) => return Err(format!("{symbol} is not a function")),
                 Some(Defined::Alias) | None => return Ok(()),
             },
         };
+        let is_relayed = matches!(call.callee, Callee::Relayed(..));
+        ensure!(
+            is_relayed == (function.convention == Convention::Relaying),
+            "{call} breaks its callee's convention"
+        );
+        ensure!(!is_relayed || self.frame.in_try || self.frame.relays, "nothing takes what {call} raises");
         let mut params = reps(&function.params);
         params.extend(function.has_captures().then_some(Rep::Value));
         expect(call, &args, &params)?;
