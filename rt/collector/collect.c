@@ -108,7 +108,7 @@ static void plan_next_major(size_t freed) {
   if (live + least > limit) reach_limit();
   if (!reserve(least)) eml_out_of_memory();
   memory_is_short = false;
-  eml_resize_after_major(live, freed, size_of_globals() + eml_stack_depth() / 2);
+  eml_resize_after_major(live, eml_marked_raw, freed, size_of_globals() + eml_stack_depth() / 2);
   eml_trim_nursery(largest_nursery());
   eml_trim_old(eml_sizes.old - live, eml_nursery_size + NURSERY_SLACK);
 }

@@ -24,7 +24,8 @@ static inline size_t eml_payload_words(uint64_t header) {
   if (__builtin_expect(!(header & EML_HEADER_SEQUENCE), 1))
     return header >> EML_HEADER_COUNT_SHIFT & EML_HEADER_COUNT_MASK;
   size_t length = header >> EML_HEADER_LENGTH_SHIFT;
-  if (header & EML_HEADER_BYTES) return (header & EML_HEADER_FLAT ? length * eml_stride(header) : length / WORD) + 1;
+  if (header & EML_HEADER_BYTES)
+    return (header & EML_HEADER_FLAT ? length * eml_stride(header) : length / WORD) + 1;
   return (length + ((size_t)1 << eml_narrowing(header)) - 1) >> eml_narrowing(header);
 }
 
@@ -84,15 +85,20 @@ extern size_t eml_nursery_size;
 #define YOUNG_BITS 0xffffffff00000001u
 static inline bool eml_is_young(eml_value value) { return ((value ^ eml_nursery_mark) & YOUNG_BITS) == 0; }
 
-/* Larger objects start in the old generation, which saves copying them. */
+/* A larger object starts in the old generation, which saves copying it, unless the nursery would hold so
+ * many. */
 #define LARGE_OBJECT (128 * KIB)
+#define LARGE_OBJECTS 8
 /* How much of the slack C may use. */
 #define C_SLACK (512 * KIB)
 
+static inline bool eml_nursery_has_room(size_t size) {
+  return eml_heap_pointer - size >= eml_nursery_mark - C_SLACK;
+}
+
 /* So many bytes of the nursery, or null. Some may stay unused, since the nursery is never read in order. */
 static inline eml_value *eml_try_alloc_young(size_t size) {
-  if (size > LARGE_OBJECT || eml_heap_pointer - size < eml_nursery_mark - C_SLACK) return NULL;
-  return (eml_value *)(eml_heap_pointer -= size);
+  return size <= LARGE_OBJECT && eml_nursery_has_room(size) ? (eml_value *)(eml_heap_pointer -= size) : NULL;
 }
 
 bool eml_start_nursery(char *window);
@@ -192,6 +198,8 @@ void eml_promote_slots(struct eml_slots slots);
 /* Follows eml_promote, and promotes from those of the withheld slots that are live. It fails if there is no
  * memory for its work list, but empties the nursery in any case. */
 bool eml_mark(struct eml_slots withheld);
+/* The bytes that it found in objects that hold no values. */
+extern size_t eml_marked_raw;
 void eml_compact(void);
 /* Ends the program if the heap is damaged. */
 void eml_verify(void);
@@ -209,8 +217,11 @@ extern struct eml_sizes {
 
 /* The size that the nursery should have next. `work` is the cost of the collection, in bytes copied. */
 size_t eml_resize_nursery(size_t size, size_t used, size_t work);
-/* `roots` is the cost of scanning them, in bytes marked. */
-void eml_resize_after_major(size_t live, size_t freed, size_t roots);
+/* `roots` is the cost of scanning them, in bytes marked, and `raw` the part of the live data that needs none.
+ */
+void eml_resize_after_major(size_t live, size_t raw, size_t freed, size_t roots);
+/* For each object over LARGE_OBJECT, in either generation. */
+void eml_note_large_object(size_t size);
 
 /* choice.c: whether to make a major collection in place of a minor one. */
 

@@ -17,6 +17,8 @@ static struct stack slots;
 static struct stack ranges;
 static bool exhausted;
 
+size_t eml_marked_raw;
+
 /* Roots, whose objects are being fetched. */
 static eml_value roots[QUEUE];
 static size_t root_count;
@@ -140,7 +142,10 @@ static void trace(void) {
     }
     size_t words = eml_payload_words(header), scanned = eml_min(words, SHORT_OBJECT);
     mark_words(&old, object, words);
-    if (!eml_may_hold_values(header)) continue;
+    if (!eml_may_hold_values(header)) {
+      eml_marked_raw += words * WORD;
+      continue;
+    }
     if (words > scanned) defer(object + 1 + scanned, object + 1 + words);
     uint64_t values = ~eml_raw_words(header);
     for (size_t i = scanned; i > 0; i--)
@@ -191,6 +196,7 @@ static void mark_from(eml_value **entry, eml_value **end) {
 
 bool eml_mark(struct eml_slots withheld) {
   exhausted = false;
+  eml_marked_raw = 0;
   slots.top = slots.start;
   if (has_room(&slots)) {
     eml_visit_static_roots(mark_root);

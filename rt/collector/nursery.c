@@ -63,13 +63,21 @@ static void request_collection(void) {
   eml_heap_pointer = eml_nursery_mark - WORD;
 }
 
+/* For an object that is large, or that the nursery has no room for. */
+static __attribute__((noinline)) eml_value *alloc_slowly(size_t size) {
+  bool suits_nursery = size <= eml_max(LARGE_OBJECT, eml_nursery_size / LARGE_OBJECTS);
+  if (size > LARGE_OBJECT) eml_note_large_object(size);
+  eml_value *object = suits_nursery && eml_nursery_has_room(size) ? (eml_value *)(eml_heap_pointer -= size)
+                                                                  : eml_alloc_old(size);
+  /* The next may be as large. */
+  if (eml_major_is_due() || (suits_nursery && !eml_nursery_has_room(size))) request_collection();
+  return object;
+}
+
 eml_value eml_alloc(uint64_t header) {
   size_t size = (1 + eml_payload_words(header)) * WORD;
   eml_value *object = eml_try_alloc_young(size);
-  if (__builtin_expect(!object, 0)) {
-    object = eml_alloc_old(size);
-    if (eml_major_is_due()) request_collection();
-  }
+  if (__builtin_expect(!object, 0)) object = alloc_slowly(size);
   *object = header;
   return (eml_value)(object + 1);
 }

@@ -75,6 +75,16 @@ fn a_program_that_keeps_little_has_a_small_heap() {
 }
 
 #[test]
+fn large_temporaries_beside_a_large_heap_die_young() {
+    let program = r#"
+        val kept = List.tabulate (300000, ref)
+        fun round k = let val a = Array.array (100000, [k]) in Array.update (a, k, [1]); hd (Array.sub (a, k)) end
+        val () = print (Int.toString (foldl op+ 0 (List.tabulate (1000, round)) + length kept))"#;
+    let report = built(program).shell("EML_GC_STATS=1 ./main").prints("301000").stderr;
+    assert!(statistic(&report, "major collections") < 10.0, "{report}");
+}
+
+#[test]
 fn large_garbage_is_reclaimed_too() {
     let program = r#"
         val last = ref (Array.array (1, 0.0))
