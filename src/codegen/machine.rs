@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{ExternalName, Function, Signature};
-use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::isa::{self, CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CompiledCode, Context, FinalizedRelocTarget};
 
@@ -66,6 +66,7 @@ pub struct Landmarks<'a> {
     pub cold_start: u32,
     pub code_end: u32,
     pub has_stack_arguments: bool,
+    pub verify: bool,
 }
 
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
@@ -123,8 +124,12 @@ pub fn compile(mut clif: Clif, symbol: Symbol, options: &CodegenOptions) -> Resu
             frames: x86_64::PROLOGUE_STATES.to_vec(),
             listing,
         };
-        if options.patch && clif.treatment != Treatment::Hasty {
-            code = x86_64::tighten(&code, &landmarks(compiled, &context.func, &clif)).unwrap_or(code);
+        if options.patch
+            && clif.treatment != Treatment::Hasty
+            && context.func.signature.call_conv == CallConv::Tail
+        {
+            code = x86_64::tighten(&code, &landmarks(compiled, &context.func, &clif, options.verify))
+                .unwrap_or(code);
         }
         std::mem::swap(&mut context.func, &mut clif.function);
         recycle(clif.function);
@@ -160,7 +165,12 @@ fn calls(compiled: &CompiledCode, clif: &Clif) -> Result<Vec<CallSite>, String> 
     Ok(calls)
 }
 
-fn landmarks<'a>(compiled: &CompiledCode, function: &'a Function, clif: &Clif) -> Landmarks<'a> {
+fn landmarks<'a>(
+    compiled: &CompiledCode,
+    function: &'a Function,
+    clif: &Clif,
+    verify: bool,
+) -> Landmarks<'a> {
     let mut signatures = vec![None; clif.places.len()];
     let mut has_stack_arguments = x86_64::needs_stack(&function.signature);
     for inst in function.layout.blocks().flat_map(|block| function.layout.block_insts(block)) {
@@ -179,6 +189,7 @@ fn landmarks<'a>(compiled: &CompiledCode, function: &'a Function, clif: &Clif) -
         cold_start: first_cold.map_or(u32::MAX, |(range, _)| range.start),
         code_end: code_end(compiled),
         has_stack_arguments,
+        verify,
     }
 }
 

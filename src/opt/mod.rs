@@ -8,6 +8,7 @@ mod close;
 mod contify;
 mod crowd;
 mod equality;
+mod forward;
 mod globalise;
 mod halves;
 mod holes;
@@ -73,6 +74,12 @@ pub struct Optimised {
 /// Rounds stop earlier when one changes nothing.
 const MAX_ROUNDS: usize = 16;
 
+type LatePass = fn(&mut ir::Function);
+
+/// These work on closed functions. The last relies on the form that the one before it gives to loops.
+const LATE_PASSES: [(&str, LatePass); 3] =
+    [("forward", forward::run), ("hoist", nests::hoist), ("twin", nests::twin)];
+
 pub fn optimise(
     mut module: Module,
     offers_of: &dyn Fn(Symbol) -> Option<Arc<Offers>>,
@@ -118,7 +125,7 @@ pub fn optimise(
         record("relay", &module.types, &definitions);
     }
     if options.optimise {
-        for (name, pass) in nests::PASSES {
+        for (name, pass) in LATE_PASSES {
             definitions.iter_mut().for_each(|definition| pass(&mut definition.function));
             record(name, &module.types, &definitions);
         }

@@ -81,12 +81,10 @@ fn check_frames(name: &str, code: &[(Instruction, &Line)]) -> bool {
             (Mnemonic::Call, _) if line.note.ends_with("_frameless") => assert!(!depth.is_framed, "{place}"),
             (Mnemonic::Call, _) if line.note == "eml_remember" => {}
             (Mnemonic::Call, _) => assert!(depth.is_framed && depth.bytes % 16 == 8, "{place}"),
-            (_, written) => {
-                use Register::{R12, R13, R14, RBP, RBX, RSP};
-                let is_in_frame = matches!(instruction.memory_base(), RBP | RSP);
-                let is_kept = matches!(written.full_register(), RBX | R12 | R13 | R14);
-                assert!(depth.is_framed || !(is_in_frame || is_kept), "{place}");
-            }
+            _ => assert!(
+                depth.is_framed || !matches!(instruction.memory_base(), Register::RBP | Register::RSP),
+                "{place}"
+            ),
         }
         let is_inner = instruction.near_branch_target() != 0 && line.note.is_empty();
         if is_inner {
@@ -109,10 +107,12 @@ fn check_frames(name: &str, code: &[(Instruction, &Line)]) -> bool {
     is_spared
 }
 
-/// Each call's callee and roots.
+/// Each call's callee, and how many roots it has.
 fn calls(code: &[(Instruction, &Line)]) -> Vec<String> {
     let calls = code.iter().filter(|(instruction, _)| instruction.mnemonic() == Mnemonic::Call);
-    let mut notes: Vec<String> = calls.map(|(_, line)| line.note.replace("_frameless", "")).collect();
+    let mut notes: Vec<String> = calls
+        .map(|(_, line)| line.note.replace("_frameless", "").replace(|c: char| c.is_ascii_digit(), ""))
+        .collect();
     notes.sort();
     notes
 }

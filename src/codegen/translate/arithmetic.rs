@@ -1,11 +1,11 @@
 //! Arithmetic, conversions and tests. The tagged form of `n` is `2n + 1`.
 
-use cranelift_codegen::cursor::FuncCursor;
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Value, ValueDef, types};
 
 use super::{MEMORY, Target, Translator, WORD, type_of};
-use crate::ir::{Atom, Cond, Conversion, Fault, IntOp, Op, RealOp, Rep, Var, Width};
+use crate::ir::{Atom, Cond, Conversion, Fault, IntOp, Op, RealOp, Rep, Width};
 use crate::layout::header;
 
 impl Translator<'_> {
@@ -16,11 +16,17 @@ impl Translator<'_> {
         tagged
     }
 
-    /// Tags a narrow flag or tag, which a branch on `var` can then use as it is.
-    pub(super) fn tag_for_branching(&mut self, var: Var, narrow: Value) -> Value {
-        self.untagged.insert(var, narrow);
+    /// Tags a narrow flag or tag, which a branch can then use as it is.
+    pub(super) fn tag_for_branching(&mut self, narrow: Value) -> Value {
         let wide = self.at.ins().uextend(WORD, narrow);
-        self.tag(wide)
+        let tagged = self.tag(wide);
+        self.untagged.insert(tagged, narrow);
+        tagged
+    }
+
+    /// The flag or tag that `atom` was made from, unless it has been to its slot since.
+    pub(super) fn narrow_form(&self, atom: Atom) -> Option<Value> {
+        self.untagged.get(&self.register(atom)?).copied()
     }
 
     /// The number that `atom` stands for.
@@ -28,7 +34,7 @@ impl Translator<'_> {
         if let Atom::Int(value) = atom {
             return self.word(if signed { value } else { value & i64::MAX });
         }
-        if let Some(&narrow) = atom.var().and_then(|var| self.untagged.get(&var)) {
+        if let Some(narrow) = self.narrow_form(atom) {
             return self.at.ins().uextend(WORD, narrow);
         }
         let value = self.value(atom);
@@ -46,13 +52,45 @@ impl Translator<'_> {
             return self.word(value << 1);
         }
         let value = self.value(atom);
-        if atom.rep() == Rep::Bits { value } else { self.at.ins().iadd_imm_s(value, -1) }
+        match self.before_tag_bit(value) {
+            _ if atom.rep() == Rep::Bits => value,
+            Some(even) => even,
+            None => self.at.ins().iadd_imm_s(value, -1),
+        }
+    }
+
+    /// The value to which 1 was added to make this one, if that was in the same block.
+    fn before_tag_bit(&self, value: Value) -> Option<Value> {
+        let inst = self.at.func.dfg.value_def(value).inst()?;
+        let InstructionData::Binary { opcode: Opcode::Iadd, args: [even, one] } =
+            self.at.func.dfg.insts[inst]
+        else {
+            return None;
+        };
+        let is_near = self.at.func.layout.inst_block(inst) == self.at.current_block();
+        (is_near && self.constant(one) == Some(1)).then_some(even)
+    }
+
+    /// How much it costs to take the tag off one operand of a sum. For a parameter of a loop, such as a running total,
+    /// that may delay every later trip.
+    fn cost_of_even(&self, atom: Atom) -> u32 {
+        match self.register(atom).map(|value| (value, self.at.func.dfg.value_def(value))) {
+            _ if atom.var().is_none() => 0,
+            Some((value, _)) if self.before_tag_bit(value).is_some() => 1,
+            Some((_, ValueDef::Param(..))) => 3,
+            _ => 2,
+        }
     }
 
     pub(super) fn integer(&mut self, width: Width, op: IntOp, a: Atom, b: Atom) -> Value {
         let commutes =
             matches!(op, IntOp::Add | IntOp::AddChecked | IntOp::Mul | IntOp::MulChecked | IntOp::Xor);
-        let (a, b) = if commutes && a.var().is_none() { (b, a) } else { (a, b) };
+        let swaps = commutes && self.cost_of_even(a) < self.cost_of_even(b);
+        let (a, b) = if swaps && (a.var().is_none() || matches!(op, IntOp::Add | IntOp::AddChecked)) {
+            (b, a)
+        } else {
+            (a, b)
+        };
         if width == Width::Half {
             return self.half(op, a, b);
         }

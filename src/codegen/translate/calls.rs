@@ -2,13 +2,14 @@
 
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::{
-    BlockArg, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder, MemFlagsData, SigRef, StackSlot,
-    Value,
+    Block, BlockArg, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder, MemFlagsData, SigRef,
+    StackSlot, Value,
 };
 use cranelift_codegen::isa::CallConv;
 
 use super::variables::Values;
 use super::{MEMORY, Role, Target, Translator, WORD, signature, type_of};
+use crate::codegen::treatment::Treatment;
 use crate::codegen::x86_64;
 use crate::ir::{
     Atom, Call, Callee, Fault, Label, MAX_SPREAD, Raising, Rep, RuntimeSymbol, Site, Stmt, Symbol, Var,
@@ -100,6 +101,12 @@ impl Translator<'_> {
         let values = match self.handler.filter(|_| !matches!(call.callee, Callee::Relayed(_, Raising::Never)))
         {
             Some(handler) => self.call_with_handler((destination, &arguments), role, results, handler),
+            // Cranelift's optimiser may keep a constant in a register across any other kind of call.
+            None if self.treatment == Treatment::Simplified => {
+                let (returned, values) = self.try_call((destination, &arguments), role, results, None);
+                self.at.goto_bottom(returned);
+                values
+            }
             None => {
                 let instruction = self.in_role(role, |Self { at, .. }| match destination {
                     Destination::Direct(callee) => at.ins().call(callee, &arguments),
@@ -118,37 +125,53 @@ impl Translator<'_> {
         }
     }
 
-    /// The handler is linked for the length of this one call, since its address differs for each.
-    fn call_with_handler(
+    /// Ends the block with a call that keeps no register. Gives the block that it returns to, and its results there.
+    fn try_call(
         &mut self,
         (destination, arguments): (Destination, &[Value]),
         role: Role,
         results: &[Var],
-        handler: Label,
-    ) -> Values {
-        let record = self.link_handler();
-        let (returned, raised) = (self.new_block(self.is_cold()), self.new_block(false));
+        raised: Option<Block>,
+    ) -> (Block, Values) {
+        let returned = self.new_block(self.is_cold());
         let dfg = &mut self.at.func.dfg;
         let values = results.iter().map(|var| dfg.append_block_param(returned, type_of(var.rep))).collect();
-        let exception = dfg.append_block_param(raised, WORD);
         let passed: Vec<BlockArg> = (0..results.len() as u32).map(BlockArg::TryCallRet).collect();
         let on_return = dfg.block_call(returned, &passed);
-        let on_raise = ExceptionTableItem::Default(dfg.block_call(raised, &[BlockArg::TryCallExn(0)]));
+        let on_raise =
+            raised.map(|it| ExceptionTableItem::Default(dfg.block_call(it, &[BlockArg::TryCallExn(0)])));
         let signature = match destination {
             Destination::Direct(callee) => dfg.ext_funcs[callee].signature,
             Destination::Indirect(signature, _) => signature,
         };
-        let table = dfg.exception_tables.push(ExceptionTableData::new(signature, on_return, [on_raise]));
-        // The landing address is named by the call's block, and nothing may name the entry block.
-        let caller = self.new_block(self.is_cold());
-        self.jump_to(caller, &[]);
-        self.at.goto_bottom(caller);
-        let landing = self.at.ins().get_exception_handler_address(WORD, caller, 0);
-        self.at.ins().stack_store(WORD, landing, record, 3 * header::WORD);
+        let table = dfg.exception_tables.push(ExceptionTableData::new(signature, on_return, on_raise));
         self.in_role(role, |Self { at, .. }| match destination {
             Destination::Direct(callee) => at.ins().try_call(callee, arguments, table),
             Destination::Indirect(_, address) => at.ins().try_call_indirect(address, arguments, table),
         });
+        (returned, values)
+    }
+
+    /// The handler is linked for the length of this one call, since its address differs for each.
+    fn call_with_handler(
+        &mut self,
+        call: (Destination, &[Value]),
+        role: Role,
+        results: &[Var],
+        handler: Label,
+    ) -> Values {
+        let record = self.handler_record();
+        let (address, current) =
+            (self.at.ins().stack_addr(WORD, record, 0), self.runtime_variable(RuntimeSymbol::Handler));
+        self.at.ins().store(MEMORY, address, current, 0);
+        // The landing address is named by the call's block, and nothing may name the entry block.
+        let (caller, raised) = (self.new_block(self.is_cold()), self.new_block(false));
+        let exception = self.at.func.dfg.append_block_param(raised, WORD);
+        self.jump_to(caller, &[]);
+        self.at.goto_bottom(caller);
+        let landing = self.at.ins().get_exception_handler_address(WORD, caller, 0);
+        self.at.ins().stack_store(WORD, landing, record, 3 * header::WORD);
+        let (returned, values) = self.try_call(call, role, results, Some(raised));
 
         let state = self.state.clone();
         self.at.goto_bottom(raised);
@@ -160,17 +183,19 @@ impl Translator<'_> {
         values
     }
 
-    fn link_handler(&mut self) -> StackSlot {
+    /// The function's one record, with all but its landing address filled in.
+    pub(super) fn handler_record(&mut self) -> StackSlot {
         let record = self.handler_record.unwrap_or_else(|| self.stack_area(4 * header::WORD as u32));
         self.handler_record = Some(record);
-        let current = self.runtime_variable(RuntimeSymbol::Handler);
-        let previous = self.at.ins().load(WORD, MEMORY, current, 0);
-        let (frame, stack) = (self.at.ins().get_frame_pointer(WORD), self.at.ins().get_stack_pointer(WORD));
-        for (index, word) in (0..).zip([previous, frame, stack]) {
-            self.at.ins().stack_store(WORD, word, record, index * header::WORD);
+        if !std::mem::replace(&mut self.state.has_record, true) {
+            let current = self.runtime_variable(RuntimeSymbol::Handler);
+            let previous = self.at.ins().load(WORD, MEMORY, current, 0);
+            self.at.ins().stack_store(WORD, previous, record, 0);
+            let frame = self.at.ins().get_frame_pointer(WORD);
+            self.at.ins().stack_store(WORD, frame, record, header::WORD);
+            let stack = self.at.ins().get_stack_pointer(WORD);
+            self.at.ins().stack_store(WORD, stack, record, 2 * header::WORD);
         }
-        let address = self.at.ins().stack_addr(WORD, record, 0);
-        self.at.ins().store(MEMORY, address, current, 0);
         record
     }
 

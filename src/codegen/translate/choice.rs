@@ -40,7 +40,7 @@ impl Translator<'_> {
             return false;
         }
         // Any other test may be of a constructor, and what follows it is usually foreseen better by a branch.
-        let flag = on.var().and_then(|var| self.untagged.get(&var).copied());
+        let flag = self.narrow_form(on);
         let (flag, means_equal) = match flag.filter(|&flag| self.at.func.dfg.value_type(flag) == types::I8) {
             Some(flag) if matches!(key, 0 | 1) => (flag, *key == 1),
             _ if on.rep() == Rep::Value || flag.is_some() => return false,

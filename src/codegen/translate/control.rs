@@ -10,7 +10,7 @@ use super::liveness::Disturbance;
 use super::variables::Values;
 use super::{Role, Translator, WORD, type_of};
 use crate::codegen::treatment::Treatment;
-use crate::ir::{Atom, Block, End, Join, Label, Op, Rep, Stmt};
+use crate::ir::{Atom, Block, End, Holder, Join, Label, Op, Rep, Stmt};
 use crate::layout::header;
 
 /// With fewer keys than this, comparisons beat a jump table.
@@ -21,7 +21,7 @@ const TABLE_SPARSENESS: i128 = 6;
 impl Translator<'_> {
     pub(super) fn block(&mut self, block: &Block) {
         self.statements(&block.stmts);
-        self.end(&block.end);
+        self.end(block);
     }
 
     pub(super) fn statements(&mut self, stmts: &[Stmt]) {
@@ -38,7 +38,7 @@ impl Translator<'_> {
                         | Op::HasTag
                         | Op::IsInstance(_) => {
                             let flag = self.test(op, args);
-                            self.tag_for_branching(*var, flag)
+                            self.tag_for_branching(flag)
                         }
                         Op::IsSpread => self.is_spread(*var, args[0]),
                         Op::Cast => self.value(args[0]),
@@ -61,8 +61,8 @@ impl Translator<'_> {
         }
     }
 
-    fn end(&mut self, end: &End) {
-        match end {
+    fn end(&mut self, block: &Block) {
+        match &block.end {
             End::Return(values) => {
                 let values = self.values(values);
                 self.in_role(Role::Exit, |this| this.at.ins().return_(&values));
@@ -72,7 +72,7 @@ impl Translator<'_> {
                 let arguments = self.values(args);
                 self.jump(*label, arguments);
             }
-            End::Switch { on, arms, default } => self.switch(*on, arms, default),
+            End::Switch { on, arms, default } => self.switch(*on, arms, default, tag_count(block)),
             End::Join { join, body } => {
                 self.block(body);
                 self.join(join);
@@ -107,7 +107,10 @@ impl Translator<'_> {
             // What a trip may disturb stays in its slot, so that every trip starts from the same state.
             let around = self.liveness.around_loop(join.label);
             if around != Disturbance::None {
-                self.spill(live, around == Disturbance::Calls);
+                self.spill(live, around >= Disturbance::Calls);
+            }
+            if around == Disturbance::CallsWithHandler {
+                self.handler_record();
             }
             if self.treatment == Treatment::Direct {
                 self.pair_trips(join, &mut values);
@@ -128,20 +131,18 @@ impl Translator<'_> {
 
     /// A value that is not zero when the boolean `atom` is true.
     fn condition(&mut self, atom: Atom) -> Value {
-        if let Atom::Var(var) = atom
-            && let Some(&flag) = self.untagged.get(&var)
-        {
+        if let Some(flag) = self.narrow_form(atom) {
             return flag;
         }
         let value = self.value(atom);
         self.at.ins().icmp_imm_s(IntCC::NotEqual, value, header::tagged(0))
     }
 
-    fn switch(&mut self, on: Atom, arms: &[(i64, Block)], default: &Block) {
+    fn switch(&mut self, on: Atom, arms: &[(i64, Block)], default: &Block, tags: Option<i64>) {
         if matches!(arms, [arm] if self.choose(on, arm, default)) {
             return;
         }
-        let untagged = on.var().and_then(|var| self.untagged.get(&var).copied());
+        let untagged = self.narrow_form(on);
         let value = untagged.unwrap_or_else(|| self.value(on));
         let untagged = untagged.or(self.short_number(value, true).filter(|_| on.rep() != Rep::Bits));
         let value = untagged.unwrap_or(value);
@@ -167,6 +168,10 @@ impl Translator<'_> {
         } else if default_stays == Some(false) {
             let differs = self.at.ins().icmp_imm_s(IntCC::NotEqual, value, keys[0].0);
             self.at.ins().brif(differs, otherwise, &[], blocks[0], &[]);
+        } else if let Some(count) =
+            tags.filter(|&count| !is_tagged && i128::from(count) <= TABLE_SPARSENESS * keys.len() as i128)
+        {
+            self.table(value, count as usize, keys.into_iter(), otherwise);
         } else {
             self.search(value, is_tagged, &keys, otherwise);
         }
@@ -219,22 +224,36 @@ impl Translator<'_> {
             }
             return;
         }
-        let mut index = self.at.ins().iadd_imm_s(value, low.wrapping_neg());
-        if self.at.func.dfg.value_type(value) == WORD {
-            if is_tagged {
-                // Rotating puts a pointer, whose difference from a key is odd, far out of range.
-                index = self.at.ins().rotr_imm_u(index, 1);
-            }
-            let in_range = self.at.ins().icmp_imm_s(IntCC::UnsignedLessThan, index, entries as i64);
-            let next = self.new_block(self.is_cold());
-            self.at.ins().brif(in_range, next, &[], otherwise, &[]);
-            self.at.goto_bottom(next);
+        let mut index = if low == 0 { value } else { self.at.ins().iadd_imm_s(value, low.wrapping_neg()) };
+        if is_tagged {
+            // Rotating puts a pointer, whose difference from a key is odd, far out of range.
+            index = self.at.ins().rotr_imm_u(index, 1);
+        }
+        let in_range = self.at.ins().icmp_imm_s(IntCC::UnsignedLessThan, index, entries as i64);
+        let next = self.new_block(self.is_cold());
+        self.at.ins().brif(in_range, next, &[], otherwise, &[]);
+        self.at.goto_bottom(next);
+        self.table(
+            index,
+            entries as usize,
+            keys.iter().map(|&(key, block)| ((key - low) >> shift, block)),
+            otherwise,
+        );
+    }
+
+    /// The index must be below `entries`, since the patches take out the test that Cranelift adds.
+    fn table(
+        &mut self,
+        mut index: Value,
+        entries: usize,
+        keys: impl Iterator<Item = (i64, clif::Block)>,
+        otherwise: clif::Block,
+    ) {
+        if self.at.func.dfg.value_type(index) == WORD {
             index = self.at.ins().ireduce(types::I32, index);
         }
-        let mut targets = vec![otherwise; entries as usize];
-        for &(key, block) in keys {
-            targets[((key - low) >> shift) as usize] = block;
-        }
+        let mut targets = vec![otherwise; entries];
+        keys.for_each(|(key, block)| targets[key as usize] = block);
         let dfg = &mut self.at.func.dfg;
         let targets: Vec<_> = targets.into_iter().map(|block| dfg.block_call(block, &[])).collect();
         let table = JumpTableData::new(dfg.block_call(otherwise, &[]), &targets);
@@ -242,6 +261,24 @@ impl Translator<'_> {
         let role = Role::JumpTable { entries: targets.len() as u32 + 1 };
         self.in_role(role, |this| this.at.ins().br_table(index, table));
     }
+}
+
+/// If a block ends in a switch of many arms on a constructor's tag, how many tags the datatype has. A read in one of
+/// the arms says so.
+fn tag_count(block: &Block) -> Option<i64> {
+    let End::Switch { on, arms, .. } = &block.end else { return None };
+    let object =
+        block.stmts.iter().rev().filter(|_| arms.len() >= TABLE_KEYS).find_map(|stmt| match stmt {
+            Stmt::Let { var, op: Op::Tag, args, .. } if *on == (*var).into() => Some(args[0]),
+            _ => None,
+        })?;
+    let count = arms.iter().flat_map(|(_, arm)| &arm.stmts).find_map(|stmt| match stmt {
+        Stmt::Let { op: Op::Field(_, Holder::Constructor(it)), args, .. } if args[0] == object => {
+            Some(it.objects.into())
+        }
+        _ => None,
+    })?;
+    arms.iter().all(|(key, _)| (0..count).contains(key)).then_some(count)
 }
 
 fn is_unlikely(block: &Block) -> bool {

@@ -57,7 +57,7 @@ impl Translator<'_> {
         let bit = self.header_bits(sequence, ObjectHeader::FLAT);
         let flag = self.at.ins().icmp_imm_s(IntCC::NotEqual, bit, 0);
         self.likely.insert(var);
-        self.tag_for_branching(var, flag)
+        self.tag_for_branching(flag)
     }
 
     fn load_element(&mut self, stored: CType, sequence: Value, index: Value) -> Value {

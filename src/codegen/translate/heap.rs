@@ -59,7 +59,7 @@ impl Translator<'_> {
             }
             Op::Tag => {
                 let tag = self.at.ins().uload16(types::I32, UNALIGNED, values[0], ObjectHeader::TAG_OFFSET);
-                return self.tag_for_branching(var, tag);
+                return self.tag_for_branching(tag);
             }
             Op::GetGlobal(symbol) => {
                 let slot = self.address(Target::Slot(symbol));
@@ -224,13 +224,15 @@ impl Translator<'_> {
 
     /// The same as `assign`, for an object that is nearly always young.
     fn fill(&mut self, object: Value, offset: Value, value: Value, atom: Atom) {
-        let (slot, pointer) = (self.at.ins().iadd(object, offset), self.at.ins().get_pinned_reg(WORD));
+        let pointer = self.at.ins().get_pinned_reg(WORD);
         let (is_old, done) = (self.distance_from_nursery(object, pointer), self.new_block(self.is_cold()));
         let (old, young) = self.branch(is_old, true);
         self.at.goto_bottom(old);
+        let slot = self.at.ins().iadd(object, offset);
         self.assign(slot, 0, value, atom);
         self.jump_to(done, &[]);
         self.at.goto_bottom(young);
+        let slot = self.at.ins().iadd(object, offset);
         self.at.ins().store(MEMORY, value, slot, 0);
         self.jump_to(done, &[]);
         self.at.goto_bottom(done);

@@ -16,6 +16,7 @@ pub enum Disturbance {
     /// It may move what roots point to.
     Collects,
     Calls,
+    CallsWithHandler,
 }
 
 #[derive(Default)]
@@ -134,7 +135,11 @@ impl Liveness {
                 Stmt::Call { results, call } => {
                     results.iter().for_each(|&var| flow.bind(var));
                     self.may_raise(&mut flow, handler);
-                    flow.disturb(Disturbance::Calls);
+                    flow.disturb(if handler.is_some() {
+                        Disturbance::CallsWithHandler
+                    } else {
+                        Disturbance::Calls
+                    });
                     self.record(stmt, &flow.live);
                     flow.read_call(call);
                 }

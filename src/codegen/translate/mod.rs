@@ -1,8 +1,8 @@
 //! Builds Cranelift IR for one function.
 //!
 //! No variable stays in a register across an ML call: it is stored once in its slot, where the collector can
-//! update it, and loaded again when it is next used. That also leaves the callee-saved registers unused, so a
-//! function's cheap paths do not pay to save them.
+//! update it, and loaded again when it is next used. Nor does any other value, so an ML function need not keep
+//! the registers that Cranelift takes for callee-saved.
 
 mod arithmetic;
 mod calls;
@@ -215,7 +215,7 @@ struct Translator<'a> {
     loc: Loc,
     callees: FxHashMap<(Target, Signature), clif::FuncRef>,
     /// Booleans and tags as they were before tagging, which is how a branch wants them.
-    untagged: FxHashMap<Var, Value>,
+    untagged: FxHashMap<Value, Value>,
     /// What each value that was just tagged was before.
     tagged_from: FxHashMap<Value, Value>,
     /// Booleans that are nearly always true.

@@ -29,6 +29,8 @@ pub struct State {
     variables: FxHashMap<Var, Whereabouts>,
     /// The bytes allocated since the last poll, if no call has come between.
     pub since_poll: Option<i64>,
+    /// Whether the words of the handler's record that are the same for every call have been written.
+    pub has_record: bool,
 }
 
 /// A path that has reached a meeting point. Its block stays open until all the others are known.
@@ -107,6 +109,10 @@ impl Translator<'_> {
         }
     }
 
+    pub(super) fn register(&self, atom: Atom) -> Option<Value> {
+        self.state.variables[&atom.var()?].register
+    }
+
     pub(super) fn values(&mut self, atoms: &[Atom]) -> Values {
         atoms.iter().map(|&atom| self.value(atom)).collect()
     }
@@ -140,7 +146,7 @@ impl Translator<'_> {
             }
             variables.insert(var, whereabouts);
         }
-        self.state = State { variables, since_poll: None };
+        self.state = State { variables, since_poll: None, has_record: self.state.has_record };
         roots
     }
 
@@ -171,7 +177,8 @@ impl Translator<'_> {
             .map(|&value| dfg.append_block_param(block, dfg.value_type(value)))
             .collect();
         let since_poll = edges.iter().try_fold(0, |most, edge| Some(edge.state.since_poll?.max(most)));
-        let mut merged = State { variables: FxHashMap::default(), since_poll };
+        let has_record = edges.iter().all(|edge| edge.state.has_record);
+        let mut merged = State { variables: FxHashMap::default(), since_poll, has_record };
         let mut passed: Live = Live::new();
         for &var in live {
             let each = || edges.iter().map(|edge| edge.state.variables[&var]);

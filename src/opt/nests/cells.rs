@@ -5,7 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::is_number;
 use super::shape::{Nest, Trip};
-use crate::ir::{Atom, Atoms, Block, Element, End, Label, Loc, Op, Rep, Stmt, Var};
+use crate::ir::{Atom, Atoms, Block, Element, End, Label, Loc, Op, Stmt, Var};
+use crate::opt::forward::{can_replace, may_alias};
 use crate::opt::names::Supply;
 
 /// What a trip may change.
@@ -24,12 +25,6 @@ pub struct CarriedCell {
     element: Element,
     /// One of the variables that it is read into.
     contents: Var,
-}
-
-/// Whether two `ref`s that are not the same atom may be the same object.
-fn may_alias((a, in_a): (Atom, Element), (b, in_b): (Atom, Element)) -> bool {
-    let are_static = matches!((a, b), (Atom::Static(_), Atom::Static(_)));
-    !are_static && (in_a == in_b || in_a == Element::Unknown || in_b == Element::Unknown)
 }
 
 impl Accesses {
@@ -66,14 +61,9 @@ impl Accesses {
     /// The `ref` that `read` reads, if it holds a number and can be carried.
     pub fn to_carry(&self, read: &Stmt) -> Option<CarriedCell> {
         let Stmt::Let { var, op: Op::GetRef(element), args, .. } = read else { return None };
-        let fits =
-            |value: Atom| value.rep() == var.rep || (value.rep(), var.rep) == (Rep::Tagged, Rep::Value);
         let is_known = *element != Element::Unknown && is_number((*var).into());
-        (self.can_carry && is_known && self.written(args[0], *element)?.all(fits)).then_some(CarriedCell {
-            cell: args[0],
-            element: *element,
-            contents: *var,
-        })
+        (self.can_carry && is_known && self.written(args[0], *element)?.all(|value| can_replace(*var, value)))
+            .then_some(CarriedCell { cell: args[0], element: *element, contents: *var })
     }
 }
 

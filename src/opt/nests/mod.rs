@@ -13,13 +13,8 @@ use super::names::{Supply, atoms, resolve};
 use crate::ir::{Atom, Block, End, Function, Join, Label, Rep};
 use shape::Nest;
 
-type NestPass = fn(&mut Function);
-
-/// The second relies on the form that the first gives to loops.
-pub const PASSES: [(&str, NestPass); 2] = [("hoist", hoist), ("twin", twin)];
-
 /// Moves what every trip of a loop would compute alike to before the loop, and keeps what a `ref` holds at hand.
-fn hoist(function: &mut Function) {
+pub fn hoist(function: &mut Function) {
     if !function.body.has_loop() {
         return;
     }
@@ -44,7 +39,7 @@ fn hoist(function: &mut Function) {
 }
 
 /// Puts before a counted loop a twin of it that has no checks on its counters, for when none of them can fail.
-fn twin(function: &mut Function) {
+pub fn twin(function: &mut Function) {
     if !function.body.has_loop() {
         return;
     }

@@ -38,3 +38,18 @@ val () = show (map (fn n => !guards (n, fn n => 10 div (n - 2))) [~1, 0, 1, 2, 3
 fun step (n, by) = case by of 0 => n + 1 | 1 => n - 1 | 2 => n + ~1 | 3 => n - ~1 | 4 => n * 2 | 5 => n * ~1 | _ => n
 val steps = ref step
 val () = app (fn n => show (List.tabulate (7, fn by => !steps (n, by) mod 10 handle Overflow => ~1))) [least, greatest]
+
+(* Tables that cover every constructor, some of them, and a stretch of integers. *)
+datatype shape = A of int | B of int | C of int | D of int | E of int | F of int | G of int | H of int | I of int | J
+fun every shape =
+  case shape of A n => n | B n => n + 1 | C n => n + 2 | D n => n + 3 | E n => n + 4 | F n => n + 5 | G n => n + 6 | H n => n + 7 | I n => n + 8 | J => 0
+fun middle shape = case shape of B n => n | C n => n + 2 | D n => n + 3 | E n => n + 4 | F n => n + 5 | G n => n + 6 | _ => 0
+fun blind shape = case shape of B _ => 1 | C _ => 2 | D _ => 3 | E _ => 4 | F _ => 5 | G _ => 6 | _ => 0
+val () = app (fn f => show (map f [A 1, B 1, C 1, D 1, E 1, F 1, G 1, H 1, I 1, J])) (!(ref [every, middle, blind]))
+val () = show (map (fn by => !steps (5, by)) [least, ~1, 0, 5, 6, 7, 4294967296, greatest])
+
+(* One handler's record serves every call of a function. *)
+fun attempts ([], results) = results
+  | attempts (f :: rest, results) = attempts (rest, ((f 1 handle Div => f 2) handle Div => ~1) :: results)
+val () = show (attempts ([fn n => n, fn n => 8 div (n - 1), fn n => n div 0, fn n => hd (attempts ([fn m => n div (m - 1)], []))], []))
+val () = show (attempts ([fn _ => raise Domain], []) handle Domain => [0])

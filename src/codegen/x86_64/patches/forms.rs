@@ -84,10 +84,11 @@ fn as_sum(instruction: &Instruction) -> Option<RegisterSum> {
     Some(RegisterSum { first, second, constant })
 }
 
-/// One `lea` that does the work of two steps in a row that compute the same register.
+/// One `lea` that does the work of two steps in a row, if only the later needs the earlier's result.
 pub fn combine(earlier: &MachineStep, later: &MachineStep, live: Registers) -> Option<MachineStep> {
     let own = later.instruction.op0_register();
-    if earlier.instruction.op0_register() != own
+    let made = earlier.instruction.op0_register();
+    if made != own && live & registers::bit(made) != 0
         || live & FLAGS != 0
         || earlier.mentions(STACK)
         || later.mentions(STACK)
@@ -95,8 +96,8 @@ pub fn combine(earlier: &MachineStep, later: &MachineStep, live: Registers) -> O
         return None;
     }
     let (inner, outer) = (as_sum(&earlier.instruction)?, as_sum(&later.instruction)?);
-    let uses = [outer.first, outer.second].iter().filter(|&&term| term == own).count() as i64;
-    let expand = |term| if term == own { [inner.first, inner.second] } else { [term, Register::None] };
+    let uses = [outer.first, outer.second].iter().filter(|&&term| term == made).count() as i64;
+    let expand = |term| if term == made { [inner.first, inner.second] } else { [term, Register::None] };
     let mut terms =
         [outer.first, outer.second].into_iter().flat_map(expand).filter(|&it| it != Register::None);
     let (base, index, None) = (terms.next()?, terms.next().unwrap_or_default(), terms.next()) else {
@@ -105,5 +106,9 @@ pub fn combine(earlier: &MachineStep, later: &MachineStep, live: Registers) -> O
     let constant = i32::try_from(outer.constant + uses * inner.constant).ok()?;
     let size = displacement_size(base, constant.into());
     let address = MemoryOperand::with_base_index_scale_displ_size(base, index, 1, constant.into(), size);
-    Some(MachineStep::new(Instruction::with2(Code::Lea_r64_m, own, address).ok()?, later.loc))
+    let instruction = match (index, constant) {
+        (Register::None, 0) => Instruction::with2(Code::Mov_r64_rm64, own, base),
+        _ => Instruction::with2(Code::Lea_r64_m, own, address),
+    };
+    Some(MachineStep::new(instruction.ok()?, later.loc))
 }

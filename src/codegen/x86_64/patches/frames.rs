@@ -1,17 +1,18 @@
-//! Sets up a function's frame only on the paths that need it. Cranelift does so on entry, always.
+//! Sets up a function's frame only on the paths that need it, and saves no register in it. Cranelift sets it up on
+//! entry, always, and keeps four registers for a caller that in ML code has nothing in them.
 //!
-//! If some path reaches a stretch without touching the frame or a callee-saved register, then nothing in either is live
-//! there. So any other path may take its frame down on the way to that stretch.
+//! If some path reaches a stretch without touching the frame, then nothing in the frame is live there. So any other
+//! path may take its frame down on the way to that stretch.
 
-use iced_x86::{Code, Instruction, MemoryOperand, Register};
+use iced_x86::{Code, Instruction, Register};
 
 use super::copies::as_copy;
-use super::forms;
 use super::graph::{Anchor, MachineStep, Outlet, Routine, Stretch, StretchIndex};
-use super::registers::{self, CALLEE_SAVED, FLAGS, Registers, STACK};
+use super::registers::{self, CALLEE_SAVED, FLAGS, STACK};
 use crate::codegen::machine::FrameState;
 use crate::codegen::translate::Target;
 use crate::ir::Loc;
+use crate::layout::header;
 use crate::symbol::RuntimeSymbol;
 
 /// The routines that may be called without a frame, and the entry of each that makes up for its absence.
@@ -21,14 +22,13 @@ const FRAMELESS_ENTRIES: [(RuntimeSymbol, RuntimeSymbol); 3] = [
     (RuntimeSymbol::Remember, RuntimeSymbol::Remember),
 ];
 
-/// The most instructions to spend on copies of the prologue.
-const MAX_COPIED: usize = 96;
+/// The most edges on which to set up or take down the frame.
+const MAX_CHANGES: usize = 32;
+const STACK_ALIGNMENT: usize = 16;
 
 pub struct Prologue {
     /// The bytes below the frame pointer.
     size: i32,
-    /// Each callee-saved register that the function uses, with its offset from the stack pointer.
-    saves: Vec<(Register, i64)>,
 }
 
 /// The state of the frame after an instruction, if that changes it.
@@ -51,13 +51,12 @@ fn stack_adjustment(instruction: &Instruction) -> Option<i32> {
     (instruction.op0_register() == Register::RSP).then(|| sign * instruction.immediate(1) as i32)
 }
 
-/// The callee-saved register that an instruction of this code moves to or from the stack, and its offset.
-fn stack_move(instruction: &Instruction, code: Code) -> Option<(Register, i64)> {
+/// Whether it is an instruction of this code that moves a callee-saved register to or from the stack.
+fn is_stack_move(instruction: &Instruction, code: Code) -> bool {
     let register = instruction.op_register(u32::from(code == Code::Mov_rm64_r64));
-    let is_move = instruction.code() == code
+    instruction.code() == code
         && instruction.memory_base() == Register::RSP
-        && registers::bit(register) & CALLEE_SAVED != 0;
-    is_move.then_some((register, instruction.memory_displacement64() as i64))
+        && registers::bit(register) & CALLEE_SAVED != 0
 }
 
 /// Takes out the prologue and every epilogue.
@@ -68,38 +67,29 @@ pub fn remove(routine: &mut Routine) -> Option<Prologue> {
         return None;
     }
     let size = -start.next_if(|it| stack_adjustment(it).is_some()).and_then(stack_adjustment).unwrap_or(0);
-    let prologue =
-        Prologue { size, saves: start.map_while(|it| stack_move(it, Code::Mov_rm64_r64)).collect() };
-    steps.drain(..prologue.length());
+    let saves = start.take_while(|it| is_stack_move(it, Code::Mov_rm64_r64)).count();
+    // Cranelift's epilogue has as many instructions.
+    let length = 2 + usize::from(size != 0) + saves;
+    steps.drain(..length);
     for stretch in routine.stretches.iter_mut().filter(|stretch| matches!(stretch.outlet, Outlet::Leave)) {
-        let mut last = stretch.steps.pop()?;
-        let first = stretch.steps.len().checked_sub(prologue.length())?;
-        if !prologue.is_undone_by(&stretch.steps[first..]) {
+        let last = stretch.steps.len() - 1;
+        if !is_epilogue(stretch.steps.drain(last.checked_sub(length)?..last).as_slice(), saves, size) {
             return None;
         }
-        stretch.steps.truncate(first);
-        last.reads &= !CALLEE_SAVED;
-        stretch.steps.push(last);
     }
-    Some(prologue)
+    routine.shrinkage = (saves * header::WORD as usize).next_multiple_of(STACK_ALIGNMENT) as u32;
+    Some(Prologue { size: size - routine.shrinkage as i32 })
+}
+
+fn is_epilogue(steps: &[MachineStep], saves: usize, size: i32) -> bool {
+    let (restores, [adjustment @ .., reset, pop]) = steps.split_at(saves) else { return false };
+    restores.iter().all(|it| is_stack_move(&it.instruction, Code::Mov_r64_rm64))
+        && adjustment.iter().all(|it| stack_adjustment(&it.instruction) == Some(size))
+        && as_copy(&reset.instruction) == Some((Register::RSP.number(), Register::RBP.number()))
+        && state_after(&pop.instruction) == Some(FrameState::Absent)
 }
 
 impl Prologue {
-    /// In instructions. Cranelift's epilogue has as many.
-    fn length(&self) -> usize {
-        2 + usize::from(self.size != 0) + self.saves.len()
-    }
-
-    fn is_undone_by(&self, steps: &[MachineStep]) -> bool {
-        let (restores, rest) = steps.split_at(self.saves.len());
-        let [adjustment @ .., reset, pop] = rest else { return false };
-        (restores.iter().zip(&self.saves))
-            .all(|(it, &save)| stack_move(&it.instruction, Code::Mov_r64_rm64) == Some(save))
-            && adjustment.iter().all(|it| stack_adjustment(&it.instruction) == Some(self.size))
-            && as_copy(&reset.instruction) == Some((Register::RSP.number(), Register::RBP.number()))
-            && state_after(&pop.instruction) == Some(FrameState::Absent)
-    }
-
     fn adjustment(&self, short: Code, long: Code) -> Option<Result<Instruction, iced_x86::IcedError>> {
         let code = if i8::try_from(self.size).is_ok() { short } else { long };
         (self.size != 0).then(|| Instruction::with2(code, Register::RSP, self.size))
@@ -110,27 +100,13 @@ impl Prologue {
             Instruction::with1(Code::Push_r64, Register::RBP),
             Instruction::with2(Code::Mov_rm64_r64, Register::RBP, Register::RSP),
         ];
-        let saves =
-            self.saves.iter().map(|&(it, offset)| Instruction::with2(Code::Mov_rm64_r64, slot(offset), it));
-        steps(
-            start.into_iter().chain(self.adjustment(Code::Sub_rm64_imm8, Code::Sub_rm64_imm32)).chain(saves),
-        )
+        steps(start.into_iter().chain(self.adjustment(Code::Sub_rm64_imm8, Code::Sub_rm64_imm32)))
     }
 
     fn taking_down(&self) -> Vec<MachineStep> {
-        let restores =
-            self.saves.iter().map(|&(it, offset)| Instruction::with2(Code::Mov_r64_rm64, it, slot(offset)));
         let pop = Instruction::with1(Code::Pop_r64, Register::RBP);
-        steps(restores.chain(self.adjustment(Code::Add_rm64_imm8, Code::Add_rm64_imm32)).chain([pop]))
+        steps(self.adjustment(Code::Add_rm64_imm8, Code::Add_rm64_imm32).into_iter().chain([pop]))
     }
-}
-
-fn slot(offset: i64) -> MemoryOperand {
-    MemoryOperand::with_base_displ_size(
-        Register::RSP,
-        offset,
-        forms::displacement_size(Register::RSP, offset),
-    )
 }
 
 fn steps(instructions: impl Iterator<Item = Result<Instruction, iced_x86::IcedError>>) -> Vec<MachineStep> {
@@ -147,13 +123,13 @@ fn uses_frame(stretch: &Stretch) -> bool {
     let leaves = matches!(stretch.outlet, Outlet::Leave);
     let uses = |step: &MachineStep| match step.is_call() {
         true => frameless_entry(step).is_none(),
-        false => step.mentions(STACK | CALLEE_SAVED),
+        false => step.mentions(STACK),
     };
     stretch.is_landing || stretch.steps[..stretch.steps.len() - usize::from(leaves)].iter().any(uses)
 }
 
 /// Which stretches are to run without a frame. Only a cold one takes its frame down before the function ends.
-fn choose_frameless(routine: &Routine, prologue: &Prologue) -> Vec<bool> {
+fn choose_frameless(routine: &Routine) -> Vec<bool> {
     let stretches = &routine.stretches;
     let mut is_frameless = routine.reachable(|stretch| !uses_frame(stretch));
     let order = routine.layout();
@@ -173,21 +149,15 @@ fn choose_frameless(routine: &Routine, prologue: &Prologue) -> Vec<bool> {
             spoils_flags |= stretches[target].live_in & FLAGS != 0;
         }
     }
-    if (changes > 0 && !gains) || spoils_flags || changes * prologue.length() > MAX_COPIED {
+    if (changes > 0 && !gains) || spoils_flags || changes > MAX_CHANGES {
         is_frameless.fill(false);
     }
     is_frameless
 }
 
-pub fn insert(routine: &mut Routine, mut prologue: Prologue) {
-    let steps = routine.stretches.iter().flat_map(|stretch| &stretch.steps);
-    let written: Registers = steps.fold(0, |all, step| all | step.writes);
-    // A landing finds nothing that it can trust in any register, so a function that has one restores them all.
-    if routine.stretches.iter().all(|stretch| !stretch.is_landing) {
-        prologue.saves.retain(|&(register, _)| written & registers::bit(register) != 0);
-    }
+pub fn insert(routine: &mut Routine, prologue: Prologue) {
     let (setting_up, taking_down) = (prologue.setting_up(), prologue.taking_down());
-    let (is_frameless, order) = (choose_frameless(routine, &prologue), routine.layout());
+    let (is_frameless, order) = (choose_frameless(routine), routine.layout());
     let mut is_fallen_into = vec![false; is_frameless.len()];
     for pair in order.windows(2).filter(|pair| !is_frameless[pair[0]]) {
         is_fallen_into[pair[1]] = routine.stretches[pair[0]].outlet.targets().contains(&pair[1]);

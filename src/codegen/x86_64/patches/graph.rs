@@ -121,6 +121,8 @@ pub struct Routine {
     pub entry: StretchIndex,
     /// Where the constants start in Cranelift's code, if any is used.
     pub constants: Option<u32>,
+    /// The bytes that the frame has lost at its top, where Cranelift saves registers.
+    pub shrinkage: u32,
 }
 
 impl Routine {

@@ -7,7 +7,7 @@ use cranelift_codegen::isa::CallConv;
 use iced_x86::{Code, Decoder, DecoderOptions, FlowControl, Instruction, Register};
 
 use super::graph::{Anchor, MachineStep, Outlet, Routine, Stretch, StretchIndex};
-use super::registers::{self, ARGUMENTS, CALLEE_SAVED, CALLER_SAVED, FLAGS, Registers};
+use super::registers::{self, ARGUMENTS, CALLER_SAVED, FLAGS, Registers};
 use crate::codegen::machine::{Landmarks, MachineCode};
 use crate::ir::Loc;
 
@@ -53,7 +53,12 @@ pub fn routine(code: &MachineCode, landmarks: &Landmarks) -> Option<Routine> {
     let landings: Vec<StretchIndex> = stretches.iter().flat_map(Stretch::landings).collect();
     landings.into_iter().for_each(|landing| stretches[landing].is_landing = true);
     stretches[0].is_framed = false;
-    Some(Routine { stretches, entry: 0, constants: reader.uses_constants.then_some(landmarks.code_end) })
+    Some(Routine {
+        stretches,
+        entry: 0,
+        constants: reader.uses_constants.then_some(landmarks.code_end),
+        shrinkage: 0,
+    })
 }
 
 impl CodeReader<'_> {
@@ -137,7 +142,6 @@ impl CodeReader<'_> {
         }
         if let (Outlet::Leave, Some(last)) = (&outlet, steps.last_mut()) {
             let is_return = last.instruction.flow_control() == FlowControl::Return;
-            last.reads |= CALLEE_SAVED;
             last.reads |= if is_return {
                 results(self.landmarks.signature)
             } else {

@@ -7,7 +7,9 @@ use iced_x86::{
     Register,
 };
 
-use super::graph::{Outlet, Routine};
+use super::graph::{Anchor, MachineStep, Outlet, Routine};
+use crate::codegen::translate::Target;
+use crate::ir::ModuleName;
 
 /// A bit for each general register, by its number, and one for the flags.
 pub type Registers = u32;
@@ -107,4 +109,19 @@ pub fn find_live(routine: &mut Routine) {
             }
         }
     }
+}
+
+/// Whether the code trusts no ML function that it calls to keep a register.
+pub fn keeps_none_across_calls(routine: &Routine) -> bool {
+    let is_stub = |step: &MachineStep| {
+        matches!(step.anchor, Some(Anchor::Outside(Target::CStub(..), _)))
+            || matches!(step.anchor, Some(Anchor::Outside(Target::Code(it), _)) if it.module == ModuleName::builtin())
+    };
+    routine.stretches.iter().all(|stretch| {
+        let before = |live: Registers, step: &MachineStep| {
+            (!step.is_call() || is_stub(step) || live & CALLEE_SAVED == 0)
+                .then_some(live & !step.writes | step.reads)
+        };
+        stretch.steps.iter().rev().try_fold(stretch.live_out, before).is_some()
+    })
 }

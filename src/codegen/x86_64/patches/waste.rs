@@ -1,6 +1,6 @@
 //! Removes the instructions of a stretch that do nothing that is needed.
 
-use iced_x86::{ConditionCode, Instruction, Mnemonic, OpKind};
+use iced_x86::{Code, ConditionCode, Instruction, Mnemonic, OpKind};
 
 use super::copies::as_copy;
 use super::forms;
@@ -12,6 +12,14 @@ const REACH: usize = 8;
 
 pub fn remove(stretch: &mut Stretch) {
     let mut live = stretch.live_out;
+    // Cranelift holds a table's index to its bounds with a conditional move, but the translator has seen to that.
+    if matches!(stretch.outlet, Outlet::Table(_))
+        && let Some(clamp) = stretch.steps.iter_mut().rfind(|step| step.reads & FLAGS != 0)
+        && clamp.instruction.code() == Code::Cmovb_r32_rm32
+    {
+        clamp.instruction.set_code(Code::Mov_r32_rm32);
+        clamp.refresh();
+    }
     if let Outlet::Branch(condition, targets) = &mut stretch.outlet {
         if live & FLAGS == 0 && matches!(condition, ConditionCode::e | ConditionCode::ne) {
             drop_test(&mut stretch.steps, condition, targets, live);
@@ -23,7 +31,8 @@ pub fn remove(stretch: &mut Stretch) {
     let mut first = steps.len();
     for position in (0..steps.len()).rev() {
         let mut step = steps[position];
-        let is_dead = only_sets_register(&step.instruction) && step.writes & live == 0;
+        let is_plain = only_sets_register(&step.instruction) || step.instruction.mnemonic() == Mnemonic::Cmp;
+        let is_dead = is_plain && step.writes & live == 0;
         if is_dead || forms::is_idle(&step.instruction) && live & FLAGS == 0 {
             continue;
         }

@@ -1,4 +1,4 @@
-//! Encodes a graph, with each jump as short as it can be and small loops in as few cache lines as they can be.
+//! Encodes a graph, with each jump as short as it can be and small loops in few cache lines.
 
 use std::ops::Range;
 
@@ -14,6 +14,8 @@ const DISPLACEMENT: usize = 4;
 const MAX_ROUNDS: usize = 12;
 /// A larger loop gains too little from being aligned.
 const MAX_ALIGNED: usize = 2 * CACHE_LINE;
+/// The padding is run on each entry, and many loops make few trips.
+const MAX_PADDING: usize = 2 * NOPS.len();
 /// The recommended `nop` of each length.
 const NOPS: [&[u8]; 11] = [
     &[0x90],
@@ -135,9 +137,8 @@ fn place(parts: &mut [EncodedStretch], offsets: &mut [usize]) {
         for position in 0..parts.len() {
             if let Some(end) = parts[position].loop_end {
                 let size: usize = parts[position..=end].iter().map(EncodedStretch::size).sum();
-                if size <= MAX_ALIGNED
-                    && (offset % CACHE_LINE + size).div_ceil(CACHE_LINE) > size.div_ceil(CACHE_LINE)
-                {
+                let is_split = (offset % CACHE_LINE + size).div_ceil(CACHE_LINE) > size.div_ceil(CACHE_LINE);
+                if is_split && size <= MAX_ALIGNED && CACHE_LINE - offset % CACHE_LINE <= MAX_PADDING {
                     offset = offset.next_multiple_of(CACHE_LINE);
                 }
             }
@@ -200,7 +201,9 @@ pub fn code(routine: &Routine, old: &MachineCode) -> Option<MachineCode> {
                 code.lines.push((offset as u32, step.loc));
             }
             if let Some(call) = step.call {
-                code.calls.push(CallSite { return_offset: end as u32, ..old.calls[call as usize].clone() });
+                let mut site = CallSite { return_offset: end as u32, ..old.calls[call as usize].clone() };
+                site.roots.iter_mut().flatten().for_each(|distance| *distance -= routine.shrinkage);
+                code.calls.push(site);
             }
             if let Some(state) = frames::state_after(&step.instruction) {
                 code.note_frame(end, state);
