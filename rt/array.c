@@ -11,11 +11,14 @@ static size_t element_size(eml_value sequence) {
   return eml_is_spread(header) ? WORD * eml_stride(header) : WORD >> eml_narrowing(header);
 }
 
-static char *element(eml_value sequence, size_t i) { return eml_chars(sequence) + i * element_size(sequence); }
+static char *element(eml_value sequence, size_t i) {
+  return eml_chars(sequence) + i * element_size(sequence);
+}
 
 /* The bits that a value gives to the kind of a sequence that holds it: none, unless it is a boxed number. */
 static unsigned number_kind(eml_value value) {
-  bool is_box = !eml_is_int(value) && (eml_header(value) & (EML_HEADER_SEQUENCE | EML_HEADER_FLAT)) == EML_HEADER_FLAT;
+  bool is_box =
+      !eml_is_int(value) && (eml_header(value) & (EML_HEADER_SEQUENCE | EML_HEADER_FLAT)) == EML_HEADER_FLAT;
   return is_box ? eml_header(value) & EML_HEADER_NUMBER : 0;
 }
 
@@ -119,7 +122,8 @@ bool eml_same_numbers(eml_value a, eml_value b) {
   if (length != eml_length(b)) return false;
   if (eml_is_spread(eml_header(a))) return eml_same_records(a, b);
   if (eml_is_spread(eml_header(b))) return eml_same_records(b, a);
-  if (element_size(a) == element_size(b)) return memcmp(eml_chars(a), eml_chars(b), length * element_size(a)) == 0;
+  if (element_size(a) == element_size(b))
+    return memcmp(eml_chars(a), eml_chars(b), length * element_size(a)) == 0;
   for (size_t i = 0; i < length; i++)
     if (eml_element_word(a, i) != eml_element_word(b, i)) return false;
   return true;

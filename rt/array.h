@@ -14,11 +14,11 @@ static inline eml_value *eml_shape(eml_value sequence) {
   return eml_fields(sequence) + eml_length(sequence) * eml_stride(eml_header(sequence));
 }
 
-/* Gives an object with this header and these fields. */
-typedef eml_value eml_maker(uint64_t header, const eml_value *fields);
+/* The most words that an element of a spread sequence takes once it is built, with all that it leads to. */
+#define EML_GATHERED_WORDS 64
 
-/* Builds an element of a spread sequence. */
-eml_value eml_gather(eml_value sequence, size_t i, eml_maker *make);
+/* Builds such an element in the space that is given. */
+eml_value eml_gather(eml_value sequence, size_t i, eml_value *space);
 
 /* Compares a spread vector with another of its type and length. */
 bool eml_same_records(eml_value spread, eml_value other);

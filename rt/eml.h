@@ -70,8 +70,8 @@ enum eml_kind {
   EML_BYTES = EML_ARRAY | EML_HEADER_BYTES
 };
 
-/* A sequence or a ref may hold its numbers packed. The functions here hide that from all but the runtime: such
- * an object reads as one whose fields are values. These two serve them. */
+/* A sequence or a ref may hold its numbers packed. The functions here hide that from all but the runtime:
+ * such an object reads as one whose fields are values. These two serve them. */
 #ifdef EML_RUNTIME_H
 static inline bool eml_is_packed(eml_value object) { return (void)object, false; }
 #else

@@ -26,9 +26,12 @@ static inline unsigned eml_narrowing(uint64_t header) {
   return (header & EML_HEADER_NARROW) >> EML_HEADER_NARROW_SHIFT;
 }
 
-static inline bool eml_is_spread(uint64_t header) { return (header & EML_HEADER_SPREAD) == EML_HEADER_SPREAD; }
+static inline bool eml_is_spread(uint64_t header) {
+  return (header & EML_HEADER_SPREAD) == EML_HEADER_SPREAD;
+}
 
-/* The words that an element of a spread sequence takes. One more word, its shape, follows the last element. */
+/* The words that an element of a spread sequence takes. One more word, its shape, follows the last element.
+ */
 static inline size_t eml_stride(uint64_t header) {
   static const unsigned char strides[] = {2, 3, 4, 5, 6, 8, 12, 16};
   return strides[(header & EML_HEADER_PACKING) >> EML_HEADER_NARROW_SHIFT];

@@ -1,6 +1,7 @@
 /* Sequences that hold the numbers of their records in line, for code that does not know their type.
  *
- * The shape has three bits for each step of a walk through an element, as src/layout/spread.rs writes them. */
+ * The shape has three bits for each step of a walk through an element, as src/layout/spread.rs writes them.
+ */
 #include <string.h>
 
 #include "array.h"
@@ -8,6 +9,8 @@
 enum mark { LEAVE, ENTER, TAGGED, RAW_REAL, BOXED_REAL };
 
 #define MARK_BITS 3
+/* The lowest bit of each mark. */
+#define EACH_MARK 0111111111111111111111u
 #define MAX_FIELDS 16
 
 struct walk {
@@ -25,16 +28,21 @@ static inline enum mark step(struct walk *walk) {
   return mark;
 }
 
-static eml_value gather(struct walk *walk, eml_maker *make) {
+/* Builds a record, after what it leads to, at `*space`. */
+static eml_value gather(struct walk *walk, eml_value **space) {
   eml_value fields[MAX_FIELDS];
   uint32_t count = 0, raw = 0;
   for (enum mark mark; (mark = step(walk)) != LEAVE; count++) {
     raw |= (uint32_t)(mark == RAW_REAL) << count;
-    if (mark == ENTER) fields[count] = gather(walk, make);
-    else if (mark == BOXED_REAL) fields[count] = make(eml_record_header(0, 1, 1) | EML_REAL, walk->number++);
-    else fields[count] = *walk->number++;
+    fields[count] = mark == ENTER ? gather(walk, space) : *walk->number++;
+    if (mark != BOXED_REAL) continue;
+    *(*space)++ = eml_record_header(0, 1, 1) | EML_REAL;
+    **space = fields[count];
+    fields[count] = (eml_value)(*space)++;
   }
-  return make(eml_record_header(0, count, raw), fields);
+  *(*space)++ = eml_record_header(0, count, raw);
+  for (size_t i = 0; i < count; i++) *(*space)++ = fields[i];
+  return (eml_value)(*space - count);
 }
 
 static void scatter(struct walk *walk, const eml_value *field) {
@@ -44,9 +52,9 @@ static void scatter(struct walk *walk, const eml_value *field) {
   }
 }
 
-eml_value eml_gather(eml_value sequence, size_t i, eml_maker *make) {
+eml_value eml_gather(eml_value sequence, size_t i, eml_value *space) {
   struct walk walk = start(sequence, i);
-  return gather(&walk, make);
+  return gather(&walk, &space);
 }
 
 bool eml_same_records(eml_value spread, eml_value other) {
@@ -61,14 +69,14 @@ bool eml_same_records(eml_value spread, eml_value other) {
   return true;
 }
 
-static eml_value allocate(uint64_t header, const eml_value *fields) {
-  eml_value object = eml_alloc(header);
-  for (size_t i = 0; i < eml_field_count(object); i++) eml_fields(object)[i] = fields[i];
-  return object;
-}
-
 eml_value eml_spread_get(eml_value sequence, eml_value index) {
-  return eml_gather(sequence, (size_t)eml_to_int(index), allocate);
+  /* Each mark stands for a field. A record has a header too, and a box a header and a word. */
+  uint64_t shape = *eml_shape(sequence), low = shape & EACH_MARK, middle = shape >> 1 & EACH_MARK;
+  int words = __builtin_popcountll(middle) + 2 * __builtin_popcountll(low & ~middle) +
+              3 * __builtin_popcountll(shape >> 2 & EACH_MARK);
+  /* One allocation is cut into all the objects. */
+  eml_value *space = eml_object(eml_alloc(eml_record_header(0, (size_t)words, 0)));
+  return eml_gather(sequence, (size_t)eml_to_int(index), space);
 }
 
 void eml_spread_set(eml_value array, eml_value index, eml_value record) {
@@ -83,6 +91,7 @@ eml_value eml_spread_new(unsigned kind, size_t count, uint64_t shape, eml_value 
   if (eml_is_int(record) || count == 0) return array;
   eml_spread_set(array, eml_from_int(0), record);
   size_t size = eml_stride(kind) * WORD, total = count * size;
-  for (; size < total; size *= 2) memcpy(eml_chars(array) + size, eml_chars(array), eml_min(size, total - size));
+  for (; size < total; size *= 2)
+    memcpy(eml_chars(array) + size, eml_chars(array), eml_min(size, total - size));
   return array;
 }

@@ -6,8 +6,8 @@
 
 #define FIRST_CAPACITY 64
 
-/* The objects made since the last collection, hashed by their contents, so that reading an element again takes
- * no more memory. It is at most half full. */
+/* The objects made since the last collection, hashed by their contents, so that reading an element again
+ * takes no more memory. It is at most half full. */
 static struct {
   eml_value *objects;
   size_t capacity, count, collections;
@@ -53,9 +53,19 @@ static eml_value find_or_make(uint64_t header, const eml_value *fields) {
   return *place;
 }
 
+/* The same for an object on the stack, and all that it leads to. */
+static eml_value settle(eml_value object) {
+  uint64_t header = eml_header(object);
+  for (size_t i = 0; i < eml_field_count(object); i++)
+    if (!eml_field_is_raw(object, i) && !eml_is_int(eml_field(object, i)))
+      eml_fields(object)[i] = settle(eml_field(object, i));
+  return find_or_make(header, eml_fields(object));
+}
+
 eml_value eml_packed_field(eml_value object, size_t i) {
   uint64_t header = eml_header(object);
-  if (eml_is_spread(header)) return eml_gather(object, i, find_or_make);
+  eml_value space[EML_GATHERED_WORDS];
+  if (eml_is_spread(header)) return settle(eml_gather(object, i, space));
   bool is_sequence = header & EML_HEADER_SEQUENCE;
   eml_value word = is_sequence ? eml_element_word(object, i) : eml_field(object, i);
   if (!(header & (is_sequence ? EML_HEADER_FLAT : EML_HEADER_MUTABLE))) return word;

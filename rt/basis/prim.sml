@@ -112,8 +112,9 @@ struct
   (* The ranges may overlap. *)
   fun arrayCopy (src : 'a array, from : int, dst : 'a array, to : int, n : int) : unit =
     (_import "eml_array_copy" runtime : 'a array * int * 'a array * int * int -> unit;) (src, from, dst, to, n)
-  (* The contents are unspecified. *)
-  val bytesNew = _import "eml_bytes_new" runtime : int -> bytes;
+  (* The contents of the first are unspecified. *)
+  val bytesNew = _prim "new_bytes" : int -> bytes;
+  val bytesFilled = _prim "new_bytes" : int * char -> bytes;
   val bytesCopy = _import "eml_bytes_copy" : bytes * int * bytes * int * int -> unit;
   (* Negative, zero or positive. *)
 end

@@ -97,6 +97,10 @@ impl ObjectHeader {
         Self::array(Rep::F64).with(Self::BYTES | (stride as i64) << Self::NARROW_SHIFT)
     }
 
+    pub fn byte_array() -> Self {
+        Self::string(0).with(Self::MUTABLE)
+    }
+
     pub fn string(length: usize) -> Self {
         Self((length as u64) << Self::LENGTH_SHIFT).with(Self::ALWAYS | Self::SEQUENCE | Self::BYTES)
     }

@@ -134,6 +134,7 @@ impl Lowerer<'_> {
                 self.set_element(args[0], args[1], args[2], shapes[2]);
                 Atom::UNIT
             }
+            NewBytes => self.b.op(Op::NewArray(Element::Byte), &args, Rep::Value),
             ByteSub | ByteSubUnchecked => self.b.op(Op::Get(Element::Byte), &args, Rep::Tagged),
             ByteUpdate | ByteUpdateUnchecked => {
                 self.b.effect(Op::Set(Element::Byte), &args);

@@ -14,7 +14,7 @@ use crate::ir::{
 };
 
 /// The most parts to pass in place of one value.
-const MAX_PARTS: usize = 8;
+const MAX_PARTS: usize = 24;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Packing {

@@ -83,6 +83,7 @@ named! {
         SubUnchecked "sub_unchecked"
         Update "update"
         UpdateUnchecked "update_unchecked"
+        NewBytes "new_bytes"
         ByteSub "byte_sub"
         ByteSubUnchecked "byte_sub_unchecked"
         ByteUpdate "byte_update"

@@ -11,7 +11,7 @@ struct
   fun extract (src, start, n) = let val array = fresh n in copy (src, start, array, 0, n); array end
   fun vectorLength (vector : vector) = size (Prim.cast vector)
   fun arrayLength array = Prim.bytesLength (bytes array)
-  fun filled (n, x : elem) : array = (Range.checkLength n; Prim.cast (RawString.filled (n, Prim.cast x)))
+  fun filled (n, x : elem) : array = (Range.checkLength n; Prim.cast (Prim.bytesFilled (n, Prim.cast x)))
   fun blank n = (Range.checkLength n; fresh n)
   val fillIn = arraySet
   fun freeze array : vector = Prim.cast (Prim.bytesFreeze (bytes array))

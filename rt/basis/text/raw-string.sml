@@ -4,15 +4,6 @@ struct
   fun copy (src : string, from : int, dst : Prim.bytes, to : int, n : int) : unit =
     Prim.bytesCopy (Prim.cast src, from, dst, to, n)
 
-  fun filled (n : int, c : char) : Prim.bytes =
-    let
-      val bytes = Prim.bytesNew n
-    in
-      (_import "memset" : Prim.bytes * Prim.int32 * Prim.word64 -> unit;)
-        (bytes, Prim.cast c, Prim.wordToWord64 (Prim.cast n));
-      bytes
-    end
-
   val extract = _import "eml_string_extract" runtime : string * int * int -> string;
   val append = _import "eml_string_append" runtime : string * string -> string;
   val ofChar = _import "eml_string_of_char" runtime : char -> string;

@@ -24,7 +24,7 @@ struct
 
   (* `width` copies of `pad`, with `s` written over them from `at`. *)
   fun padded (pad, width, s, at) =
-    let val bytes = (Range.checkLength width; RawString.filled (width, pad))
+    let val bytes = (Range.checkLength width; Prim.bytesFilled (width, pad))
     in RawString.copy (s, 0, bytes, at, size s); Prim.bytesFreeze bytes end
 
   fun padLeft pad width s = if width <= size s then s else padded (pad, width, s, width - size s)

@@ -256,7 +256,8 @@ impl Translator<'_> {
                     Cond::Below => IntCC::UnsignedLessThan,
                     Cond::BelowEq => IntCC::UnsignedLessThanOrEqual,
                 };
-                self.at.ins().icmp(cond, values[0], values[1])
+                let [a, b] = self.short_numbers(args, &values).unwrap_or([values[0], values[1]]);
+                self.at.ins().icmp(cond, a, b)
             }
             Op::CompareReal(cond) => {
                 let cond = match cond {

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value, types};
 
 use super::foreign::stored_type;
 use super::{MEMORY, Translator, WORD};
@@ -74,7 +74,8 @@ impl Translator<'_> {
 
     /// Whether a sequence of narrow integers has a tagged word for each, which is unlikely.
     fn is_unpacked(&mut self, sequence: Value) -> (Value, bool) {
-        let narrowing = self.header_bits(sequence, ObjectHeader::NARROW);
+        let kind = self.at.ins().load(types::I8, MEMORY, sequence, ObjectHeader::OFFSET);
+        let narrowing = self.at.ins().band_imm_u(kind, ObjectHeader::NARROW);
         (self.at.ins().icmp_imm_s(IntCC::Equal, narrowing, 0), true)
     }
 
@@ -109,7 +110,7 @@ impl Translator<'_> {
                 self.assign(base, offset, value, atom);
             }
             Element::Byte => {
-                let byte = self.at.ins().ushr_imm_u(value, 1);
+                let byte = self.number(atom, true);
                 store(self, byte);
             }
             _ if element.is_narrow() => {
@@ -153,6 +154,7 @@ impl Translator<'_> {
                 ObjectHeader::narrow_array(it.bytes(), it.is_signed())
             }
             Element::Tagged => ObjectHeader::array(Rep::Tagged),
+            Element::Byte => ObjectHeader::byte_array(),
             _ => ObjectHeader::array(element.rep()),
         };
         let shifted = self.at.ins().ishl_imm_u(length, ObjectHeader::LENGTH_SHIFT);
@@ -161,26 +163,37 @@ impl Translator<'_> {
         let filler = args.get(1).copied().or(is_scanned.then_some(Atom::UNIT));
         let filler = filler.map(|value| self.repeated(value, stored(element)));
         let per_word = i64::from(header::WORD / stored(element).bytes());
-        let rounded = self.at.ins().iadd_imm_s(length, per_word - 1);
+        let spare = if element == Element::Byte { per_word } else { per_word - 1 };
+        let rounded = self.at.ins().iadd_imm_s(length, spare);
         let words = self.at.ins().ushr_imm_u(rounded, i64::from(per_word.ilog2()));
         let small = |this: &mut Self| this.small_array(header_word, words, filler);
-        if args[0].integer().is_some_and(|length| (0..=INLINE_WORDS * per_word).contains(&length)) {
+        let array = if args[0]
+            .integer()
+            .is_some_and(|length| (0..=(INLINE_WORDS - 1) * per_word).contains(&length))
+        {
             let most = (INLINE_WORDS + 1) * i64::from(header::WORD);
             self.state.since_poll = self.state.since_poll.map(|bytes| bytes + most);
-            return small(self);
-        }
-        let large = |this: &mut Self| match filler {
-            Some(word) => Some(by_runtime(this, RuntimeSymbol::ArrayFilled, &[header_word, word])),
-            None => Some(by_runtime(this, RuntimeSymbol::Alloc, &[header_word])),
+            small(self)
+        } else {
+            let large = |this: &mut Self| match filler {
+                Some(word) => Some(by_runtime(this, RuntimeSymbol::ArrayFilled, &[header_word, word])),
+                None => Some(by_runtime(this, RuntimeSymbol::Alloc, &[header_word])),
+            };
+            let is_large = self.at.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, words, INLINE_WORDS);
+            self.either((is_large, true), large, |this| Some(small(this))).expect("both give a value")
         };
-        let is_large = self.at.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, words, INLINE_WORDS);
-        self.either((is_large, true), large, |this| Some(small(this))).expect("both give a value")
+        if element == Element::Byte {
+            let (end, zero) = (self.at.ins().iadd(array, length), self.word(0));
+            self.at.ins().istore8(MEMORY, zero, end, 0);
+        }
+        array
     }
 
     /// A word that holds as many of an element as fit.
     fn repeated(&mut self, element: Atom, stored: CType) -> Value {
         let mut bits = match element.rep() {
             Rep::F64 | Rep::F32 => self.convert(Conversion::Reinterpret, element, Rep::Bits),
+            Rep::Value | Rep::Tagged if stored == CType::U8 => self.number(element, true),
             _ => self.value(element),
         };
         if stored.bytes() < header::WORD {

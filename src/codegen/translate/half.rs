@@ -13,6 +13,16 @@ impl Translator<'_> {
         (opcode == Opcode::Uextend || (may_be_negative && opcode == Opcode::Sextend)).then_some(number)
     }
 
+    /// The same for two operands, of which one may be a constant instead. They are in the same order as before.
+    pub(super) fn short_numbers(&mut self, atoms: &[Atom], tagged: &[Value]) -> Option<[Value; 2]> {
+        match (self.short_number(tagged[0], true), self.short_number(tagged[1], true), atoms) {
+            (Some(a), Some(b), _) => Some([a, b]),
+            (Some(a), _, &[_, Atom::Int(b)]) => Some([a, self.word(b)]),
+            (_, Some(b), &[Atom::Int(a), _]) => Some([self.word(a), b]),
+            _ => None,
+        }
+    }
+
     pub(super) fn halve(&mut self, atom: Atom) -> Value {
         if let Some(constant) = atom.integer() {
             return self.at.ins().iconst(types::I32, i64::from(constant as u32));

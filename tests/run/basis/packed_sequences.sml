@@ -106,7 +106,9 @@ structure A =
   Check (type t = Real32.real  val name = "Real32"  val samples : t list = [1.5, ~2.25, 1E30]  val same = Real32.==)
 
 fun samePairs ((a, b), (c, d)) = Real.== (a, c) andalso Real.== (b, d)
-structure A = Check (type t = real * real  val name = "pair"  val samples = [(1.5, ~2.0), (0.0, 3.0)]  val same = samePairs)
+
+structure A =
+  Check (type t = real * real  val name = "pair"  val samples = [(1.5, ~2.0), (0.0, 3.0)]  val same = samePairs)
 
 structure A =
   Check

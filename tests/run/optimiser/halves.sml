@@ -26,7 +26,8 @@ fun shifts (a : Word32.word, b, count) =
 
 fun shiftsBig (a, b, count) =
   let val signed = (a - b + modulus div 2) mod modulus - modulus div 2
-  in (IntInf.xorb (left (a * b, count), IntInf.~>> ((a + b) mod modulus, count) * 3) + IntInf.~>> (signed, count)) mod modulus end
+      val mixed = IntInf.xorb (left (a * b, count), IntInf.~>> ((a + b) mod modulus, count) * 3)
+  in (mixed + IntInf.~>> (signed, count)) mod modulus end
 
 val () =
   each words (fn (a, b) =>
@@ -50,7 +51,8 @@ val () =
          in check ("masking", (Word.toLargeInt a, Word.toLargeInt b) = stepBig (5, seed, 0)) end)
     (0x1FFFFFFFFF :: map big words)
 
-val integers : Int32.int list = [0, 1, ~1, 2, 46341, ~46341, 0x40000000, ~0x40000000, 0x7FFFFFFF, ~0x7FFFFFFF, ~0x80000000]
+val integers : Int32.int list =
+  [0, 1, ~1, 2, 46341, ~46341, 0x40000000, ~0x40000000, 0x7FFFFFFF, ~0x7FFFFFFF, ~0x80000000]
 fun fit n = if n < ~0x80000000 orelse n > 0x7FFFFFFF then raise Overflow else n : IntInf.int
 
 (* The handler sees how far the loop got. *)
