@@ -10,10 +10,14 @@ impl Generator {
     /// Keeps nested records in a `ref` or an array, and replaces them.
     pub fn replaced_records(&mut self, ty: &Type, depth: usize) -> Exp {
         self.scoped(|g| {
-            let holder = g.nested_reals().within(*g.random.pick(&[Container::Ref, Container::Array]));
+            let holder = g.nested_numbers().within(*g.random.pick(&[Container::Ref, Container::Array]));
             let (value, name) = (g.make(&holder, depth.min(1)), g.bind("x", &holder));
             let item = g.scope.last().unwrap().clone();
             let mut steps = g.several(1, 2, |g| g.assignment(&item, depth.min(1) + 1));
+            // Polymorphic code must find the same layout.
+            if let Some(call) = g.polymorphic(&holder, 0, |_| true) {
+                steps.push(g.observe(call, &holder, 0));
+            }
             steps.extend([g.observe(Exp::name(&name), &holder, 0), g.exp(ty, depth)]);
             Exp::Let(vec![Dec::Val(Pat::Variable(name), value)], Box::new(Exp::Sequence(steps)))
         })

@@ -43,11 +43,12 @@ impl Generator {
     /// Runs a loop, and prints what it has done even if it raised an exception.
     pub fn sweep(&mut self) -> Exp {
         self.scoped(|g| {
-            let element = match g.random.below(6) {
+            let element = match g.random.below(8) {
                 0 | 1 => INT,
                 2 | 3 => REAL,
                 4 => Type::Scalar(*g.random.pick(&SCALARS)),
-                _ => g.payload_type(),
+                5 => g.payload_type(),
+                _ => g.nested_numbers(),
             };
             let size = *g.random.pick(&LENGTHS);
             let mut decs = Vec::new();

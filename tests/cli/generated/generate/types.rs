@@ -233,18 +233,24 @@ impl Generator {
             7 => self.function_type(&INT),
             8 => Type::Scalar(*self.random.pick(&SCALARS)),
             9 => self.declared_type(0).unwrap_or(INT),
-            10 => self.nested_reals(),
+            10 => self.nested_numbers(),
             _ => self.new_type(1),
         }
     }
 
-    /// Records of reals inside a record, now and then beside something else.
-    pub fn nested_reals(&mut self) -> Type {
-        let part = |g: &mut Self| match g.random.below(8) {
-            0 => REAL,
-            1 => g.new_type(0),
-            2..=4 => Type::tuple(g.several(2, 3, |_| REAL)),
-            _ => g.record_type(|_| REAL),
+    /// Records of numbers inside a record, now and then beside something else. Mostly the numbers are reals.
+    pub fn nested_numbers(&mut self) -> Type {
+        let mix = self.random.below(4);
+        let number = move |g: &mut Self| match mix {
+            0 => Type::Scalar(*g.random.pick(&SCALARS)),
+            1 if g.one_in(2) => INT,
+            _ => REAL,
+        };
+        let part = |g: &mut Self| match g.random.below(10) {
+            0..=2 => number(g),
+            3 => g.new_type(0),
+            4..=6 => Type::tuple(g.several(2, 3, number)),
+            _ => g.record_type(number),
         };
         if self.one_in(2) { Type::tuple(self.several(2, 3, part)) } else { self.record_type(part) }
     }
