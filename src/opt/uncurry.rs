@@ -45,9 +45,12 @@ pub fn run(unit: &mut Unit) -> bool {
         return false;
     }
     let mut ready: FxHashMap<Saturation, Var> = FxHashMap::default();
+    let mut has_merged = false;
     function.body.walk_mut(&mut |block| {
         if block.functions().any(|(var, _)| wanted.contains_key(var)) {
+            let before = block.stmts.len();
             merge_groups(&mut block.stmts);
+            has_merged |= block.stmts.len() < before;
         }
         for stmt in &mut block.stmts {
             let Stmt::Functions(group) = stmt else { continue };
@@ -77,6 +80,10 @@ pub fn run(unit: &mut Unit) -> bool {
             *call = Call { callee: Callee::Local(copy), args, ..earlier };
         }
     });
+    // Every pass takes a group of several to be recursive, so they must be parted even if nothing came of it.
+    if has_merged && ready.is_empty() {
+        unit.prune();
+    }
     !ready.is_empty()
 }
 

@@ -22,6 +22,7 @@ type Continuation = Option<(Vars, Input)>;
 impl Simplifier<'_> {
     pub(super) fn declare(&mut self, mut group: Vec<(Var, Function)>, out: &mut Vec<Stmt>) {
         let usage = self.census.vars[group[0].0];
+        debug_assert!(usage.is_recursive || group.len() == 1, "pruning leaves only recursive groups");
         if !usage.is_recursive
             && let Some((var, function)) = group.pop()
         {
