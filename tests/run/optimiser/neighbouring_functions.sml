@@ -1,13 +1,16 @@
 (* A function whose result is applied at once, but which is not worth copying, leaves its neighbours as they were. *)
-val table = Array.array (1, fn n => n + 1)
+fun show n = print (Int.toString n ^ "\n")
+val table = Array.array (1, show)
 
 fun run n =
   let
+    fun twice x = x + x
     fun scaled x = x * n
-    fun choose (0, f) = f
-      | choose (k, f) = choose (k - 1, if k = 2 then scaled else f) handle Div => scaled
+    fun choose 0 f = f
+      | choose k _ = (Array.sub (table, 0) k; choose (k - 1) scaled) handle _ => scaled
   in
-    choose (n, Array.sub (table, 0)) 10 + choose (1, scaled) 1
+    choose (twice n) scaled 10
   end
 
-val () = app (fn n => print (Int.toString (run n) ^ "\n")) [0, 1, 3]
+val () = Array.update (table, 0, show o ~)
+val () = app (show o run) [1, 2]
