@@ -12,9 +12,12 @@ use super::globalise;
 use super::size::{self, Measure};
 use super::specialise::Polymorphic;
 use crate::ir::{
-    Atom, Contents, Convention, End, Function, IrType, Module, ModuleName, Reps, Symbol, TypeEntry, TypeMap,
-    TypeTable,
+    Atom, Contents, Convention, End, Function, IrType, Item, Module, ModuleName, Reps, Symbol, TypeEntry,
+    TypeMap, TypeTable,
 };
+
+/// The most functions to remember as held in one field.
+const MAX_HELD: usize = 64;
 
 /// What a module lets its clients see of its code. It holds no source positions, so moving lines does not
 /// change it.
@@ -91,6 +94,10 @@ pub struct Knowledge<'a> {
     pub comparisons: RefCell<FxHashMap<IrType, Symbol>>,
     /// Those of `Module::switches`.
     pub switches: BTreeMap<Symbol, Function>,
+    /// By a field's index, the functions that constant objects hold there.
+    held: FxHashMap<u32, Vec<Symbol>>,
+    /// The top-level functions, known yet or not.
+    defined: FxHashSet<Symbol>,
     statics: FxHashMap<Symbol, Fact>,
     slots: FxHashMap<Symbol, Atom>,
     offers_of: &'a dyn Fn(Symbol) -> Option<Arc<Offers>>,
@@ -110,6 +117,8 @@ impl<'a> Knowledge<'a> {
             travelling: globalise::travelling(module),
             comparisons: RefCell::default(),
             switches: module.switches.clone(),
+            held: FxHashMap::default(),
+            defined: module.items.iter().flat_map(Item::definitions).map(|it| it.symbol).collect(),
             statics: FxHashMap::default(),
             slots,
             offers_of,
@@ -136,9 +145,27 @@ impl<'a> Knowledge<'a> {
     }
 
     pub fn learn_data(&mut self, symbol: Symbol, contents: &Contents) {
+        let fields = if let Contents::Record(_, fields) = contents { &fields[..] } else { &[] };
+        for (index, &field) in (0..).zip(fields) {
+            if let Atom::Static(function) = field
+                && (self.defined.contains(&function)
+                    || matches!(self.statics.get(&function), Some(Fact::Function(_))))
+            {
+                let held = self.held.entry(index).or_default();
+                held.extend((held.len() < MAX_HELD && !held.contains(&function)).then_some(function));
+            }
+        }
         if matches!(contents, Contents::Record(..) | Contents::Boxed(_)) {
             self.statics.insert(symbol, Fact::Data(Arc::new(contents.clone())));
         }
+    }
+
+    pub fn held_in_field(&self, index: u32) -> &[Symbol] {
+        self.held.get(&index).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn holds_functions(&self) -> bool {
+        !self.held.is_empty()
     }
 
     pub fn learn_function(&mut self, symbol: Symbol, function: Known) {

@@ -10,6 +10,7 @@ mod crowd;
 mod equality;
 mod forward;
 mod globalise;
+mod guess;
 mod halves;
 mod holes;
 mod join_params;
@@ -39,6 +40,7 @@ mod unit;
 mod unroll;
 mod untie;
 mod workers;
+mod worklists;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -178,7 +180,7 @@ fn improve(unit: &mut Unit, optimiser: &mut Optimiser) {
         unit.run("bind", |unit| bind::run(unit, &optimiser.knowledge));
     }
     unit.run_if_recursive("loops", loops::run);
-    let mut unrolled = false;
+    let (mut guessed, mut unrolled) = (false, false);
     for _ in 0..MAX_ROUNDS {
         let mut changed = unit.run("simplify", |unit| simplify::run(unit, &optimiser.knowledge));
         changed |= unit.run("specialise", |unit| specialise::run(unit, optimiser));
@@ -199,6 +201,12 @@ fn improve(unit: &mut Unit, optimiser: &mut Optimiser) {
         changed |= unit.census.functions > 0 && unit.run("results", |unit| results::run(unit, knowledge));
         changed |= unit.run("workers", |unit| workers::run(unit, knowledge));
         changed = changed || unit.run("prune", uncurry::finish) || unit.run_if_recursive("untie", untie::run);
+        changed = changed
+            || (!unit.census.labels.is_empty()
+                && unit.run("worklists", |unit| worklists::run(unit, knowledge)));
+        if !changed && !std::mem::replace(&mut guessed, true) && knowledge.holds_functions() {
+            changed = unit.run("guess", |unit| guess::run(unit, knowledge));
+        }
         if !changed
             && (std::mem::replace(&mut unrolled, true) || !unit.run_if_recursive("unroll", unroll::run))
         {

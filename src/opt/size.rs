@@ -22,7 +22,8 @@ pub const MAX_WEIGHT: u32 = 1500;
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Measure {
     pub size: u32,
-    /// A bit for each parameter that it calls, or calls a field of, or passes as a function to an earlier item.
+    /// A bit for each parameter that it calls, or calls a field of, or is a function that it passes to an earlier item
+    /// or puts in a record.
     pub applies: u32,
     /// Whether it returns closures of its own, alone or in a record.
     pub makes_functions: bool,
@@ -83,6 +84,12 @@ impl Measurer {
         self.sources.iter().find(|source| atom == source.0.into()).map(|source| source.1)
     }
 
+    fn apply(&mut self, atoms: &[Atom]) {
+        for &function in atoms.iter().filter(|atom| atom.ty().sort == Sort::Function) {
+            self.measure.applies |= self.source(function).map_or(0, |position| 1 << position);
+        }
+    }
+
     fn holds_function(&self, atoms: &[Atom]) -> bool {
         atoms.iter().any(|atom| atom.var().is_some_and(|var| self.holders.contains(&var)))
     }
@@ -105,18 +112,18 @@ impl Measurer {
                 {
                     self.holders.push(*var)
                 }
+                Stmt::Let { var, op: Op::Record(_), args, .. } if is_own && var.ty.is_record() => {
+                    self.apply(args)
+                }
                 Stmt::Functions(group) => self.holders.extend(group.iter().map(|member| member.0)),
                 _ => {}
             }
         }
         for call in block.calls() {
-            let applied = match &call.callee {
-                Callee::Value(callee) => std::slice::from_ref(callee),
-                Callee::Direct(_) => &call.args[..],
-                _ => &[],
-            };
-            for &function in applied.iter().filter(|atom| atom.ty().sort == Sort::Function) {
-                self.measure.applies |= self.source(function).map_or(0, |position| 1 << position);
+            match &call.callee {
+                Callee::Value(callee) => self.apply(&[*callee]),
+                Callee::Direct(_) => self.apply(&call.args),
+                _ => {}
             }
         }
         match &block.end {

@@ -278,7 +278,7 @@ impl Simplifier<'_> {
             return Some(Atom::bool(matches!(cond, Cond::Eq | Cond::Le | Cond::BelowEq)));
         }
         if matches!(cond, Cond::Eq | Cond::Ne) && a.rep().is_uniform() {
-            if self.is_tagged(a)? != self.is_tagged(b)? {
+            if self.is_tagged(a)? != self.is_tagged(b)? || (self.is_function(a) && self.is_function(b)) {
                 return Some(Atom::bool(cond == Cond::Ne));
             }
             if b == Atom::bool(cond == Cond::Eq) && self.scope.known_range(a) == Some(Range::BOOLEAN) {

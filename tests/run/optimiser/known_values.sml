@@ -43,6 +43,27 @@ struct
   fun either (n, x) = 1 + ((if n = 0 then raise Div else if n = 1 then ~ else abs) handle Div => fn y => y div n) x
   val () = line (map (fn n => Int.toString (either (n, ~5)) handle Div => "div") [0, 1, 2])
 
+  (* A record may hold a function that no constant one does. *)
+  type field = {get : int * int -> int, set : (int * int) * int -> int * int}
+  val fields : field list = [{get = #1, set = fn ((_, b), a) => (a, b)}, {get = #2, set = fn ((a, _), b) => (a, b)}]
+  fun scaledBy n : field = {get = fn (a, b) => n * a + b, set = fn (_, x) => (x div n, x mod n)}
+  fun bump (all : field list) = foldl (fn (field, pair) => #set field (pair, #get field pair + 1)) (1, 8) all
+  val () = line (map (fn (a, b) => Int.toString a ^ "/" ^ Int.toString b) (map bump [fields, fields @ [scaledBy (!size + 6)]]))
+
+  datatype tree = Tip | Leaf of real | Fork of tree * tree
+  fun leaves (0, _, seen) = "out of fuel" :: seen
+    | leaves (_, [], seen) = seen
+    | leaves (fuel, (Fork (a, b), depth) :: rest, seen) = leaves (fuel - 1, (b, depth + 1) :: (a, depth + 1) :: rest, seen)
+    | leaves (fuel, (Leaf x, depth) :: rest, seen) = leaves (fuel, rest, Real.toString (x + real depth) :: seen)
+    | leaves (fuel, (Tip, _) :: rest, seen) = leaves (fuel, rest, seen)
+  fun drain (work, n) =
+    if n > 40 then length work
+    else case work of [] => n | x :: rest => (if 6 div x > 1 then drain (x + 1 :: x + 1 :: rest, n + 1) else drain (rest, n))
+  fun count ([], n) = n | count (x :: rest, n) = if x > 1 then count (x - 1 :: x - 2 :: rest, n) else count (rest, n + x)
+  val tree = Fork (Fork (Leaf 0.5, Tip), Fork (Leaf 1.5, Fork (Leaf 2.5, Tip)))
+  val () = List.app (fn fuel => line (leaves (fuel, [(tree, 0)], []))) [3, 9]
+  val () = line (map Int.toString [drain ([3], 0), drain ([1, 1, 1, 1, 1, 1, 1], 0), count ([], 1), count ([10, 1], 0)])
+
   (* Every length around a word's, with a low or a high byte at every place. *)
   val strings =
     List.concat (List.tabulate (19, fn length =>
