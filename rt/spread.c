@@ -29,7 +29,7 @@ static inline enum mark step(struct walk *walk) {
 }
 
 /* Builds a record, after what it leads to, at `*space`. */
-static eml_value gather(struct walk *walk, eml_value **space) {
+static eml_value gather(struct walk *restrict walk, eml_value **restrict space) {
   eml_value fields[MAX_FIELDS];
   uint32_t count = 0, raw = 0;
   for (enum mark mark; (mark = step(walk)) != LEAVE; count++) {
@@ -45,7 +45,7 @@ static eml_value gather(struct walk *walk, eml_value **space) {
   return (eml_value)(*space - count);
 }
 
-static void scatter(struct walk *walk, const eml_value *field) {
+static void scatter(struct walk *restrict walk, const eml_value *field) {
   for (enum mark mark; (mark = step(walk)) != LEAVE; field++) {
     if (mark == ENTER) scatter(walk, eml_fields(*field));
     else *walk->number++ = mark == BOXED_REAL ? eml_field(*field, 0) : *field;

@@ -91,6 +91,12 @@ impl Translator<'_> {
         } else {
             (a, b)
         };
+        if width != Width::Tagged
+            && matches!(op, IntOp::Or | IntOp::Xor | IntOp::Add)
+            && let Some(rotated) = self.rotation(a, b)
+        {
+            return rotated;
+        }
         if width == Width::Half {
             return self.half(op, a, b);
         }

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value, types};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 
 use super::foreign::stored_type;
 use super::{MEMORY, Translator, WORD};
@@ -74,8 +74,7 @@ impl Translator<'_> {
 
     /// Whether a sequence of narrow integers has a tagged word for each, which is unlikely.
     fn is_unpacked(&mut self, sequence: Value) -> (Value, bool) {
-        let kind = self.at.ins().load(types::I8, MEMORY, sequence, ObjectHeader::OFFSET);
-        let narrowing = self.at.ins().band_imm_u(kind, ObjectHeader::NARROW);
+        let narrowing = self.header_bits(sequence, ObjectHeader::NARROW);
         (self.at.ins().icmp_imm_s(IntCC::Equal, narrowing, 0), true)
     }
 

@@ -1,6 +1,6 @@
-//! Arithmetic on 32 raw bits. Cranelift finds the rotations in it.
+//! Arithmetic on 32 raw bits, and the short cuts for numbers that were raw just before.
 
-use cranelift_codegen::ir::{InstBuilder, Opcode, Value, types};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value, types};
 
 use super::{Translator, WORD};
 use crate::ir::{Atom, IntOp, Rep};
@@ -34,7 +34,30 @@ impl Translator<'_> {
             (_, Some(&number)) => number,
             (_, None) => self.at.ins().ushr_imm_u(value, 1),
         };
-        self.at.ins().ireduce(types::I32, whole)
+        let dfg = &self.at.func.dfg;
+        match dfg.value_def(whole).inst().map(|inst| dfg.insts[inst]) {
+            Some(InstructionData::Unary { opcode: Opcode::Uextend | Opcode::Sextend, arg })
+                if dfg.value_type(arg) == types::I32 =>
+            {
+                arg
+            }
+            _ => self.at.ins().ireduce(types::I32, whole),
+        }
+    }
+
+    /// What combining two raw words gives, if they are one word shifted each way so that no bits are lost.
+    pub(super) fn rotation(&mut self, a: Atom, b: Atom) -> Option<Value> {
+        let (a, b, dfg) = (self.register(a)?, self.register(b)?, &self.at.func.dfg);
+        let shift = |value, wanted| match dfg.insts[dfg.value_def(value).inst()?] {
+            InstructionData::Binary { opcode, args: [word, count] } if opcode == wanted => {
+                Some((word, self.constant(count)?))
+            }
+            _ => None,
+        };
+        let both = |left, right| shift(left, Opcode::Ishl).zip(shift(right, Opcode::Ushr));
+        let ((word, left), (other, right)) = both(a, b).or(both(b, a))?;
+        let is_whole = left > 0 && right > 0 && left + right == i64::from(dfg.value_type(word).bits());
+        (word == other && is_whole).then(|| self.at.ins().rotl_imm_u(word, left))
     }
 
     pub(super) fn half(&mut self, op: IntOp, a: Atom, b: Atom) -> Value {
@@ -50,6 +73,8 @@ impl Translator<'_> {
             IntOp::Add => self.at.ins().iadd(a, b),
             IntOp::Sub => self.at.ins().isub(a, b),
             IntOp::Mul => self.at.ins().imul(a, b),
+            IntOp::And if self.constant(b) == Some(u32::MAX.into()) => a,
+            IntOp::Xor if self.constant(b) == Some(u32::MAX.into()) => self.at.ins().bnot(a),
             IntOp::And => self.at.ins().band(a, b),
             IntOp::Or => self.at.ins().bor(a, b),
             IntOp::Xor => self.at.ins().bxor(a, b),

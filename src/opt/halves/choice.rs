@@ -14,7 +14,7 @@ use crate::opt::names::Table;
 const HEAVIEST: i64 = 1 << 12;
 
 /// An operation that has a form on halves, or the passing of an argument to a join point.
-struct Step {
+struct HalfStep {
     result: Option<Var>,
     inputs: Atoms,
     /// The instructions that that form saves, weighted.
@@ -37,7 +37,7 @@ struct Standing {
 
 struct Chooser<'a> {
     bounds: &'a Bounds,
-    steps: Vec<Step>,
+    steps: Vec<HalfStep>,
     vars: Table<Standing>,
     params: FxHashMap<Label, &'a Vars>,
 }
@@ -97,7 +97,7 @@ impl<'a> Chooser<'a> {
                     if let Some((_, halved)) = half_form(op, args, checks > 0, self.bounds) =>
                 {
                     args[halved..].iter().for_each(|&count| self.use_whole(count, weight));
-                    self.steps.push(Step {
+                    self.steps.push(HalfStep {
                         result: (!matches!(op, Op::Compare(..))).then_some(*var),
                         inputs: args[..halved].iter().copied().filter(|it| it.rep().is_uniform()).collect(),
                         saving: weight * (overhead(op, args) + checks as i64),
@@ -107,7 +107,7 @@ impl<'a> Chooser<'a> {
                     op: Op::Convert(Conversion::Untag | Conversion::UntagUnsigned), args, ..
                 } => {
                     self.use_whole(args[0], 0);
-                    self.steps.push(Step { result: None, inputs: args.clone(), saving: weight });
+                    self.steps.push(HalfStep { result: None, inputs: args.clone(), saving: weight });
                 }
                 _ => stmt.for_each_operand(&mut |atom| self.use_whole(atom, weight)),
             }
@@ -116,7 +116,7 @@ impl<'a> Chooser<'a> {
             End::Jump(label, args) => {
                 for (&param, &arg) in self.params[label].iter().zip(args) {
                     if self.vars[param].is_member {
-                        self.steps.push(Step {
+                        self.steps.push(HalfStep {
                             result: Some(param),
                             inputs: Atoms::from_slice(&[arg]),
                             saving: 0,
@@ -162,7 +162,7 @@ impl<'a> Chooser<'a> {
     }
 
     /// Joins the members that a step touches into one web, and adds to it what the step saves and costs.
-    fn account(&mut self, step: &Step) {
+    fn account(&mut self, step: &HalfStep) {
         let vars = || step.result.into_iter().chain(step.inputs.iter().filter_map(|input| input.var()));
         let Some(first) = vars().find(|&var| self.vars[var].is_member) else { return };
         let web = self.web(first);

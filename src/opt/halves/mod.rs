@@ -24,8 +24,10 @@ pub fn run(function: &mut Function) {
     let bounds = Bounds::of(&function.params, &function.body);
     let Some(chosen) = choice::choose(&function.body, &bounds) else { return };
     let next = function.next_index();
-    Halver { bounds, chosen, next, params: FxHashMap::default(), out: Vec::new(), loc: Loc::default() }
-        .block(&mut function.body);
+    let (params, halves, wholes, out, loc) = Default::default();
+    let mut halver = Halver { bounds, chosen, next, params, halves, wholes, out, loc };
+    halver.block(&mut function.body);
+    halver.halve_inputs(&mut function.body, &function.params);
 }
 
 fn is_promising(stmt: &Stmt) -> bool {
@@ -73,12 +75,15 @@ fn half(var: Var) -> Var {
     Var { rep: Rep::Half, ty: IrType::ANY, ..var }
 }
 
-/// It converts at each use, and leaves Cranelift to share and hoist the conversions.
 struct Halver {
     bounds: Bounds,
     chosen: Table<bool>,
     next: u32,
     params: FxHashMap<Label, Vars>,
+    /// The low half of a variable that is not chosen, which is taken where the variable is bound.
+    halves: FxHashMap<Var, Var>,
+    /// The whole of one that is, if the block has used it so since its last call.
+    wholes: FxHashMap<(Var, Conversion), Atom>,
     out: Vec<Stmt>,
     loc: Loc,
 }
@@ -88,9 +93,13 @@ impl Halver {
         atom.var().is_some_and(|var| self.chosen[var])
     }
 
-    fn convert(&mut self, conversion: Conversion, from: Atom, rep: Rep) -> Atom {
-        let var = Var { index: self.next, rep, ty: IrType::of_rep(rep) };
+    fn fresh(&mut self, rep: Rep) -> Var {
         self.next += 1;
+        Var { index: self.next - 1, rep, ty: IrType::of_rep(rep) }
+    }
+
+    fn convert(&mut self, conversion: Conversion, from: Atom, rep: Rep) -> Atom {
+        let var = self.fresh(rep);
         self.out.push(Stmt::Let { var, op: Op::Convert(conversion), args: [from][..].into(), loc: self.loc });
         var.into()
     }
@@ -98,22 +107,52 @@ impl Halver {
     fn low_half(&mut self, atom: Atom) -> Atom {
         match atom {
             Atom::Var(var) if self.chosen[var] => half(var).into(),
+            Atom::Var(var) => {
+                let low = self.halves.get(&var).copied().unwrap_or_else(|| self.fresh(Rep::Half));
+                self.halves.insert(var, low);
+                low.into()
+            }
             _ => self.convert(Conversion::Halve, atom, Rep::Half),
         }
     }
 
     fn whole(&mut self, atom: Atom) -> Atom {
-        if !self.is_chosen(atom) {
-            return atom;
-        }
+        let Some(var) = atom.var().filter(|&var| self.chosen[var]) else { return atom };
         let extension = self.bounds.extension(atom).expect("a variable that is needed whole is not chosen");
-        let low = self.low_half(atom);
-        let bits = self.convert(extension, low, Rep::Bits);
-        self.convert(Conversion::Tag, bits, Rep::Tagged).seen_as(atom.ty())
+        let whole = self.wholes.get(&(var, extension)).copied().unwrap_or_else(|| {
+            let bits = self.convert(extension, half(var).into(), Rep::Bits);
+            self.convert(Conversion::Tag, bits, Rep::Tagged)
+        });
+        self.wholes.insert((var, extension), whole);
+        whole.seen_as(atom.ty())
+    }
+
+    /// Binds the variables of `halves`. The block starts with `params`.
+    fn halve_inputs(&self, block: &mut Block, params: &[Var]) {
+        let halve = |var: &Var| {
+            let (op, args) = (Op::Convert(Conversion::Halve), [(*var).into()][..].into());
+            Some(Stmt::Let { var: *self.halves.get(var)?, op, args, loc: Loc::default() })
+        };
+        let mut rest = std::mem::take(&mut block.stmts).into_iter().peekable();
+        block.stmts.extend(rest.next_if(|stmt| matches!(stmt, Stmt::Let { op: Op::OwnClosure, .. })));
+        block.stmts.extend(params.iter().filter_map(halve));
+        for stmt in rest {
+            let halved: Vec<Stmt> = stmt.results().iter().filter_map(halve).collect();
+            block.stmts.push(stmt);
+            block.stmts.extend(halved);
+        }
+        match &mut block.end {
+            End::Join { join, body } => {
+                self.halve_inputs(body, &[]);
+                self.halve_inputs(&mut join.body, &join.params);
+            }
+            end => end.for_each_block_mut(&mut |inner| self.halve_inputs(inner, &[])),
+        }
     }
 
     fn block(&mut self, block: &mut Block) {
         let mut rest = &block.stmts[..];
+        self.wholes.clear();
         while let Some(stmt) = rest.first() {
             let is_chosen = stmt.results().iter().any(|&var| self.chosen[var]);
             let checks = self.bounds.overflow_checks(rest).filter(|_| is_chosen).unwrap_or(0);
@@ -155,6 +194,9 @@ impl Halver {
             }
         }
         stmt.map_operands(&mut |atom| self.whole(atom));
+        if matches!(stmt, Stmt::Call { .. }) {
+            self.wholes.clear();
+        }
         self.out.push(stmt);
     }
 }

@@ -34,6 +34,16 @@ val () =
     app (fn count => check ("shifting", big (shifts (a, b, count)) = shiftsBig (big a, big b, count)))
       [0w0, 0w1, 0w31, 0w32, 0w33, 0w62, 0w63, 0w64])
 
+(* Only the first is a rotation. *)
+fun turns (w : Word64.word, v) =
+  [Word64.orb (Word64.>> (w, 0w57), Word64.<< (w, 0w7)), Word64.xorb (Word64.<< (w, 0w7), Word64.>> (w, 0w56)),
+   Word64.<< (w, 0w7) + Word64.>> (v, 0w57), Word64.orb (Word64.<< (w, 0w7), Word64.~>> (w, 0w57))]
+
+val () =
+  check ("rotating",
+    !(ref turns) (valOf (Word64.fromString "8100000000000001"), 0w0)
+    = [0wx80000000000000C0, 0wx8000000000000001, 0wx8000000000000080, 0wxFFFFFFFFFFFFFFC0])
+
 (* Masked by hand, with a use that needs the bits above the mask. *)
 fun step (0, seed, wide) = (seed, wide)
   | step (n, seed, _) =
