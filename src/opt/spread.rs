@@ -22,8 +22,14 @@ pub fn run(unit: &mut Unit) -> bool {
             let ty = supply.types.part(args[0].ty(), 0);
             let Element::Spread(shape) = Element::in_new_array(ty, &supply.types) else { continue };
             let (result, args, label) = (*var, args.clone(), supply.label());
-            let mut access =
-                Access { supply, loc: *loc, stmts: Vec::new(), ty, stride: shape.stride().into(), label };
+            let mut access = SpreadAccess {
+                supply,
+                loc: *loc,
+                stmts: Vec::new(),
+                ty,
+                stride: shape.stride().into(),
+                label,
+            };
             let (params, in_line, by_record) = match args[..] {
                 [array, index, value] => access.write(result, array, index, value),
                 _ => access.read(result, args[0], args[1]),
@@ -44,7 +50,7 @@ pub fn run(unit: &mut Unit) -> bool {
 }
 
 /// One read or write. Its two ways meet at `label`, and what is left in `stmts` runs there.
-struct Access<'a> {
+struct SpreadAccess<'a> {
     supply: &'a mut Supply,
     loc: Loc,
     stmts: Vec<Stmt>,
@@ -53,7 +59,7 @@ struct Access<'a> {
     label: Label,
 }
 
-impl Access<'_> {
+impl SpreadAccess<'_> {
     fn bind(&mut self, var: Var, op: Op, args: &[Atom]) -> Atom {
         self.stmts.push(Stmt::Let { var, op, args: args.into(), loc: self.loc });
         var.into()
