@@ -142,6 +142,9 @@ impl Translator<'_> {
                 }
             }
             IntOp::Quot | IntOp::Rem | IntOp::Div | IntOp::Mod | IntOp::DivUnsigned | IntOp::ModUnsigned => {
+                if let Some(result) = self.divide_tagged_by_power(op, a, b) {
+                    return result;
+                }
                 let result = self.divide(op, a, b);
                 return if is_tagged { self.tag(result) } else { result };
             }

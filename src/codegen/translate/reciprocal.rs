@@ -3,7 +3,8 @@
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Translator;
-use crate::ir::IntOp;
+use crate::ir::{Atom, IntOp};
+use crate::layout::header;
 
 impl Translator<'_> {
     /// The quotient or the remainder that `op` asks for. `is_wide` says that the dividend may use all 64 bits.
@@ -42,6 +43,26 @@ impl Translator<'_> {
         }
         let product = self.times_constant(quotient, divisor);
         self.at.ins().isub(dividend, product)
+    }
+
+    /// A shift or a mask does this without taking the tag off.
+    pub(super) fn divide_tagged_by_power(
+        &mut self,
+        op: IntOp,
+        dividend: Atom,
+        divisor: Atom,
+    ) -> Option<Value> {
+        let Atom::Int(divisor @ 1..) = divisor else { return None };
+        if divisor.count_ones() != 1 || matches!(op, IntOp::Quot | IntOp::Rem) {
+            return None;
+        }
+        let (dividend, shift) = (self.value(dividend), i64::from(divisor.ilog2()));
+        let shifted = match op {
+            IntOp::Div => self.at.ins().sshr_imm_u(dividend, shift),
+            IntOp::DivUnsigned => self.at.ins().ushr_imm_u(dividend, shift),
+            _ => return Some(self.at.ins().band_imm_s(dividend, header::tagged(divisor - 1))),
+        };
+        Some(self.at.ins().bor_imm_s(shifted, 1))
     }
 
     pub(super) fn times_constant(&mut self, value: Value, factor: i64) -> Value {

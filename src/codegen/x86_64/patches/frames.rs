@@ -81,6 +81,15 @@ pub fn remove(routine: &mut Routine) -> Option<Prologue> {
     Some(Prologue { size: size - routine.shrinkage as i32 })
 }
 
+/// For a function whose frame stays as it is. The loads that undo these are dead, and go with the others.
+pub fn remove_saves(routine: &mut Routine) {
+    let mut written = 0;
+    routine.stretches[routine.entry].steps.retain(|step| {
+        written |= step.writes;
+        !is_stack_move(&step.instruction, Code::Mov_rm64_r64) || written & CALLEE_SAVED != 0
+    });
+}
+
 fn is_epilogue(steps: &[MachineStep], saves: usize, size: i32) -> bool {
     let (restores, [adjustment @ .., reset, pop]) = steps.split_at(saves) else { return false };
     restores.iter().all(|it| is_stack_move(&it.instruction, Code::Mov_r64_rm64))
@@ -128,16 +137,31 @@ fn uses_frame(stretch: &Stretch) -> bool {
     stretch.is_landing || stretch.steps[..stretch.steps.len() - usize::from(leaves)].iter().any(uses)
 }
 
-/// Which stretches are to run without a frame. Only a cold one takes its frame down before the function ends.
+/// Which stretches are to run without a frame. A path keeps its frame if it is likely to need it again.
 fn choose_frameless(routine: &Routine) -> Vec<bool> {
-    let stretches = &routine.stretches;
+    let (stretches, sources, order) = (&routine.stretches, routine.sources(), routine.layout());
     let mut is_frameless = routine.reachable(|stretch| !uses_frame(stretch));
-    let order = routine.layout();
-    let mut pending: Vec<StretchIndex> =
-        order.iter().copied().filter(|&index| !is_frameless[index]).collect();
+    let framed: Vec<StretchIndex> = order.iter().copied().filter(|&index| !is_frameless[index]).collect();
+    let (mut leads_to_frame, mut pending) = (vec![false; stretches.len()], framed.clone());
     while let Some(index) = pending.pop() {
-        let targets = stretches[index].outlet.targets().iter().filter(|_| !stretches[index].is_cold);
-        pending.extend(targets.filter(|&&target| std::mem::take(&mut is_frameless[target])));
+        if !stretches[index].is_cold && !std::mem::replace(&mut leads_to_frame[index], true) {
+            pending.extend(&sources[index]);
+        }
+    }
+    pending = framed;
+    while let Some(index) = pending.pop() {
+        let Stretch { outlet, is_cold: false, .. } = &stretches[index] else { continue };
+        // To take it down on one way out of a branch would cost a jump, unless that way is the only likely one.
+        let is_alone = outlet.targets().iter().filter(|&&target| !stretches[target].is_cold).count() == 1;
+        let keeps =
+            |&&target: &&StretchIndex| !is_alone || leads_to_frame[target] || stretches[target].is_cold;
+        pending.extend(
+            outlet
+                .targets()
+                .iter()
+                .filter(keeps)
+                .filter(|&&target| std::mem::take(&mut is_frameless[target])),
+        );
     }
     let (mut gains, mut changes, mut spoils_flags) = (false, 0, false);
     for &index in &order {
@@ -194,7 +218,7 @@ pub fn insert(routine: &mut Routine, prologue: Prologue) {
             *target = match (is_frameless[index], is_frameless[*target]) {
                 (true, false) => door_to(routine, *target, is_cold),
                 (false, true) => {
-                    routine.add(Stretch::new(taking_down.clone(), Outlet::Goto(*target), true, rank + 1))
+                    routine.add(Stretch::new(taking_down.clone(), Outlet::Goto(*target), is_cold, rank + 1))
                 }
                 _ => *target,
             };

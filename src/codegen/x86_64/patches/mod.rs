@@ -16,7 +16,12 @@ use crate::codegen::machine::{Landmarks, MachineCode};
 /// It is for ML functions alone, since the result does not keep the registers that C expects to be kept.
 pub fn tighten(code: &MachineCode, landmarks: &Landmarks) -> Option<MachineCode> {
     let mut routine = read::routine(code, landmarks)?;
-    let prologue = if landmarks.has_stack_arguments { None } else { Some(frames::remove(&mut routine)?) };
+    let prologue = if landmarks.has_stack_arguments {
+        frames::remove_saves(&mut routine);
+        None
+    } else {
+        Some(frames::remove(&mut routine)?)
+    };
     copies::forward(&mut routine);
     registers::find_live(&mut routine);
     assert!(
