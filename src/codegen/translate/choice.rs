@@ -1,7 +1,7 @@
 //! Turns a branch that only chooses between words, as `Int.max` does, into conditional moves.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, types};
+use cranelift_codegen::ir::{InstBuilder, Value, types};
 
 use super::variables::Values;
 use super::{Translator, WORD, type_of};
@@ -23,20 +23,20 @@ fn is_cheap(stmt: &Stmt) -> bool {
     )
 }
 
+/// Whether two blocks jump to one label with arguments that a few conditional moves can choose between.
+pub fn jump_alike(a: &Block, b: &Block) -> bool {
+    let (End::Jump(label, if_so), End::Jump(other, if_not)) = (&a.end, &b.end) else { return false };
+    let differing = || if_so.iter().zip(if_not).filter(|(a, b)| a != b);
+    label == other
+        && differing().count() <= MAX_MOVES
+        && differing().all(|(atom, _)| type_of(atom.rep()) == WORD)
+}
+
 impl Translator<'_> {
     /// Translates a switch of one arm if it can do so without a branch, and says whether it has.
     pub(super) fn choose(&mut self, on: Atom, (key, arm): &(i64, Block), default: &Block) -> bool {
-        let (label, if_so, if_not) = match (&arm.end, &default.end) {
-            (End::Jump(label, if_so), End::Jump(other, if_not)) if label == other => (*label, if_so, if_not),
-            _ => return false,
-        };
         let stmts = || arm.stmts.iter().chain(&default.stmts);
-        let differing = || if_so.iter().zip(if_not).filter(|(a, b)| a != b);
-        if stmts().count() > MAX_OPERATIONS
-            || !stmts().all(is_cheap)
-            || differing().count() > MAX_MOVES
-            || differing().any(|(atom, _)| type_of(atom.rep()) != WORD)
-        {
+        if !jump_alike(arm, default) || stmts().count() > MAX_OPERATIONS || !stmts().all(is_cheap) {
             return false;
         }
         // Any other test may be of a constructor, and what follows it is usually foreseen better by a branch.
@@ -50,11 +50,23 @@ impl Translator<'_> {
                 (self.at.ins().icmp_imm_s(IntCC::Equal, value, key), true)
             }
         };
-        self.statements(&arm.stmts);
-        self.statements(&default.stmts);
-        let (yes, no) = if means_equal { (if_so, if_not) } else { (if_not, if_so) };
+        if means_equal {
+            self.jump_either_way(flag, arm, default)
+        } else {
+            self.jump_either_way(flag, default, arm)
+        }
+        true
+    }
+
+    /// Runs the statements of two blocks that jump to one label, and jumps there as `yes` does if `flag` is set.
+    pub(super) fn jump_either_way(&mut self, flag: Value, yes: &Block, no: &Block) {
+        let (End::Jump(label, if_so), End::Jump(_, if_not)) = (&yes.end, &no.end) else {
+            unreachable!("both blocks jump")
+        };
+        self.statements(&yes.stmts);
+        self.statements(&no.stmts);
         let mut arguments = Values::new();
-        for (&a, &b) in yes.iter().zip(no) {
+        for (&a, &b) in if_so.iter().zip(if_not) {
             let mut value = self.value(a);
             if a != b {
                 let other = self.value(b);
@@ -62,7 +74,6 @@ impl Translator<'_> {
             }
             arguments.push(value);
         }
-        self.jump(label, arguments);
-        true
+        self.jump(*label, arguments);
     }
 }

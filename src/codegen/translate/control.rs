@@ -72,6 +72,7 @@ impl Translator<'_> {
                 let arguments = self.values(args);
                 self.jump(*label, arguments);
             }
+            End::Switch { .. } if self.descend(block) => {}
             End::Switch { on, arms, default } => self.switch(*on, arms, default, tag_count(block)),
             End::Join { join, body } => {
                 self.block(body);

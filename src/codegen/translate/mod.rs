@@ -8,6 +8,7 @@ mod arithmetic;
 mod calls;
 mod choice;
 mod control;
+mod descent;
 mod elements;
 mod equality;
 mod flat;

@@ -53,3 +53,20 @@ fun attempts ([], results) = results
   | attempts (f :: rest, results) = attempts (rest, ((f 1 handle Div => f 2) handle Div => ~1) :: results)
 val () = show (attempts ([fn n => n, fn n => 8 div (n - 1), fn n => n div 0, fn n => hd (attempts ([fn m => n div (m - 1)], []))], []))
 val () = show (attempts ([fn _ => raise Domain], []) handle Domain => [0])
+
+(* A step down a search tree, with its tests in each order. *)
+fun byOrder (Leaf, _) = 0
+  | byOrder (Node (left, y, right), x) =
+      case Int.compare (x, y) of LESS => byOrder (left, x) | GREATER => byOrder (right, x) | EQUAL => 1
+fun bothWays (Leaf, _) = 0
+  | bothWays (Node (left, y, right), x) = if x < y then bothWays (left, x) else if x > y then bothWays (right, x) else 1
+fun equalFirst (Leaf, _) = 0
+  | equalFirst (Node (left, y, right), x) = if x = y then 1 else if y < x then equalFirst (right, x) else equalFirst (left, x)
+fun atMost (Leaf, _) = 0
+  | atMost (Node (left, y, right), x) = if x < y then atMost (left, x) else if x <= y then 1 else atMost (right, x)
+fun nearest (Leaf, _, best) = best
+  | nearest (Node (left, y, right), x, best) = if x < y then nearest (left, x, best) else nearest (right, x, y)
+val sparse = foldl (fn (x, tree) => insert (tree, x)) Leaf [4, ~6, 10, least, 0, 8, greatest, 2]
+val keys = [least, least + 1, ~6, ~1, 0, 2, 3, 4, 8, 9, 10, greatest - 1, greatest]
+val () = app (fn find => show (map (fn x => find (sparse, x)) keys)) [byOrder, bothWays, equalFirst, atMost]
+val () = show (map (fn x => nearest (sparse, x, 1) mod 100) keys)
