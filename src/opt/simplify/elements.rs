@@ -14,6 +14,21 @@ impl Simplifier<'_> {
         Element::in_sequence(self.supply.types.part(sequence.ty(), 0), &self.supply.types)
     }
 
+    /// Records the length and the layout of a sequence that was just made or frozen.
+    pub(super) fn learn_sequence(&mut self, var: Var, op: &Op, args: &[Atom]) {
+        let asking = |question: &Op, sequence| (question.clone(), Atoms::from_slice(&[sequence]), Rep::Value);
+        for question in [Op::Length, Op::IsSpread] {
+            let answer = match (op, &question) {
+                (Op::Freeze, _) => self.scope.lookup(&asking(&question, args[0])),
+                (_, Op::Length) => Some(args[0]),
+                _ => matches!(op, Op::NewArray(Element::Spread(_))).then_some(Atom::bool(true)),
+            };
+            if let Some(answer) = answer {
+                self.scope.remember(asking(&question, var.into()), answer);
+            }
+        }
+    }
+
     /// How a `ref` would hold a uniform value, by its making or its type.
     pub(super) fn element_in_ref(&self, value: Atom) -> Element {
         match (self.unboxed(value), value) {

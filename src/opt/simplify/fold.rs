@@ -331,15 +331,7 @@ impl Simplifier<'_> {
             Op::Get(Element::Packed(number)) | Op::Load(number) if Element::Packed(number).is_narrow() => {
                 Range::of_bits(8 * number.bytes(), number.is_signed())
             }
-            Op::NewArray(_) => {
-                let length = (Op::Length, Atoms::from_slice(&[var.into()]), Rep::Value);
-                return self.scope.remember(length, args[0]);
-            }
-            Op::Freeze => {
-                let length = |sequence| (Op::Length, Atoms::from_slice(&[sequence]), Rep::Value);
-                let Some(known) = self.scope.lookup(&length(args[0])) else { return };
-                return self.scope.remember(length(var.into()), known);
-            }
+            Op::NewArray(_) | Op::Freeze => return self.learn_sequence(var, op, args),
             Op::Convert(Conversion::Untag) => range(0),
             Op::Convert(Conversion::UntagUnsigned) if range(0).low >= 0 => range(0),
             Op::Convert(Conversion::Tag)
