@@ -168,7 +168,14 @@ impl Common {
     pub fn options(&self) -> BuildOptions {
         let effort = if self.level == 0 { Effort::Quick } else { Effort::Optimise };
         let patch = std::env::var_os("EMLC_PATCHES").is_none_or(|value| value != "0");
-        BuildOptions { effort, opaque: self.opaque || self.level == 0, carry: false, emit: self.emit, patch }
+        BuildOptions {
+            effort,
+            opaque: self.opaque || self.level == 0,
+            carry: false,
+            is_final: false,
+            emit: self.emit,
+            patch,
+        }
     }
 
     /// The stem of the last ML source, unless a folder has that name.

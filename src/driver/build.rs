@@ -17,7 +17,7 @@ use super::outline::outlines;
 use super::own_object::{self, fragments};
 use super::path_variables::PathVariables;
 use super::project::{Project, ProjectRoot};
-use super::session::{BuildOptions, Event, Reported, Session};
+use super::session::{BuildOptions, Effort, Event, Reported, Session};
 use crate::artifact::{Digest, Object};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::link::{self, Candidate, Combination, Inclusion, Toolchain};
@@ -147,7 +147,9 @@ impl<'a> Build<'a> {
         // What is listed of a whole program is the code that is made of it.
         let (is_whole, opaque) = (self.options.carry, self.options.opaque);
         let emit = self.options.emit.filter(|_| opaque || !is_whole);
-        let (basis, compiled) = self.compile(BuildOptions { emit, ..self.options })?;
+        let has_objects = !self.inputs.named.is_empty() || !self.inputs.found.is_empty();
+        let is_final = self.options.effort == Effort::Optimise && !has_objects;
+        let (basis, compiled) = self.compile(BuildOptions { emit, is_final, ..self.options })?;
         let candidates = |objects: Vec<Arc<Object>>, inclusion| {
             objects.into_iter().map(|object| Candidate { object, inclusion }).collect::<Vec<_>>()
         };

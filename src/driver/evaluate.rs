@@ -45,6 +45,7 @@ pub fn evaluate(
         let mut evaluator = Evaluator {
             session,
             project,
+            files_left: parsed.len(),
             parsed: parsed.into_iter().map(Some).collect(),
             basis: &basis.scope,
             given: &given.scope,
@@ -80,6 +81,8 @@ struct Evaluator<'a, 's> {
     project: &'a Project,
     /// Each file's tree, until its turn comes.
     parsed: Vec<Option<Parsed>>,
+    /// How many files have not had their turn.
+    files_left: usize,
     basis: &'a TopScope,
     /// The names that the objects among the inputs export.
     given: &'a TopScope,
@@ -238,6 +241,7 @@ impl<'a> Evaluator<'a, '_> {
 
     fn file(&mut self, index: usize, scopes: &mut Scopes) {
         let (file, fixities) = (&self.project.files[index], scopes.fixities());
+        self.files_left -= 1;
         let parsed = self.parsed[index].take().filter(|parsed| parsed.holds_under(&fixities));
         let parsed = parsed.unwrap_or_else(|| file.parse(self.session, fixities));
         parsed.modules.iter().for_each(|module| scopes.innermost.fixities.extend(&module.fixities_declared));
@@ -246,9 +250,10 @@ impl<'a> Evaluator<'a, '_> {
         }
         let first_error = parsed.diagnostics.first().map(|error| error.primary.span.start);
         self.schedule.report(parsed.diagnostics);
+        let last = parsed.modules.len().checked_sub(1).filter(|_| self.files_left == 0);
         for (index, tree) in parsed.modules.into_iter().enumerate() {
             let is_damaged = first_error.is_some_and(|error| error <= tree.span.end);
-            self.module(file, index, tree, scopes);
+            self.module(file, (index, last == Some(index)), tree, scopes);
             scopes.innermost.is_incomplete |= is_damaged;
         }
     }
@@ -256,7 +261,7 @@ impl<'a> Evaluator<'a, '_> {
     fn module(
         &mut self,
         file: &'a SourceFile,
-        index: usize,
+        (index, is_last): (usize, bool),
         mut tree: syntax::ParsedModule,
         scopes: &mut Scopes,
     ) {
@@ -278,7 +283,8 @@ impl<'a> Evaluator<'a, '_> {
         let defines = std::mem::take(&mut tree.names.defines);
         let is_constructor =
             |name| resolution.get(&name).copied().flatten().is_some_and(|name| name.is_constructor);
-        let text_tells_all = !tree.names.defines_more
+        let tree_defines_more = tree.names.defines_more;
+        let text_tells_all = !tree_defines_more
             && !defines.iter().any(|defined| is_constructor((defined.namespace, defined.name)));
         let name = self.fresh_name(tree.name, file.source.id);
         let earlier_names = lock(&self.schedule.registry).names.len();
@@ -292,6 +298,7 @@ impl<'a> Evaluator<'a, '_> {
             earlier_names,
             scope_is_incomplete,
             lender,
+            is_last: is_last && (tree_defines_more || !defines.is_empty()),
         });
 
         let defines =

@@ -41,8 +41,14 @@ pub fn inspect(session: &Session, path: &Path, format: Format) -> Result<String,
         );
     }
     // An interface refers to the signatures and structures of other modules, which are often beside it.
-    let options =
-        BuildOptions { effort: Effort::Optimise, opaque: false, carry: false, emit: None, patch: true };
+    let options = BuildOptions {
+        effort: Effort::Optimise,
+        opaque: false,
+        carry: false,
+        is_final: false,
+        emit: None,
+        patch: true,
+    };
     let basis = Basis::locate(session)?.load(session, options)?;
     let beside = files::list(&path.with_file_name(".")).unwrap_or_default();
     let beside =

@@ -30,6 +30,8 @@ pub struct Job<'a> {
     pub scope_is_incomplete: bool,
     /// The listing that lends it the Basis, if any.
     pub lender: Option<Span>,
+    /// Whether it is the last module, and declares anything.
+    pub is_last: bool,
 }
 
 #[derive(Default)]
@@ -48,6 +50,7 @@ impl Job<'_> {
         registry: &Mutex<Registry>,
         publish: impl FnOnce(Arc<Metadata>, Health),
     ) -> JobOutcome {
+        let options = BuildOptions { is_final: options.is_final && self.is_last, ..options };
         let imports = ModuleImports::new(registry, &self.resolution, self.earlier_names);
         let key = (imports.health() == Health::Sound && options.emit.is_none())
             .then(|| self.key(options, &imports));

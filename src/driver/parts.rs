@@ -130,7 +130,12 @@ pub fn compile(
     let build = PartBuild {
         session,
         // Even an opaque module's parts offer code to each other.
-        options: BuildOptions { opaque: options.effort != Effort::Optimise, carry: false, ..options },
+        options: BuildOptions {
+            opaque: options.effort != Effort::Optimise,
+            carry: false,
+            is_final: false,
+            ..options
+        },
         division,
         checked,
         classes: Digest::of_value(&checked.hierarchy.all().collect::<Vec<_>>()),

@@ -128,7 +128,7 @@ impl<'a> Pipeline<'a> {
         }
         let supply = OfferSupply::new(imports, tree.name);
         // The Basis is one entry of the cache.
-        let (code, parts) = match Division::of(&tree).filter(|_| !is_basis) {
+        let (mut code, parts) = match Division::of(&tree).filter(|_| !is_basis) {
             Some(division) => {
                 let parts = parts::compile(session, options, &division, checked, &supply)?;
                 let mut code = lower(&division.extract(parts.len()))?;
@@ -147,6 +147,10 @@ impl<'a> Pipeline<'a> {
             (false, is_divided) if is_divided || is_basis => Bytes::new(),
             _ => carry(&code),
         };
+        if options.is_final {
+            code.globals.iter_mut().for_each(|global| global.exported = false);
+            code.passed_on.clear();
+        }
         rayon::spawn(|| drop(tree));
         let optimised = self.optimise(code, &|symbol| supply.offers(symbol));
         Ok(Some(Translated { optimised, parts, carried }))
@@ -163,6 +167,7 @@ impl<'a> Pipeline<'a> {
             opaque,
             verify: self.session.verify,
             trace: emit == Some(Emit::Passes),
+            revisit: 0,
         };
         let optimised = self.session.time("optimise", || opt::optimise(module, offers, &options));
         self.listing += &optimised.trace;

@@ -20,6 +20,9 @@ pub struct BuildOptions {
     pub opaque: bool,
     /// Whether all objects must carry their code for `--whole-program`, unless they are opaque.
     pub carry: bool,
+    /// Whether nothing comes after the last module that could use it, so that it need export nothing. For one module,
+    /// whether it is that one.
+    pub is_final: bool,
     pub emit: Option<Emit>,
     /// Whether to tighten the code that Cranelift emits.
     pub patch: bool,

@@ -72,6 +72,17 @@ impl Builder {
         Self { vars, ..Self::default() }
     }
 
+    /// For more code of a function that has no local ones.
+    pub fn within(function: &Function) -> Self {
+        let mut labels = 0;
+        function.body.walk_local(&mut |block| {
+            if let End::Join { join, .. } = &block.end {
+                labels = labels.max(join.label.0 + 1);
+            }
+        });
+        Self { labels, ..Self::after(function.next_index()) }
+    }
+
     pub fn var(&mut self, rep: Rep) -> Var {
         self.typed_var(rep, IrType::ANY)
     }

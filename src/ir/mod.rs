@@ -12,7 +12,7 @@ mod types;
 mod walk;
 
 pub use build::Builder;
-pub use check::{check, check_function};
+pub use check::{check, check_definitions, check_function};
 pub use element::Element;
 pub use op::*;
 pub use portable::Portable;

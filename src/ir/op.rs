@@ -97,8 +97,8 @@ pub enum Op {
     Closure(Symbol),
     /// The closure through which the enclosing definition was called.
     OwnClosure,
-    /// `(closure, value)`: fills in a capture of a closure made just before, to tie a recursive knot.
-    Patch(u32),
+    /// `(closure, value)`: fills in a capture of a closure of this function, made just before, to tie a recursive knot.
+    Patch(Symbol, u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -229,8 +229,12 @@ pub enum Holder {
     Instance,
     /// An argument of a case or a part of one, which a dispatcher has tested.
     Dispatched,
-    /// The environment that closure conversion made for the enclosing function.
+    /// The record in which closure conversion passes free variables.
     Environment,
+    /// A closure of this function.
+    Closure(Symbol),
+    /// An object with this tag, whose layout the flow analysis chose. No type describes it.
+    Chosen(u32),
 }
 
 /// A constructor that has an argument, and how many of its datatype's have one and have none.

@@ -90,6 +90,7 @@ impl Display for Op {
             Op::Record(layout) => write!(f, "Record[{layout}]"),
             Op::Field(index, Holder::Record(width)) => write!(f, "Field[{index}/{width}]"),
             Op::Field(index, Holder::Constructor(it)) => write!(f, "Field[{index} of tag {}]", it.tag),
+            Op::Field(index, Holder::Closure(_)) => write!(f, "Field[{index} of Environment]"),
             Op::Field(index, holder) => write!(f, "Field[{index} of {holder:?}]"),
             Op::IsInstance(class) => write!(f, "IsInstance[{class}]"),
             Op::GetGlobal(global) => write!(f, "GetGlobal[{global}]"),
@@ -108,7 +109,7 @@ impl Display for Op {
             Op::Store(c_type) => write!(f, "Store[{c_type:?}]"),
             Op::CCall(signature) => write!(f, "CCall[{}]", signature.name),
             Op::Closure(code) => write!(f, "Closure[{code}]"),
-            Op::Patch(index) => write!(f, "Patch[{index}]"),
+            Op::Patch(_, index) => write!(f, "Patch[{index}]"),
             _ => write!(f, "{self:?}"),
         }
     }

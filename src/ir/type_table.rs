@@ -102,6 +102,23 @@ impl TypeTable {
         }
     }
 
+    /// Whether one value can have both types. Of large ones it looks at only a part.
+    pub fn may_be_same(&self, a: IrType, b: IrType) -> bool {
+        const MOST_PARTS: usize = 64;
+        let mut pairs = vec![(a, b)];
+        for next in 0..MOST_PARTS {
+            let Some(&(a, b)) = pairs.get(next) else { break };
+            let names = self.name(a).zip(self.name(b)).filter(|_| a.sort == Sort::Data);
+            if !a.agrees_with(b) || names.is_some_and(|(a, b)| a != b) {
+                return false;
+            }
+            if a != b {
+                pairs.extend(self.parts(a).iter().copied().zip(self.parts(b).iter().copied()));
+            }
+        }
+        true
+    }
+
     /// The type arguments of a use: what `instance` has where `scheme` has a variable.
     pub fn arguments(&self, scheme: IrType, instance: IrType) -> TypeMap {
         let mut map = TypeMap::default();

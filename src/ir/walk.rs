@@ -52,7 +52,7 @@ impl Op {
                     | Freeze
                     | Store(_)
                     | CCall(_)
-                    | Patch(_)
+                    | Patch(..)
                     | Release(_)
                     | Instantiate(_)
             )

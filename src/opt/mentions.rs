@@ -6,7 +6,7 @@ use crate::ir::{
     Atom, Block, Callee, Contents, Definition, End, Layout, Module, Op, Site, Stmt, Symbol, Word,
 };
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Mention {
     /// A function or data.
     Static(Symbol),

@@ -8,6 +8,7 @@ mod close;
 mod contify;
 mod crowd;
 mod equality;
+mod flow;
 mod forward;
 mod globalise;
 mod guess;
@@ -62,7 +63,12 @@ pub struct Options {
     pub verify: bool,
     /// Whether to print the code after each pass that changes it.
     pub trace: bool,
+    /// How many times the code has been optimised before, and so has had its closures converted.
+    pub revisit: u8,
 }
+
+/// The code after each pass that changed it.
+type Trace = Vec<(&'static str, String)>;
 
 pub struct Optimised {
     /// First-order: it has no local functions and no `Init` items.
@@ -91,28 +97,29 @@ pub fn optimise(
         shake::run(&mut module);
         bind::hoist_cases(&mut module);
     }
-    let mut optimiser = Optimiser {
-        knowledge: Knowledge::new(&module, offers_of),
-        copies: Copies::new(module.initialiser()),
-        output: close::Output::default(),
-        options: *options,
-        trace: Vec::new(),
-    };
+    let mut optimiser = Optimiser::new(&module, Knowledge::new(&module, offers_of), *options);
     for item in std::mem::take(&mut module.items) {
         let size = optimiser.item(item, &mut module.types);
         optimiser.copies.allow(size);
     }
-    let Optimiser { knowledge, output, mut trace, .. } = optimiser;
-    let mut definitions = output.finish(&mut module, &knowledge);
+    let Optimiser { mut knowledge, mut output, mut trace, .. } = optimiser;
+    output.settle(&mut module, &knowledge);
     let mut offers = if options.opaque { Offers::default() } else { offer::collect(&mut module, &knowledge) };
+    if options.trace {
+        record(&mut trace, "close", &module.types, &output.clone().finish(&module));
+    }
+    if options.optimise && module.name != ModuleName::builtin() {
+        flow::run(&mut module, &mut output, &offers.exposed(), *options, &mut trace);
+        let constants = module.globals.iter().filter_map(|global| Some((global.symbol, global.constant?)));
+        constants.for_each(|(slot, value)| knowledge.learn_slot(slot, value));
+    }
+    let mut definitions = output.finish(&module);
     let mut record = |pass, types: &TypeTable, definitions: &[Definition]| {
         if options.trace {
-            let print = |it: &Definition| IrPrinter::new(types).function(it.symbol, &it.function).to_string();
-            let text = definitions.iter().map(print).collect();
-            trace.extend(trace.last().is_none_or(|last| last.1 != text).then_some((pass, text)));
+            record(&mut trace, pass, types, definitions);
         }
     };
-    record("close", &module.types, &definitions);
+    record("flow", &module.types, &definitions);
     release::run(&mut module, &mut definitions, &knowledge);
     record("release", &module.types, &definitions);
     if module.part.is_some() {
@@ -148,16 +155,27 @@ pub fn optimise(
     Optimised { module, offers, consulted: knowledge.consulted(), trace }
 }
 
+fn record(trace: &mut Trace, pass: &'static str, types: &TypeTable, definitions: &[Definition]) {
+    let print = |it: &Definition| IrPrinter::new(types).function(it.symbol, &it.function).to_string();
+    let text = definitions.iter().map(print).collect();
+    trace.extend(trace.last().is_none_or(|last| last.1 != text).then_some((pass, text)));
+}
+
 /// What lasts from one item to the next.
 struct Optimiser<'a> {
     knowledge: Knowledge<'a>,
     copies: Copies,
     output: close::Output,
     options: Options,
-    trace: Vec<(&'static str, String)>,
+    trace: Trace,
 }
 
-impl Optimiser<'_> {
+impl<'a> Optimiser<'a> {
+    fn new(module: &Module, knowledge: Knowledge<'a>, options: Options) -> Self {
+        let (copies, output) = (Copies::new(module.initialiser()), close::Output::default());
+        Self { knowledge, copies, output, options, trace: Trace::new() }
+    }
+
     /// Optimises an item and converts its closures. Returns the size that it started with.
     fn item(&mut self, item: Item, types: &mut TypeTable) -> u32 {
         let mut unit = Unit::new(item, std::mem::take(types), &self.options);
@@ -167,7 +185,7 @@ impl Optimiser<'_> {
         } else {
             unit.run("simplify", |unit| simplify::run(unit, &self.knowledge));
         }
-        unit.run("capture", |unit| capture::run(unit, &self.knowledge));
+        unit.run("capture", |unit| self.options.revisit == 0 && capture::run(unit, &self.knowledge));
         self.output.slots.append(&mut unit.slots);
         self.trace.append(&mut unit.trace);
         *types = close::run(unit, &mut self.knowledge, &mut self.output);
@@ -180,14 +198,17 @@ fn improve(unit: &mut Unit, optimiser: &mut Optimiser) {
         unit.run("bind", |unit| bind::run(unit, &optimiser.knowledge));
     }
     unit.run_if_recursive("loops", loops::run);
-    let (mut guessed, mut unrolled) = (false, false);
+    let is_first = unit.options.revisit == 0;
+    let (mut guessed, mut unrolled) = (!is_first, !is_first);
     for _ in 0..MAX_ROUNDS {
         let mut changed = unit.run("simplify", |unit| simplify::run(unit, &optimiser.knowledge));
-        changed |= unit.run("specialise", |unit| specialise::run(unit, optimiser));
+        changed |= is_first && unit.run("specialise", |unit| specialise::run(unit, optimiser));
         let knowledge = &optimiser.knowledge;
         changed |= unit.census.functions > 0
             && unit.run("specialise", |unit| specialise::local::run(unit, knowledge));
-        changed |= unit.census.has_equality && unit.run("equality", |unit| equality::run(unit, knowledge));
+        changed |= is_first
+            && unit.census.has_equality
+            && unit.run("equality", |unit| equality::run(unit, knowledge));
         changed |= unit.census.has_unknown_elements && unit.run("spread", spread::run);
         changed |= unit.run_if_recursive("loops", loops::run);
         changed |= unit.run_if_recursive("holes", holes::run);
@@ -216,6 +237,6 @@ fn improve(unit: &mut Unit, optimiser: &mut Optimiser) {
     unit.run("prune", uncurry::finish);
     unit.run("straighten", straighten::run);
     let knowledge = &optimiser.knowledge;
-    unit.run("globalise", |unit| globalise::run(unit, knowledge));
+    unit.run("globalise", |unit| is_first && globalise::run(unit, knowledge));
     unit.run("sink", sink::run);
 }

@@ -80,7 +80,8 @@ impl Unit {
     pub fn run(&mut self, name: &'static str, pass: impl FnOnce(&mut Unit) -> bool) -> bool {
         let changed = pass(self);
         if self.options.verify
-            && let Err(fault) = ir::check_function(&self.function, &self.supply.types)
+            && let Err(fault) =
+                ir::check_function(&self.function, &self.supply.types, self.options.revisit > 0)
         {
             let printer = IrPrinter::new(&self.supply.types);
             panic!(

@@ -47,7 +47,7 @@ pub fn by_var(roots: &[Root]) -> FxHashMap<Var, Root> {
 /// Whether calls would inline a wrapper, and will not inline the whole.
 pub fn may_split(function: &Function, usage: Usage, root: Option<Root>) -> bool {
     // A case is entered from its dispatcher, which cannot inline a wrapper.
-    let is_case = root.is_some_and(|root| root.exported) && function.convention == Convention::Direct;
+    let is_case = root.is_some_and(|root| root.exported);
     let has_calls = usage.calls > 1
         || root.is_some()
         || usage.is_stored

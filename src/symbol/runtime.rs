@@ -47,6 +47,8 @@ runtime_symbols! {
     // C functions.
     Alloc = "eml_alloc",
     ArrayAdapt = "eml_array_adapt",
+    ArrayCopy = "eml_array_copy",
+    ArrayExtract = "eml_array_extract",
     ArrayFilled = "eml_array_filled",
     ArrayNew = "eml_array_new",
     BufferFree = "eml_buffer_free",

@@ -30,3 +30,4 @@ mod space;
 mod start_order;
 mod streams_at_exit;
 mod usage;
+mod whole_program;

@@ -21,7 +21,7 @@ fn runs(files: &[&str], output: &str) {
         .iter()
         .zip(files)
         .for_each(|(name, text)| sandbox.write(name, format!("local open Stream in {text} end")));
-    for flags in ["", "-O0", "--opaque"] {
+    for flags in ["", "-O0", "--opaque", "--whole-program"] {
         sandbox.emlc(&format!("build stream.sml {} -o app {flags}", names.join(" "))).succeeds();
         sandbox.shell("EML_MAX_HEAP=24M ./app").prints(output);
     }

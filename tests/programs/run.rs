@@ -1,4 +1,4 @@
-//! Builds a program and compares what it does with what is expected: optimised, at -O0 and under collector stress.
+//! Builds a program and compares what it does with what is expected: at each level, and under collector stress.
 
 use std::fs::File;
 use std::path::Path;

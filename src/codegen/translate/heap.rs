@@ -111,7 +111,7 @@ impl Translator<'_> {
                 self.at.ins().store(UNALIGNED, value, address, 0);
             }
             Op::Fill => self.fill(values[0], values[1], values[2], args[2]),
-            Op::Patch(field) => self.assign(values[0], field as i32 * header::WORD, values[1], args[1]),
+            Op::Patch(_, field) => self.assign(values[0], field as i32 * header::WORD, values[1], args[1]),
             _ => unreachable!("{op:?} does not touch memory"),
         }
         self.value(Atom::UNIT)

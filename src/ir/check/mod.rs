@@ -37,7 +37,14 @@ enum Defined<'m> {
 type Symbols<'m> = FxHashMap<Symbol, Defined<'m>>;
 
 pub fn check(module: &Module) -> Verdict {
-    let definitions = module.items.iter().flat_map(Item::definitions);
+    check_definitions(module, module.items.iter().flat_map(Item::definitions))
+}
+
+/// For a module whose functions are not in its items.
+pub fn check_definitions<'m>(
+    module: &'m Module,
+    definitions: impl Iterator<Item = &'m Definition> + Clone,
+) -> Verdict {
     let defined = (definitions.clone().map(|it| (it.symbol, Defined::Function(&it.function))))
         .chain(module.globals.iter().map(|global| (global.symbol, Defined::Global)))
         .chain(module.data.iter().map(|data| (data.symbol, Defined::Data)))
@@ -80,11 +87,11 @@ pub fn check(module: &Module) -> Verdict {
 
 /// Checks a closed function, knowing nothing of the symbols it names. It also proves that each read comes after its
 /// test, which cannot be done once closure conversion has put the two in different functions.
-pub fn check_function(function: &Function, types: &TypeTable) -> Verdict {
+pub fn check_function(function: &Function, types: &TypeTable, is_converted: bool) -> Verdict {
     let symbols = Symbols::default();
     let mut checker = Checker::new(&symbols, types);
     checker.function(function)?;
-    checker.evidence.verdict(types)
+    if is_converted { Ok(()) } else { checker.evidence.verdict(types) }
 }
 
 struct Checker<'m> {
@@ -167,6 +174,10 @@ impl<'m> Checker<'m> {
         let (Some(needed), Some(&Atom::Var(object))) = (op.reads(result.rep), args.first()) else {
             return Ok(());
         };
+        // The flow analysis gives closures tags, and reads a class's number as one.
+        if *op == Op::Tag && matches!(object.ty.sort, Sort::Function | Sort::Instance) {
+            return Ok(());
+        }
         self.promises(object.into(), needed)?;
         let claim = match *op {
             Op::Field(index, Holder::Record(_)) | Op::UnknownField { index, .. } => {

@@ -62,7 +62,7 @@ pub fn accepts(op: &Op, args: &[Rep], result: Rep) -> bool {
         Op::GetRef(kind) => is(&[Word], kind.rep()),
         Op::SetRef(kind) => is(&[Word, kind.rep()], Word),
         Op::SetGlobal(_) | Op::Cast => is(&[Word], Word),
-        Op::Equal | Op::Collate | Op::HasTag | Op::Patch(_) => is(&[Word; 2], Word),
+        Op::Equal | Op::Collate | Op::HasTag | Op::Patch(..) => is(&[Word; 2], Word),
         Op::NewArray(kind) => is(&[Word], Word) || is(&[Word, kind.rep()], Word),
         Op::IsSpread => is(&[Word], Word),
         Op::Adapt => is(&[Word; 3], Word),

@@ -17,7 +17,7 @@ fn verdict(
     let param = b.typed_var(Rep::Value, param);
     let body = b.block(|b| write(b, param.into()));
     let function = Function::new("f".into(), Convention::Direct, smallvec![param], &[], body, Loc::default());
-    check_function(&function, types)
+    check_function(&function, types, false)
 }
 
 fn plain(param: Sort, write: impl FnOnce(&mut Builder, Atom) -> End) -> Result<(), String> {

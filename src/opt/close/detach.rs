@@ -89,7 +89,7 @@ impl Detacher<'_> {
 
     fn field_read(&self, stmt: &Stmt) -> Option<usize> {
         match stmt {
-            Stmt::Let { op: Op::Field(index, Holder::Environment), args, .. }
+            Stmt::Let { op: Op::Field(index, Holder::Environment | Holder::Closure(_)), args, .. }
                 if args[0] == self.environment.into() =>
             {
                 Some(*index as usize).filter(|&index| index < self.reads.len())

@@ -73,7 +73,7 @@ impl Converter<'_, '_> {
         }
         let Some((&(leader, leader_symbol), others)) = escaping.split_first() else {
             let environment = self.supply.var(Rep::Value);
-            let (args, around) = self.environment(environment, 0, &free, out);
+            let (args, around) = self.environment(environment, Holder::Environment, &free, out);
             out.push(Stmt::Let {
                 var: environment,
                 op: Op::Record(Layout::Tag(0)),
@@ -84,7 +84,8 @@ impl Converter<'_, '_> {
         };
 
         // The leader's closure holds the free variables and the other closures; each of those holds the leader.
-        let (mut args, mut around) = self.environment(leader, 1, &free, out);
+        let holder = Holder::Closure(leader_symbol);
+        let (mut args, mut around) = self.environment(leader, holder, &free, out);
         around.inherits = inherits;
         let first_other = 1 + args.len() as u32;
         args.extend(others.iter().map(|_| Atom::UNIT));
@@ -96,8 +97,13 @@ impl Converter<'_, '_> {
                 args: Atoms::from_slice(&[leader.into()]),
                 loc: Loc::default(),
             });
-            self.emit(Op::Patch(index), &[leader.into(), var.into()], (Rep::Tagged, IrType::ANY), out);
-            around.captures.insert(var, Capture::Field { environment: leader, index, boxed: false });
+            self.emit(
+                Op::Patch(leader_symbol, index),
+                &[leader.into(), var.into()],
+                (Rep::Tagged, IrType::ANY),
+                out,
+            );
+            around.captures.insert(var, Capture::Field { environment: leader, holder, index, boxed: false });
         }
         let is_escaping: FxHashSet<Var> = escaping.iter().map(|&(var, _)| var).collect();
         for ((var, _), &symbol) in group.iter().zip(&symbols) {
@@ -116,7 +122,7 @@ impl Converter<'_, '_> {
             } else {
                 let own = self.emit(Op::OwnClosure, &[], WORD, &mut prelude);
                 around.captures.insert(var, Capture::Alias(own));
-                let op = Op::Field(1, Holder::Environment);
+                let op = Op::Field(1, Holder::Closure(symbol));
                 prelude.push(Stmt::Let {
                     var: leader,
                     op,
@@ -146,14 +152,15 @@ impl Converter<'_, '_> {
         holders
     }
 
-    /// The fields that hold `free` in `environment`, starting at `first`, and how to read them back.
+    /// The fields that hold `free` in `environment`, after the code if it is a closure, and how to read them back.
     fn environment(
         &mut self,
         environment: Var,
-        first: u32,
+        holder: Holder,
         free: &[Var],
         out: &mut Vec<Stmt>,
     ) -> (Atoms, Surroundings) {
+        let first = u32::from(holder != Holder::Environment);
         let (mut fields, mut captures) = (Atoms::new(), Captures::default());
         for (index, &var) in (first..).zip(free) {
             let boxed = !var.rep.is_uniform() && index as usize >= RAW_FIELD_LIMIT;
@@ -163,7 +170,7 @@ impl Converter<'_, '_> {
             } else {
                 value
             });
-            captures.insert(var, Capture::Field { environment, index, boxed });
+            captures.insert(var, Capture::Field { environment, holder, index, boxed });
         }
         let is_large = (0..first).map(|_| false).chain(free.iter().map(|var| !var.ty.is_bounded())).collect();
         let environment = Some(Environment { var: environment, is_large });
@@ -226,7 +233,7 @@ impl Converter<'_, '_> {
             (symbol, function)
         };
         let appetite = Appetite { knowledge: self.knowledge, types: &self.supply.types };
-        let functions = group.iter().map(|(_, function)| function).filter(|_| self.is_optimising);
+        let functions = group.iter().map(|(_, function)| function).filter(|_| self.keeps_polymorphic);
         Polymorphic::of(functions, &appetite, || group.iter().zip(symbols).map(member).collect())
     }
 

@@ -47,7 +47,7 @@ enum Capture {
     /// Another variable holds it.
     Alias(Var),
     /// In a field of the environment, perhaps boxed.
-    Field { environment: Var, index: u32, boxed: bool },
+    Field { environment: Var, holder: Holder, index: u32, boxed: bool },
 }
 
 /// The state of converting one function.
@@ -68,7 +68,7 @@ struct Frame {
 
 struct Converter<'a, 'k> {
     symbol: Symbol,
-    is_optimising: bool,
+    keeps_polymorphic: bool,
     roots: FxHashMap<Var, Root>,
     supply: Supply,
     census: Census,
@@ -86,8 +86,9 @@ struct Converter<'a, 'k> {
 pub fn run(unit: Unit, knowledge: &mut Knowledge, output: &mut Output) -> TypeTable {
     let Unit { symbol, mut function, roots, supply, census, options, .. } = unit;
     let mut converter = Converter {
-        symbol,
-        is_optimising: options.optimise,
+        // The names that the item's own symbol gives have been taken by the first visit.
+        symbol: if options.revisit == 0 { symbol } else { symbol.derived(&options.revisit.to_string()) },
+        keeps_polymorphic: options.optimise && options.revisit == 0,
         roots: roots.into_iter().map(|root| (root.var, root)).collect(),
         supply,
         census,
@@ -218,15 +219,14 @@ impl Converter<'_, '_> {
         match self.frame.captures.get(&var) {
             None => atom,
             Some(&Capture::Alias(other)) => other.seen_as(var.ty).into(),
-            Some(&Capture::Field { environment, index, boxed }) => {
+            Some(&Capture::Field { environment, holder, index, boxed }) => {
                 let recent = self.frame.loaded.iter().find(|it| it.0 == var).map(|it| it.1);
                 if let Some(loaded) = recent.or_else(|| self.frame.inherited.get(&var).copied()) {
                     return loaded.seen_as(var.ty).into();
                 }
                 let environment = self.atom(environment.into(), out);
                 let (rep, ty) = (if boxed { Rep::Value } else { var.rep }, var.ty);
-                let mut loaded =
-                    self.emit(Op::Field(index, Holder::Environment), &[environment], (rep, ty), out);
+                let mut loaded = self.emit(Op::Field(index, holder), &[environment], (rep, ty), out);
                 if boxed {
                     loaded = self.emit(Op::Unbox, &[loaded.into()], (var.rep, ty), out);
                 }

@@ -6,30 +6,34 @@ use crate::ir::{
 };
 use crate::opt::knowledge::Knowledge;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Output {
-    pub(super) definitions: Vec<Definition>,
+    pub definitions: Vec<Definition>,
     pub(super) data: Vec<Data>,
     /// The slots that passes have added.
     pub slots: Vec<Symbol>,
     pub(super) curried: Vec<(Symbol, usize, Symbol)>,
     /// The `Init` items that still have something to do.
-    pub(super) initialisers: Vec<Definition>,
+    pub initialisers: Vec<Definition>,
 }
 
 impl Output {
-    /// Adds the data and the slots found constant to `module`, and returns its functions.
-    pub fn finish(mut self, module: &mut Module, knowledge: &Knowledge) -> Vec<Definition> {
+    /// Adds the data, the slots and the values of those found constant to `module`.
+    pub fn settle(&mut self, module: &mut Module, knowledge: &Knowledge) {
         module.data.append(&mut self.data);
         module
             .curried
-            .extend(self.curried.iter().map(|&(closure, levels, entry)| (closure, (levels, entry))));
-        module.globals.extend(self.slots.iter().map(|&symbol| Global {
+            .extend(self.curried.drain(..).map(|(closure, levels, entry)| (closure, (levels, entry))));
+        module.globals.extend(self.slots.drain(..).map(|symbol| Global {
             symbol,
             exported: false,
             constant: None,
         }));
         module.globals.iter_mut().for_each(|global| global.constant = knowledge.slot(global.symbol));
+    }
+
+    /// The module's functions, the last of which is its initialiser.
+    pub fn finish(mut self, module: &Module) -> Vec<Definition> {
         if module.name == ModuleName::builtin() {
             return self.definitions;
         }

@@ -55,6 +55,8 @@ impl Simplifier<'_> {
             |earlier: Atom| (is_tested || earlier.ty().sort == Sort::Instance) && earlier.ty() != var.ty;
         let known = self
             .fold(&key.0, &key.1, var)
+            // Only code that never runs reads a value as something else than it is.
+            .filter(|value| value.rep() == var.rep || (value.rep().is_uniform() && var.rep.is_uniform()))
             .or_else(|| self.scope.lookup(&key).filter(|&it| is_shared && !differs(it)));
         if let Some(value) = known {
             self.recognised.extend((key.0 == Op::HasTag && value == Atom::bool(true)).then(|| key.1[0]));
@@ -246,7 +248,8 @@ impl Simplifier<'_> {
                     Holder::Constructor(it) => layout == Layout::Tag(it.tag.into()),
                     Holder::Exception if index > 0 && !self.recognised.contains(&record) => false,
                     Holder::Exception | Holder::Instance => !self.undecided.contains(&record),
-                    Holder::Record(_) | Holder::Dispatched | Holder::Environment => true,
+                    Holder::Chosen(tag) => layout == Layout::Tag(tag),
+                    Holder::Record(_) | Holder::Dispatched | Holder::Environment | Holder::Closure(_) => true,
                 };
                 fields.get(index as usize).copied().filter(|_| exists)
             }),
