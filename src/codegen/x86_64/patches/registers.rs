@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 
 use iced_x86::{
-    ConditionCode, FlowControl, Instruction, InstructionInfoFactory, InstructionInfoOptions, OpAccess,
-    Register,
+    ConditionCode, FlowControl, Instruction, InstructionInfoFactory, InstructionInfoOptions, Mnemonic,
+    OpAccess, Register,
 };
 
 use super::graph::{Anchor, MachineStep, Outlet, Routine};
@@ -78,6 +78,10 @@ pub fn used_by(instruction: &Instruction) -> (Registers, Registers) {
                 OpAccess::Read | OpAccess::CondRead => reads |= register,
                 // Cranelift leaves nothing in the rest of a register that it sets from the flags.
                 OpAccess::Write if used.register().size() >= 4 || is_set_from_flags(instruction) => {
+                    writes |= register
+                }
+                // Nor does it use what a scan of zero leaves in its result.
+                OpAccess::CondWrite if matches!(instruction.mnemonic(), Mnemonic::Bsf | Mnemonic::Bsr) => {
                     writes |= register
                 }
                 _ => (reads, writes) = (reads | register, writes | register),
