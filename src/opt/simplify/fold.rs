@@ -49,8 +49,11 @@ impl Simplifier<'_> {
             && !matches!(op, Op::Record(_) | Op::UnknownRecord | Op::Box);
         let key = (op, args, if var.rep.is_uniform() { Rep::Value } else { var.rep });
         // An earlier read may have been given a superclass as its type, or be below a test that excludes this one's.
-        let is_tested =
-            matches!(key.0, Op::Field(_, Holder::Exception | Holder::Instance | Holder::Dispatched));
+        // The type of a cast is all that it means.
+        let is_tested = matches!(
+            key.0,
+            Op::Cast | Op::Field(_, Holder::Exception | Holder::Instance | Holder::Dispatched)
+        );
         let differs =
             |earlier: Atom| (is_tested || earlier.ty().sort == Sort::Instance) && earlier.ty() != var.ty;
         let known = self
