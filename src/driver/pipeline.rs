@@ -1,8 +1,10 @@
 //! The stages that one module goes through, from its syntax tree to its object.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bytes::Bytes;
+use ustr::Ustr;
 
 use super::imports::{Health, ModuleImports};
 use super::movement::Provenance;
@@ -152,7 +154,12 @@ impl<'a> Pipeline<'a> {
             code.passed_on.clear();
         }
         rayon::spawn(|| drop(tree));
+        let declared = (options.is_final && options.emit.is_some()).then(|| function_names(&code));
         let optimised = self.optimise(code, &|symbol| supply.offers(symbol));
+        if let Some(declared) = declared {
+            let gone = &declared - &function_names(&optimised.module);
+            self.listing.extend(gone.iter().map(|name| format!("; {name} is inlined or unused\n")));
+        }
         Ok(Some(Translated { optimised, parts, carried }))
     }
 
@@ -203,6 +210,11 @@ impl<'a> Pipeline<'a> {
         self.diagnostics.extend(diagnostics);
         if has_error { on_error } else { Health::Sound }
     }
+}
+
+fn function_names(code: &ir::Module) -> BTreeSet<Ustr> {
+    let groups = code.items.iter().filter(|item| matches!(item, ir::Item::Functions(_)));
+    groups.flat_map(ir::Item::definitions).map(|definition| definition.function.name).collect()
 }
 
 pub fn linkage(code: &ir::Module, assembly: &codegen::Assembly) -> Linkage {

@@ -126,6 +126,14 @@ impl TypeTable {
         map
     }
 
+    /// Whether some arguments make `scheme` into `ty`.
+    pub fn is_instance(&mut self, scheme: IrType, ty: IrType) -> bool {
+        let mut arguments = self.arguments(scheme, ty);
+        // The other entries take it on trust that they do.
+        arguments.0.retain(|from, _| from.sort == Sort::Variable);
+        self.substitute(scheme, &mut arguments, false) == ty
+    }
+
     fn bind(&self, scheme: IrType, instance: IrType, map: &mut TypeMap) {
         if !scheme.is_generic() || instance.sort == Sort::Any || map.0.contains_key(&scheme) {
             return;

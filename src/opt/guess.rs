@@ -62,9 +62,7 @@ fn guesses(held: &[Symbol], ty: IrType, knowledge: &Knowledge, types: &mut TypeT
             return false;
         };
         let own = template.function.ty;
-        template.types.is_none()
-            && template.measure.size <= size::SMALL
-            && types.substitute(own, &mut types.arguments(own, ty), false) == ty
+        template.types.is_none() && template.measure.size <= size::SMALL && types.is_instance(own, ty)
     };
     held.iter().copied().filter(fits).collect()
 }

@@ -32,6 +32,12 @@ impl Output {
         module.globals.iter_mut().for_each(|global| global.constant = knowledge.slot(global.symbol));
     }
 
+    /// Takes these as its code. So many of the last run as the module starts.
+    pub fn receive(&mut self, mut definitions: Vec<Definition>, steps: usize) {
+        self.initialisers = definitions.split_off(definitions.len() - steps);
+        self.definitions = definitions;
+    }
+
     /// The module's functions, the last of which is its initialiser.
     pub fn finish(mut self, module: &Module) -> Vec<Definition> {
         if module.name == ModuleName::builtin() {

@@ -51,6 +51,7 @@ pub fn run(
         program.close_world();
     }
     let mut flow = program.analyse();
+    program.show("offer", options, trace);
     let rounds = if is_whole { WHOLE_PROGRAM_ROUNDS } else { 1 };
     for round in 1..=rounds {
         let mut changed = vec![is_whole && round == 1; program.definitions.len()];
@@ -67,8 +68,7 @@ pub fn run(
     if program.record("layout", &changed, options, trace) {
         revisit::run(&mut program, &changed, Options { revisit: rounds + 1, ..options }, trace);
     }
-    output.initialisers = program.definitions.split_off(program.definitions.len() - program.steps);
-    output.definitions = program.definitions;
+    output.receive(program.definitions, program.steps);
 }
 
 impl Program<'_> {
@@ -118,10 +118,18 @@ impl Program<'_> {
         {
             panic!("the pass `{pass}` made bad IR: {fault}");
         }
-        if is_changed && options.trace {
-            super::record(trace, pass, &self.module.types, &self.definitions);
+        if is_changed {
+            self.show(pass, options, trace);
         }
         is_changed
+    }
+
+    fn show(&self, pass: &'static str, options: Options, trace: &mut Trace) {
+        if options.trace {
+            let mut output = Output::default();
+            output.receive(self.definitions.clone(), self.steps);
+            super::record(trace, pass, &self.module.types, &output.finish(self.module));
+        }
     }
 }
 

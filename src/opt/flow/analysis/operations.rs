@@ -224,6 +224,12 @@ impl Analyser<'_> {
         let pool = match holder {
             Holder::Closure(function) => {
                 index -= 1;
+                // One closure leads to another so as not to copy its many captures, and inlining would undo that.
+                let reader = &self.program.definitions[self.position];
+                if reader.symbol != function && reader.function.has_captures() {
+                    let closures = self.static_pool(function);
+                    self.flow.pools.get_mut(closures).is_fixed = true;
+                }
                 self.environment(function)
             }
             _ if !self.has_parts(object) => return self.escape(var.into()),
