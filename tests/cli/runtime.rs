@@ -78,9 +78,9 @@ fn a_program_that_keeps_little_has_a_small_heap() {
 fn large_temporaries_beside_a_large_heap_die_young() {
     let program = r#"
         val kept = List.tabulate (300000, ref)
-        fun round k = let val a = Array.array (100000, [k]) in Array.update (a, k, [1, k]); hd (Array.sub (a, k)) end
+        fun round k = let val a = Array.array (100000, [k]) in Array.update (a, k + 1, []); hd (Array.sub (a, k)) end
         val () = print (Int.toString (foldl op+ 0 (List.tabulate (1000, round)) + length kept))"#;
-    let report = built(program).shell("EML_GC_STATS=1 ./main").prints("301000").stderr;
+    let report = built(program).shell("EML_GC_STATS=1 ./main").prints("799500").stderr;
     assert!(statistic(&report, "major collections") < 10.0, "{report}");
 }
 
