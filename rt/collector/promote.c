@@ -87,6 +87,21 @@ static __attribute__((noinline)) eml_value *copy_in_order(eml_value *top, eml_va
   return top;
 }
 
+/* The refs that were made for a small record lie just after it, from `cell` on. Copying them at once keeps them in its
+ * line of the cache. The record's slots are updated in their turn. Returns the new top. */
+static __attribute__((noinline)) eml_value *copy_refs(eml_value *cell, const eml_value *record, eml_value *top,
+                                                      eml_value ***stack_top) {
+  for (; (uint8_t)*cell == EML_REF; cell += 2, top += 2) {
+    uint64_t values = small_record_values(*record);
+    while (values && record[1 + __builtin_ctzll(values)] != (eml_value)(cell + 1)) values &= values - 1;
+    if (!values) break;
+    top[0] = cell[0], top[1] = cell[1];
+    *stack_top = push_if(*stack_top, &top[1], is_young(top[1], eml_nursery_mark) & small_record_values(*top));
+    *cell = (eml_value)(top + 1);
+  }
+  return top;
+}
+
 /* The root holds a young pointer. A header is odd, so an even one is the address of a copy made earlier. */
 static void promote_from(eml_value *slot) {
   const uintptr_t mark = eml_nursery_mark;
@@ -109,6 +124,11 @@ static void promote_from(eml_value *slot) {
       next = push_if(next, &copy[1], is_young(first, mark) & values);
       *slot = *object = (eml_value)(copy + 1);
       top = copy + 1 + words;
+      if (__builtin_expect((uint8_t)object[1 + words] == EML_REF, 0)) {
+        eml_value **rest = next;
+        top = copy_refs(object + 1 + words, copy, top, &rest);
+        next = rest;
+      }
       streak = (streak + 1) & -(size_t)((words == 2) | ((words < 2) & (head == tail)));
       if (__builtin_expect(streak >= STREAK, 0) && next != stack) {
         eml_value **rest = next;

@@ -79,9 +79,9 @@ pub fn run(program: &mut Program, changed: &[bool], options: Options, trace: &mu
             optimiser.item(Item::Functions(members.collect()), &mut program.module.types);
         }
     }
-    for position in first_step..changed.len() {
+    for (position, &is_changed) in changed.iter().enumerate().skip(first_step) {
         let step = waiting.take(position);
-        if changed[position] {
+        if is_changed {
             optimiser.item(Item::Init(Box::new(step)), &mut program.module.types);
         } else {
             optimiser.output.initialisers.push(step);
