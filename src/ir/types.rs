@@ -131,7 +131,7 @@ impl IrType {
         use Sort::*;
         let one_way = |a: Self, b: Self| match (a.sort, b.sort) {
             (Any | Variable, _) => true,
-            (IntInf, _) => b.unboxed() == Rep::Tagged || matches!(b.sort, IntInf | String | Sequence),
+            (IntInf, _) => b.unboxed() == Rep::Tagged || matches!(b.sort, IntInf | String | Bytes | Sequence),
             (Tagged, Data) | (String | Bytes, String | Bytes) | (Array | Vector, Array | Vector) => true,
             (Sequence, String | Bytes | Array | Vector) => true,
             (Tuple | Record, Tuple | Record) => a.width == b.width,
